@@ -1,0 +1,83 @@
+//! Time limits, memory limits and Ctrl-C, as one thing that engines poll.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// Makes every budget report [`Stop::Interrupted`].
+pub fn interrupt() {
+    INTERRUPTED.store(true, Ordering::Relaxed);
+}
+
+/// Why an engine stopped short of an answer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Stop {
+    Timeout,
+    Interrupted,
+    Memory,
+    /// Another worker made this work unnecessary.
+    Cancelled,
+    /// The solver or the engine cannot decide the question, for the reason given.
+    GaveUp(String),
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Stop::Timeout => "the time limit was reached",
+            Stop::Interrupted => "interrupted",
+            Stop::Memory => "the memory limit was reached",
+            Stop::Cancelled => "cancelled",
+            Stop::GaveUp(reason) => reason,
+        })
+    }
+}
+
+/// What an engine may spend. The default has no limits.
+#[derive(Clone, Debug, Default)]
+pub struct Budget {
+    deadline: Option<Instant>,
+    memory_bytes: Option<usize>,
+    cancellations: Vec<Arc<AtomicBool>>,
+}
+
+impl Budget {
+    pub fn new(timeout: Option<Duration>, memory_bytes: Option<usize>) -> Self {
+        let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        Budget { deadline, memory_bytes, cancellations: Vec::new() }
+    }
+
+    /// The same budget, ending after `timeout` at the latest.
+    pub fn within(&self, timeout: Duration) -> Self {
+        let deadline = [self.deadline, Instant::now().checked_add(timeout)].into_iter().flatten().min();
+        Budget { deadline, ..self.clone() }
+    }
+
+    /// The same budget, which also ends once `flag` is set.
+    pub fn until(&self, flag: Arc<AtomicBool>) -> Self {
+        let mut budget = self.clone();
+        budget.cancellations.push(flag);
+        budget
+    }
+
+    /// Fails once work must stop. It reads the clock, so a hot loop should call it every few thousand rounds.
+    pub fn check(&self) -> Result<(), Stop> {
+        if INTERRUPTED.load(Ordering::Relaxed) {
+            Err(Stop::Interrupted)
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Err(Stop::Timeout)
+        } else if self.cancellations.iter().any(|flag| flag.load(Ordering::Relaxed)) {
+            Err(Stop::Cancelled)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Fails if holding `bytes` would pass the memory limit.
+    pub fn check_memory(&self, bytes: usize) -> Result<(), Stop> {
+        if self.memory_bytes.is_some_and(|limit| bytes > limit) { Err(Stop::Memory) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,1 @@
+//! Translates Isabelle theories into `.cxl`.

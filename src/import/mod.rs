@@ -1,0 +1,4 @@
+//! Translators from other languages into `.cxl` text.
+
+pub mod isabelle;
+pub mod murphi;

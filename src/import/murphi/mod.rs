@@ -1,0 +1,1 @@
+//! Translates Murphi models into `.cxl`.

@@ -1,0 +1,16 @@
+//! Bounds on input, far above real use. `docs/limits.md` lists them.
+
+/// Bytes in one input file.
+pub const FILE_BYTES: u64 = 64 << 20;
+/// Depth of brackets, blocks, types, calls and `use` chains.
+pub const NESTING: usize = 1000;
+/// Rule instances in a model.
+pub const INSTANCES: usize = 1_000_000;
+/// Scalar components in one type, and in the whole state.
+pub const STATE_SLOTS: usize = 65_536;
+/// Magnitude of the bounds of a range.
+pub const RANGE_BOUND: i64 = 1 << 40;
+/// Expressions and statements after calls are inlined and loops unrolled.
+pub const EXPANSION: u64 = 100_000_000;
+/// Stack of every thread that walks a model. Pages that are never touched cost nothing.
+pub const STACK_BYTES: usize = 512 << 20;
