@@ -1,0 +1,117 @@
+//! Murphi's tokens.
+
+use logos::Logos;
+
+use crate::source::{Diagnostic, FileId, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Token<'a> {
+    /// A keyword in lower case, or an operator in its ASCII spelling.
+    Fixed(&'a str),
+    Name(&'a str),
+    Number(i64),
+    /// A string without its quotes.
+    Text(&'a str),
+    End,
+}
+
+/// Words that only one of Rumur and CMurphi reserves are not here: they are names until they turn out to be undeclared.
+const KEYWORDS: &str = "alias array assert begin boolean by case clear const do else elsif end endalias endexists \
+    endfor endforall endfunction endif endprocedure endrecord endrule endruleset endstartstate endswitch endwhile enum \
+    error exists false for forall function if invariant isundefined of procedure put record return rule ruleset \
+    scalarset startstate switch then to true type undefine union var while";
+
+#[derive(Logos)]
+#[logos(skip r"\s+")]
+enum Lexeme {
+    #[token("--")]
+    LineComment,
+    #[token("/*")]
+    BlockComment,
+    #[regex("[A-Za-z_][A-Za-z0-9_]*")]
+    Word,
+    #[regex("[0-9]+|0[xX][0-9a-fA-F]+")]
+    Number,
+    #[regex(r"[0-9]+\.[0-9]+")]
+    Real,
+    #[regex("[\"“]")]
+    Quote,
+    #[regex(r":=|\.\.|>=|>>|->|<=|<<|!=|==>|==|&&|\|\||[-^~&!|:=><%+;{},\[\].()/*?∀∃≔≥→≤≠⇒¬∧∨×÷−]")]
+    Operator,
+}
+
+/// The tokens of `text`, the last of which is [`Token::End`].
+pub fn tokenize(file: FileId, text: &str) -> Result<Vec<(Token<'_>, Span)>, Diagnostic> {
+    let keywords: Vec<&str> = KEYWORDS.split(' ').collect();
+    let mut lexer = Lexeme::lexer(text);
+    let mut tokens = Vec::new();
+    while let Some(lexeme) = lexer.next() {
+        let (slice, rest, start) = (lexer.slice(), lexer.remainder(), Span::new(file, lexer.span()));
+        let fault = |message: &str| Diagnostic::new(start, message);
+        let token = match lexeme.map_err(|()| fault(&format!("unexpected character {slice:?}")))? {
+            Lexeme::LineComment => {
+                lexer.bump(rest.find('\n').unwrap_or(rest.len()));
+                continue;
+            }
+            Lexeme::BlockComment => {
+                lexer.bump(rest.find("*/").ok_or_else(|| fault("this comment is never closed"))? + 2);
+                continue;
+            }
+            Lexeme::Word => match keywords.iter().find(|keyword| keyword.eq_ignore_ascii_case(slice)) {
+                Some(keyword) => Token::Fixed(keyword),
+                None => Token::Name(slice),
+            },
+            Lexeme::Number => Token::Number(number(slice).ok_or_else(|| fault("this number is too large"))?),
+            Lexeme::Real => return Err(fault("`real` numbers are not supported")),
+            Lexeme::Quote => {
+                let (length, quote) = closing_quote(rest).ok_or_else(|| fault("this string is never closed"))?;
+                lexer.bump(length + quote.len_utf8());
+                Token::Text(&rest[..length])
+            }
+            Lexeme::Operator => Token::Fixed(ascii_spelling(slice)),
+        };
+        tokens.push((token, Span::new(file, lexer.span())));
+    }
+    let end = text.trim_end().len();
+    tokens.push((Token::End, Span::new(file, end..end)));
+    Ok(tokens)
+}
+
+/// Rumur reads numbers as C does: `0x10` is 16, and `010` is 8.
+fn number(digits: &str) -> Option<i64> {
+    match digits.as_bytes() {
+        [b'0', b'x' | b'X', ..] => i64::from_str_radix(&digits[2..], 16).ok(),
+        [b'0', ..] => i64::from_str_radix(digits, 8).or_else(|_| digits.parse()).ok(),
+        _ => digits.parse().ok(),
+    }
+}
+
+fn closing_quote(text: &str) -> Option<(usize, char)> {
+    let mut escaped = false;
+    text.char_indices().find(|&(_, character)| {
+        let closes = !escaped && matches!(character, '"' | '”');
+        escaped = !escaped && character == '\\';
+        closes
+    })
+}
+
+fn ascii_spelling(operator: &str) -> &str {
+    match operator {
+        "∀" => "forall",
+        "∃" => "exists",
+        "≔" => ":=",
+        "≥" => ">=",
+        "≤" => "<=",
+        "≠" => "!=",
+        "→" => "->",
+        "⇒" => "==>",
+        "¬" => "!",
+        "∧" | "&&" => "&",
+        "∨" | "||" => "|",
+        "==" => "=",
+        "×" => "*",
+        "÷" => "/",
+        "−" => "-",
+        other => other,
+    }
+}
