@@ -61,7 +61,9 @@ pub fn tokenize(file: FileId, text: &str) -> Result<Vec<(Token<'_>, Span)>, Diag
                 Some(keyword) => Token::Fixed(keyword),
                 None => Token::Name(slice),
             },
-            Lexeme::Number => Token::Number(number(slice).ok_or_else(|| fault("this number is too large"))?),
+            Lexeme::Number => Token::Number(
+                number(slice).ok_or_else(|| fault("this number is too large, or not octal despite its leading 0"))?,
+            ),
             Lexeme::Real => return Err(fault("`real` numbers are not supported")),
             Lexeme::Quote => {
                 let (length, quote) = closing_quote(rest).ok_or_else(|| fault("this string is never closed"))?;
@@ -81,7 +83,7 @@ pub fn tokenize(file: FileId, text: &str) -> Result<Vec<(Token<'_>, Span)>, Diag
 fn number(digits: &str) -> Option<i64> {
     match digits.as_bytes() {
         [b'0', b'x' | b'X', ..] => i64::from_str_radix(&digits[2..], 16).ok(),
-        [b'0', ..] => i64::from_str_radix(digits, 8).or_else(|_| digits.parse()).ok(),
+        [b'0', ..] => i64::from_str_radix(digits, 8).ok(),
         _ => digits.parse().ok(),
     }
 }

@@ -58,8 +58,14 @@ pub enum TypeKind {
     Scalarset(Expr),
     Enum(Vec<String>),
     /// A union that is `enumerated` indexes an array or is quantified over, so its variants can have no fields.
-    Union { members: Vec<Member>, enumerated: bool },
-    Array { index: TypeId, element: Slot },
+    Union {
+        members: Vec<Member>,
+        enumerated: bool,
+    },
+    Array {
+        index: TypeId,
+        element: Slot,
+    },
     Record(Vec<Field>),
     /// A record that is used interchangeably with an earlier one of the same shape.
     SameAs(TypeId),

@@ -156,7 +156,10 @@ impl Emitter<'_> {
             ExprKind::Undefined if self.is_option(target) => "none".to_owned(),
             ExprKind::Copy(place) if self.is_option(place.slot) && !self.program.same_values(source.ty, target.ty) => {
                 let text = self.place(place);
-                format!("if {text} == none then none else some({})", self.convert(format!("{text}!"), source.ty, target.ty))
+                format!(
+                    "if {text} == none then none else some({})",
+                    self.convert(format!("{text}!"), source.ty, target.ty)
+                )
             }
             _ => self.expression(value),
         }

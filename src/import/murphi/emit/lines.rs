@@ -75,7 +75,8 @@ fn break_point(line: &str, width: usize) -> Option<usize> {
             b')' | b']' => brackets -= 1,
             b' ' if position > width / 4 => {
                 let (before, after) = (&line[..position], &line[position + 1..]);
-                let is_joint = before.ends_with([',', ';']) || ["&&", "||", "==>"].iter().any(|op| after.starts_with(op));
+                let is_joint =
+                    before.ends_with([',', ';']) || ["&&", "||", "==>"].iter().any(|op| after.starts_with(op));
                 if is_joint && best.is_none_or(|(fewest, _)| brackets <= fewest) {
                     best = Some((brackets, position));
                 }

@@ -67,7 +67,8 @@ struct Emitter<'a> {
 impl Emitter<'_> {
     fn file(&mut self) {
         let program = self.program;
-        self.lines.push("// Translated from Murphi by cxlprove. An undefined value is `none`, and `x!` reads a defined one.");
+        self.lines
+            .push("// Translated from Murphi by cxlprove. An undefined value is `none`, and `x!` reads a defined one.");
         self.lines.push("language 1");
         let (mut previous, mut requirements) = (None, FxHashSet::default());
         for (item, span) in &program.items {
@@ -176,7 +177,9 @@ impl Emitter<'_> {
         }
         let signature = format!("{}({})", routine.name, parameters.join(", "));
         let header = match routine.result {
-            Some(result) if is_function => format!("fn {signature}: {}", self.slot_type(self.program.variable(result).slot)),
+            Some(result) if is_function => {
+                format!("fn {signature}: {}", self.slot_type(self.program.variable(result).slot))
+            }
             _ => format!("proc {signature}"),
         };
         if let ([Stmt { kind: StmtKind::Return(Some(value)), .. }], true) = (&routine.body[..], is_function) {

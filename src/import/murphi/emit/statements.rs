@@ -1,7 +1,9 @@
 //! Prints statements.
 
 use super::{Emitter, Helper};
-use crate::import::murphi::tree::{Binding, Call, Expr, ExprKind, Place, Slot, Stmt, StmtKind, TypeId, TypeKind, VarId};
+use crate::import::murphi::tree::{
+    Binding, Call, Expr, ExprKind, Place, Slot, Stmt, StmtKind, TypeId, TypeKind, VarId,
+};
 
 impl Emitter<'_> {
     pub(super) fn block(&mut self, block: &[Stmt]) {
@@ -95,7 +97,8 @@ impl Emitter<'_> {
 
     fn clear_place(&mut self, place: &Place) {
         let mut target = self.place(place);
-        let is_looped = matches!(self.program.kind(place.slot.ty), TypeKind::Array { .. }) && self.has_option(place.slot);
+        let is_looped =
+            matches!(self.program.kind(place.slot.ty), TypeKind::Array { .. }) && self.has_option(place.slot);
         if is_looped && target.contains('[') {
             let name = self.names.fresh("cleared");
             self.lines.push(format!("ref {name} = {target}"));

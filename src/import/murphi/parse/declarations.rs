@@ -98,7 +98,9 @@ impl<'a> Parser<'a> {
     pub(super) fn with_setting(&self, name: &str, value: Expr) -> Expr {
         let Some((_, setting)) = self.settings.iter().rfind(|(set, _)| set == name) else { return value };
         match value.ty {
-            BOOLEAN => setting.parse::<bool>().map_or(value, |truth| Expr::literal(truth.into(), BOOLEAN)),
+            BOOLEAN => {
+                setting.to_lowercase().parse::<bool>().map_or(value, |truth| Expr::literal(truth.into(), BOOLEAN))
+            }
             _ => setting.parse().map_or(value, Expr::integer),
         }
     }
@@ -174,7 +176,8 @@ impl<'a> Parser<'a> {
         self.scoped(|parser| {
             let locals = parser.declarations(Role::Local)?;
             parser.eat("begin");
-            let mut body = locals.into_iter().map(|(id, span)| Stmt { kind: StmtKind::Declare(id), span }).collect_vec();
+            let mut body =
+                locals.into_iter().map(|(id, span)| Stmt { kind: StmtKind::Declare(id), span }).collect_vec();
             body.extend(parser.block()?);
             Ok(body)
         })
@@ -182,7 +185,8 @@ impl<'a> Parser<'a> {
 
     fn rule(&mut self) -> Parsed<()> {
         let start = self.span();
-        let Token::Fixed(keyword @ ("ruleset" | "alias" | "rule" | "startstate" | "invariant" | "assert")) = self.peek()
+        let Token::Fixed(keyword @ ("ruleset" | "alias" | "rule" | "startstate" | "invariant" | "assert")) =
+            self.peek()
         else {
             return Err(self.expected("a declaration or a rule"));
         };

@@ -106,7 +106,10 @@ impl Parser<'_> {
     }
 
     fn product(&mut self) -> Parsed<Expr> {
-        self.arithmetic(&[("*", Operator::Multiply), ("/", Operator::Divide), ("%", Operator::Remainder)], Self::prefixed)
+        self.arithmetic(
+            &[("*", Operator::Multiply), ("/", Operator::Divide), ("%", Operator::Remainder)],
+            Self::prefixed,
+        )
     }
 
     fn arithmetic(&mut self, operators: &[(&str, Operator)], operand: fn(&mut Self) -> Parsed<Expr>) -> Parsed<Expr> {

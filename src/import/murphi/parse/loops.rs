@@ -71,7 +71,8 @@ impl<'a> Parser<'a> {
         self.rely_on(&first, if step.value > Some(0) { Operator::AtMost } else { Operator::AtLeast }, &last, span);
         let last_round = last.folded(Operator::Subtract, first.clone()).folded(Operator::Divide, step.clone());
         let variable = self.round_variable(name.0, last_round, span)?;
-        let counter = self.bind(name, first.folded(Operator::Add, self.read(variable).folded(Operator::Multiply, step)))?;
+        let counter =
+            self.bind(name, first.folded(Operator::Add, self.read(variable).folded(Operator::Multiply, step)))?;
         Ok(Domain { setup: Vec::new(), variable, filter: None, counter: Some(counter) })
     }
 
@@ -94,7 +95,10 @@ impl<'a> Parser<'a> {
             Some(step) => {
                 let step = self.evaluated_once(step, "step", &mut setup);
                 let count = ExprKind::StepCount([first.clone(), last, step.clone()]);
-                (step.clone(), if self.is_cmurphi { self.steps_or_none(distance, step) } else { Expr::new(count, INTEGER) })
+                (
+                    step.clone(),
+                    if self.is_cmurphi { self.steps_or_none(distance, step) } else { Expr::new(count, INTEGER) },
+                )
             }
             None if self.is_cmurphi => (Expr::integer(1), distance),
             // Without a step, Rumur counts down to a last value that is below the first.
@@ -105,7 +109,8 @@ impl<'a> Parser<'a> {
             }
         };
         let last_round = self.evaluated_once(last_round, "last_round", &mut setup);
-        let counter = self.bind(name, first.folded(Operator::Add, self.read(variable).folded(Operator::Multiply, step)))?;
+        let counter =
+            self.bind(name, first.folded(Operator::Add, self.read(variable).folded(Operator::Multiply, step)))?;
         self.intervals.insert(counter.variable, (low, high));
         let filter = self.read(variable).binary(Operator::AtMost, last_round);
         Ok(Domain { setup, variable, filter: Some(filter), counter: Some(counter) })
@@ -113,7 +118,8 @@ impl<'a> Parser<'a> {
 
     /// In CMurphi a loop that starts past its last value runs no round.
     fn steps_or_none(&self, distance: Expr, step: Expr) -> Expr {
-        let is_past = distance.clone().binary(Operator::Multiply, step.clone()).binary(Operator::Less, Expr::integer(0));
+        let is_past =
+            distance.clone().binary(Operator::Multiply, step.clone()).binary(Operator::Less, Expr::integer(0));
         is_past.conditional(Expr::integer(-1), distance.folded(Operator::Divide, step), INTEGER)
     }
 
@@ -151,7 +157,9 @@ impl<'a> Parser<'a> {
             _ if integer.value.is_some() => (integer.clone(), integer.clone()),
             (_, TypeKind::Range(low, high)) => (low.clone(), high.clone()),
             (ExprKind::Read(place), _) => self.intervals.get(&place.root)?.clone(),
-            (ExprKind::Negate(operand), _) => self.interval(operand).map(|(low, high)| (high.negated(), low.negated()))?,
+            (ExprKind::Negate(operand), _) => {
+                self.interval(operand).map(|(low, high)| (high.negated(), low.negated()))?
+            }
             (ExprKind::Conditional(_, yes, no), _) => self.hull(yes, no)?,
             (ExprKind::Binary(operator, left, right), _) => {
                 let (a, b) = (self.interval(left)?, self.interval(right)?);
@@ -184,7 +192,8 @@ impl<'a> Parser<'a> {
             if let Some(filter) = filter {
                 body = vec![statement(StmtKind::If(vec![(filter, body)], Vec::new()))];
             }
-            body = setup.into_iter().map(StmtKind::Bind).chain([StmtKind::For(variable, body)]).map(statement).collect();
+            body =
+                setup.into_iter().map(StmtKind::Bind).chain([StmtKind::For(variable, body)]).map(statement).collect();
         }
         block.extend(body);
         Ok(())
@@ -201,8 +210,7 @@ impl<'a> Parser<'a> {
             let message = "this while loop has not ended after WHILE_LIMIT rounds; --set can raise that";
             StmtKind::Assert(condition.clone().not(), Some(message.to_owned()))
         });
-        let last_round =
-            counted.unwrap_or_else(|| self.while_limit(span).folded(Operator::Subtract, Expr::integer(1)));
+        let last_round = counted.unwrap_or_else(|| self.while_limit(span).folded(Operator::Subtract, Expr::integer(1)));
         let variable = self.round_variable("while", last_round, span)?;
         let round = Stmt { kind: StmtKind::If(vec![(condition, body)], Vec::new()), span };
         block.extend([StmtKind::For(variable, vec![round])].into_iter().chain(overrun).map(|kind| Stmt { kind, span }));

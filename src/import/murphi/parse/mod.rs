@@ -12,8 +12,8 @@ use rustc_hash::FxHashMap;
 
 use super::lexer::Token;
 use super::tree::{
-    Binding, Cell, Expr, ExprKind, Item, Names, Operator, Place, Program, Role, RoutineId, Slot, TypeId, TypeKind, VarId,
-    Variable,
+    Binding, Cell, Expr, ExprKind, Item, Names, Operator, Place, Program, Role, RoutineId, Slot, TypeId, TypeKind,
+    VarId, Variable,
 };
 use crate::limits;
 use crate::source::{Diagnostic, Span};

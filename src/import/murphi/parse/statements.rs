@@ -139,6 +139,9 @@ impl<'a> Parser<'a> {
 
     fn switch(&mut self, block: &mut Vec<Stmt>) -> Parsed<StmtKind> {
         let (subject, span) = self.spanned_expression()?;
+        if !self.program.is_scalar(subject.ty) {
+            return Err(Diagnostic::new(span, "`switch` does not apply to a record or an array"));
+        }
         let subject = self.hoist(subject, block);
         let mut cases: Vec<Case> = Vec::new();
         while self.eat("case") {
@@ -171,7 +174,8 @@ impl<'a> Parser<'a> {
             ExprKind::Variant(name) if label.ty == subject.ty => Some(name.clone()),
             _ => None,
         };
-        let labels = cases.iter().map(|(labels, _)| labels.iter().map(constant).collect()).collect::<Option<Vec<_>>>()?;
+        let labels =
+            cases.iter().map(|(labels, _)| labels.iter().map(constant).collect()).collect::<Option<Vec<_>>>()?;
         let is_enum = matches!(self.program.kind(subject.ty), TypeKind::Enum(_));
         (is_enum && labels.iter().flatten().all_unique()).then_some(labels)
     }
@@ -184,8 +188,14 @@ impl<'a> Parser<'a> {
             self.expect(":")?;
             let value = self.expression()?;
             for name in names {
-                self.deepen()?;
-                bindings.push(self.bind(name, value.clone())?);
+                if value.value.is_some() {
+                    let cxl_name = self.global_name(name.0);
+                    let constant = self.add_constant(cxl_name, value.clone(), name.1);
+                    self.declare(name, Symbol::Constant(constant))?;
+                } else {
+                    self.deepen()?;
+                    bindings.push(self.bind(name, value.clone())?);
+                }
             }
             self.skip_semicolons();
         }

@@ -27,7 +27,7 @@ impl<'a> Parser<'a> {
             return Ok(BOOLEAN);
         }
         if let Token::Name(name) = self.peek()
-            && let Some(&Symbol::Type(ty)) = self.lookup(name)
+            && let Some(ty) = self.named_type(name)
         {
             self.advance();
             return Ok(ty);
@@ -49,6 +49,15 @@ impl<'a> Parser<'a> {
             self.declare(name, Symbol::Constant(Expr::new(ExprKind::Variant(cxl_name), ty)))?;
         }
         Ok(ty)
+    }
+
+    /// A variable hides no type here, since it could not start a range.
+    fn named_type(&self, name: &str) -> Option<TypeId> {
+        let mut meanings = self.scopes.iter().rev().filter_map(|scope| scope.get(name));
+        match meanings.find(|symbol| !matches!(symbol, Symbol::Variable(_)))? {
+            Symbol::Type(ty) => Some(*ty),
+            _ => None,
+        }
     }
 
     /// `constants` are those that the type itself declares, with their `.cxl` names.

@@ -15,7 +15,10 @@ pub struct Leaf {
 pub enum Index {
     Every,
     /// One unknown value. `sweeps` says that it is the variable of a loop over this array's whole index type.
-    One { symbol: usize, sweeps: bool },
+    One {
+        symbol: usize,
+        sweeps: bool,
+    },
 }
 
 /// Some elements of a leaf: an index for each array on the way. Missing ones at the end are [`Index::Every`].

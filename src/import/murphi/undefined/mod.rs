@@ -12,8 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::holes::{Elements, Holes, Leaf};
 use super::tree::{
-    Binding, Call, Cell, Expr, ExprKind, Item, Program, Role, Rule, RuleKind, Slot, Stmt, StmtKind,
-    TypeId, VarId,
+    Binding, Call, Cell, Expr, ExprKind, Item, Program, Role, Rule, RuleKind, Slot, Stmt, StmtKind, TypeId, VarId,
 };
 use crate::limits;
 

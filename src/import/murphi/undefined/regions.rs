@@ -6,7 +6,11 @@ use crate::import::murphi::tree::{Cell, Expr, ExprKind, INTEGER, Place, Slot, St
 
 impl Analysis<'_> {
     pub(super) fn whole(&self, root: VarId) -> Region {
-        Region { start: Leaf { root, fields: Vec::new() }, elements: Vec::new(), slot: self.program.variable(root).slot }
+        Region {
+            start: Leaf { root, fields: Vec::new() },
+            elements: Vec::new(),
+            slot: self.program.variable(root).slot,
+        }
     }
 
     pub(super) fn name_symbol(&mut self, variable: VarId) -> usize {
