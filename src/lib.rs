@@ -1,9 +1,33 @@
 //! A verifier for cache-coherence protocols.
+//!
+//! The product is the `cxlprove` command, and [`run`] is the whole public interface. `docs/architecture.md` gives an
+//! order in which to read the source.
 
+mod bmc;
 mod budget;
+mod cache;
+mod check;
+mod cli;
+mod design;
 mod error;
+mod eval;
+mod explore;
+mod export;
 mod files;
+mod ground;
 mod import;
+mod infer;
 mod limits;
+mod litmus;
+mod matrix;
+mod model;
+mod parametric;
+mod report;
+mod restrictions;
+mod smt;
 mod source;
+mod symmetry;
 mod syntax;
+mod trace;
+
+pub use cli::run;

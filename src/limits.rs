@@ -10,7 +10,15 @@ pub const INSTANCES: usize = 1_000_000;
 pub const STATE_SLOTS: usize = 65_536;
 /// Magnitude of the bounds of a range.
 pub const RANGE_BOUND: i64 = 1 << 40;
+/// Magnitude of a number in a model.
+pub const NUMBER: i64 = 1 << 60;
+/// Names in one `a, b, c: T`.
+pub const BOUND_NAMES: usize = 32;
+/// Errors reported in one run.
+pub const DIAGNOSTICS: usize = 50;
+/// Depth of expressions and statements after calls are inlined.
+pub const EXPANDED_NESTING: usize = 10_000;
 /// Expressions and statements after calls are inlined and loops unrolled.
-pub const EXPANSION: u64 = 100_000_000;
+pub const EXPANSION: u64 = 20_000_000;
 /// Stack of every thread that walks a model. Pages that are never touched cost nothing.
 pub const STACK_BYTES: usize = 512 << 20;

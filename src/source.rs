@@ -37,6 +37,15 @@ pub struct SourceFile {
     pub name: String,
     pub text: String,
     line_starts: Vec<u32>,
+    /// For a translation, the place in the original that each line comes from.
+    origins: Vec<Span>,
+}
+
+impl SourceFile {
+    /// The line of a byte, counted from 1.
+    fn line(&self, byte: u32) -> usize {
+        self.line_starts.partition_point(|&start| start <= byte)
+    }
 }
 
 /// A file name with a line and a column, both counted from 1.
@@ -59,9 +68,17 @@ pub struct Sources(Vec<Arc<SourceFile>>);
 
 impl Sources {
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
-        let text = text.into();
+        self.push(name.into(), text.into(), Vec::new())
+    }
+
+    /// Adds generated text whose places are reported as the `origins` of its lines.
+    pub fn add_translation(&mut self, original: FileId, text: String, origins: Vec<Span>) -> FileId {
+        self.push(self.file(original).name.clone(), text, origins)
+    }
+
+    fn push(&mut self, name: String, text: String, origins: Vec<Span>) -> FileId {
         let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect();
-        self.0.push(Arc::new(SourceFile { name: name.into(), text, line_starts }));
+        self.0.push(Arc::new(SourceFile { name, text, line_starts, origins }));
         FileId(self.0.len() as u32 - 1)
     }
 
@@ -73,9 +90,16 @@ impl Sources {
         &self.file(span.file).text[span.bytes()]
     }
 
-    pub fn locate(&self, span: Span) -> Location {
+    /// The place in the user's own file that `span` stands for.
+    pub fn origin(&self, span: Span) -> Span {
         let file = self.file(span.file);
-        let line = file.line_starts.partition_point(|&start| start <= span.start);
+        file.origins.get(file.line(span.start) - 1).or(file.origins.last()).copied().unwrap_or(span)
+    }
+
+    pub fn locate(&self, span: Span) -> Location {
+        let span = self.origin(span);
+        let file = self.file(span.file);
+        let line = file.line(span.start);
         let column = file.text[file.line_starts[line - 1] as usize..span.start as usize].chars().count() + 1;
         Location { file: file.name.clone(), line, column }
     }

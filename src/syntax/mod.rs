@@ -1,52 +1,8 @@
 //! From `.cxl` text to an untyped syntax tree.
 
-pub const RESERVED_WORDS: &[&str] = &[
-    "agent",
-    "any",
-    "assert",
-    "bool",
-    "const",
-    "default",
-    "else",
-    "enum",
-    "error",
-    "exists",
-    "false",
-    "fn",
-    "for",
-    "forall",
-    "ghost",
-    "if",
-    "in",
-    "index",
-    "init",
-    "initially",
-    "int",
-    "invariant",
-    "is",
-    "keep",
-    "let",
-    "litmus",
-    "match",
-    "nat",
-    "none",
-    "option",
-    "override",
-    "proc",
-    "property",
-    "queue",
-    "record",
-    "ref",
-    "require",
-    "restriction",
-    "return",
-    "rule",
-    "some",
-    "stream",
-    "then",
-    "true",
-    "type",
-    "use",
-    "var",
-    "when",
-];
+pub mod ast;
+mod lexer;
+mod parser;
+
+pub use lexer::RESERVED_WORDS;
+pub use parser::parse;

@@ -1,0 +1,25 @@
+//! `cxlprove check`
+
+use serde_json::json;
+
+use super::session::{Exit, ModelArgument, Session};
+use crate::error::Result;
+use crate::report::text::{counted, good};
+
+/// Parse and type-check a model
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  cxlprove check my-protocol.cxl")]
+pub struct Arguments {
+    #[command(flatten)]
+    model: ModelArgument,
+}
+
+pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
+    let model = session.design(&arguments.model)?.model()?;
+    let (rules, instances, conjuncts) = (model.rules.len(), model.instances.len(), model.conjuncts.len());
+    let properties = model.goals(false).len();
+    let fields =
+        || json!({ "rules": rules, "rule_instances": instances, "conjuncts": conjuncts, "properties": properties });
+    let counts = [counted(rules, "rule"), counted(instances, "rule instance"), counted(conjuncts, "conjunct")];
+    session.answer(Exit::Holds, fields, || format!("{}: {}\n", good("well-formed"), counts.join(", ")))
+}

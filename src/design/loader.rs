@@ -1,0 +1,125 @@
+//! Reads a model's files by following `use`.
+
+use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+
+use super::{Design, builtins};
+use crate::error::{Error, Result};
+use crate::import::murphi;
+use crate::source::Diagnostic;
+use crate::syntax::ast::{DeclarationKind, File};
+use crate::{files, limits, syntax};
+
+/// Where a file comes from.
+#[derive(Clone, Debug)]
+pub enum Origin {
+    Builtin(builtins::Builtin),
+    Disk(PathBuf),
+}
+
+impl Origin {
+    /// Resolves a name from the command line, or from a `use` in `user`.
+    pub fn resolve(name: &Path, user: Option<&Origin>) -> Result<Origin> {
+        if let Some(builtin) = name.to_str().and_then(|name| name.strip_prefix(builtins::PREFIX)) {
+            return builtins::named(builtin).map(Origin::Builtin);
+        }
+        let beside = |path: &Path| path.parent().unwrap_or(path).join(name);
+        match user {
+            None => Ok(Origin::Disk(name.to_owned())),
+            Some(Origin::Disk(path)) => Ok(Origin::Disk(beside(path))),
+            Some(Origin::Builtin((path, _))) => {
+                let path = without_parent_steps(&beside(Path::new(path))).to_string_lossy().replace('\\', "/");
+                builtins::at_path(&path)
+                    .map(Origin::Builtin)
+                    .ok_or_else(|| Error::Usage(format!("{path} is not built in")))
+            }
+        }
+    }
+
+    /// Equal for two ways to name one file.
+    pub fn identity(&self) -> PathBuf {
+        match self {
+            Origin::Builtin(_) => self.name().into(),
+            Origin::Disk(path) => path.canonicalize().unwrap_or_else(|_| path.clone()),
+        }
+    }
+
+    fn name(&self) -> String {
+        match self {
+            Origin::Builtin((path, _)) => format!("{}{path}", builtins::PREFIX),
+            Origin::Disk(path) => without_parent_steps(path).display().to_string(),
+        }
+    }
+
+    fn is_murphi(&self) -> bool {
+        let known =
+            |extension: &std::ffi::OsStr| ["m", "mur", "murphi"].iter().any(|m| extension.eq_ignore_ascii_case(m));
+        matches!(self, Origin::Disk(path) if path.extension().is_some_and(known))
+    }
+}
+
+fn without_parent_steps(path: &Path) -> PathBuf {
+    path.components().fold(PathBuf::new(), |mut clean, component| {
+        if component == Component::ParentDir && clean.file_name().is_some() {
+            clean.pop();
+        } else {
+            clean.push(component);
+        }
+        clean
+    })
+}
+
+pub struct Loader<'a> {
+    pub design: &'a mut Design,
+    pub diagnostics: Vec<Diagnostic>,
+    /// The files whose `use`s are being followed, outermost first.
+    pub open: Vec<PathBuf>,
+}
+
+impl Loader<'_> {
+    /// Adds a file after the files that it uses, unless it is there already.
+    pub fn load(&mut self, origin: &Origin) -> Result<()> {
+        let identity = origin.identity();
+        if self.open.contains(&identity) {
+            return Err(Error::Usage(format!("{} uses itself, through this line", origin.name())));
+        } else if self.open.len() >= limits::NESTING {
+            return Err(Error::Usage(format!("`use` nests deeper than {} files", limits::NESTING)));
+        } else if self.design.origins.iter().any(|(known, _)| *known == identity) {
+            return Ok(());
+        }
+        self.design.origins.push((identity.clone(), origin.clone()));
+        let text = match origin {
+            Origin::Builtin((_, text)) => (*text).to_owned(),
+            Origin::Disk(path) => files::read_input(path)?,
+        };
+        let sources = &mut self.design.sources;
+        let mut id = sources.add(origin.name(), text);
+        if origin.is_murphi() {
+            let translation = murphi::translate(sources, id, &self.design.settings)?;
+            id = sources.add_translation(id, translation.text, translation.origins);
+        }
+        let (file, diagnostics) = syntax::parse(id, &sources.file(id).text);
+        self.diagnostics.extend(diagnostics);
+        self.open.push(identity);
+        self.add(file, Some(origin))?;
+        self.open.pop();
+        Ok(())
+    }
+
+    pub fn add(&mut self, file: File, origin: Option<&Origin>) -> Result<()> {
+        for declaration in &file.declarations {
+            if let DeclarationKind::Use(name) = &declaration.kind {
+                match Origin::resolve(Path::new(&name.text), origin).and_then(|used| self.load(&used)) {
+                    Err(Error::Usage(cause)) => self.diagnostics.push(Diagnostic::new(name.span, cause)),
+                    other => other?,
+                }
+            }
+        }
+        self.design.files.push(Arc::new(file));
+        Ok(())
+    }
+
+    pub fn finish(self) -> Result<()> {
+        if self.diagnostics.is_empty() { Ok(()) } else { Err(self.design.sources.reject(self.diagnostics)) }
+    }
+}

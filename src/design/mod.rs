@@ -1,0 +1,81 @@
+//! A model as the user named it: its parsed files, with the settings and relaxations from the command line.
+
+pub mod builtins;
+mod loader;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::check::{Streams, check};
+use crate::error::Result;
+use crate::model::Model;
+use crate::source::Sources;
+use crate::syntax::{self, ast};
+use loader::{Loader, Origin};
+
+/// Gives a [`Model`] for any settings, without reading the files again. Cloning is cheap.
+#[derive(Clone, Debug, Default)]
+pub struct Design {
+    sources: Sources,
+    /// Each comes after the files that it uses.
+    files: Vec<Arc<ast::File>>,
+    /// Each file that loading reached, with its identity.
+    origins: Vec<(PathBuf, Origin)>,
+    /// `--set NAME=VALUE`. A later pair wins.
+    pub settings: Vec<(String, String)>,
+    /// `--relax RESTRICTION[@RULE]`.
+    pub relaxations: Vec<String>,
+}
+
+impl Design {
+    pub fn new(settings: Vec<(String, String)>, relaxations: Vec<String>) -> Self {
+        Design { settings, relaxations, ..Design::default() }
+    }
+
+    /// Adds a `.cxl` file, a Murphi file or a `builtin:NAME`, with all that it uses.
+    pub fn load(&mut self, name: &Path) -> Result<()> {
+        let mut loader = Loader { design: self, diagnostics: Vec::new(), open: Vec::new() };
+        loader.load(&Origin::resolve(name, None)?)?;
+        loader.finish()
+    }
+
+    /// This design and then `text`, which reports call `name`. Its `use` paths start from the working directory.
+    pub fn with_text(&self, name: &str, text: &str) -> Result<Design> {
+        let mut design = self.clone();
+        let (file, diagnostics) = syntax::parse(design.sources.add(name, text), text);
+        let mut loader = Loader { design: &mut design, diagnostics, open: Vec::new() };
+        loader.add(file, None)?;
+        loader.finish()?;
+        Ok(design)
+    }
+
+    pub fn with_setting(&self, name: &str, value: impl ToString) -> Design {
+        let mut design = self.clone();
+        design.settings.retain(|(set, _)| set != name);
+        design.settings.push((name.to_owned(), value.to_string()));
+        design
+    }
+
+    /// The files on disk that loading read or tried to read, also if it failed.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.origins.iter().filter(|(_, origin)| matches!(origin, Origin::Disk(_))).map(|(path, _)| path.as_path())
+    }
+
+    pub fn model(&self) -> Result<Model> {
+        self.checked(Streams::Arbitrary)
+    }
+
+    /// The model with its litmus tests, in which every stream is a queue that a test fills.
+    pub fn scripted(&self) -> Result<Model> {
+        self.checked(Streams::Scripted)
+    }
+
+    fn checked(&self, streams: Streams) -> Result<Model> {
+        let mut model = check(&self.sources, &self.files, &self.settings, streams)?;
+        // All are resolved before any is applied, since one may remove the use that another names.
+        let relaxations: Vec<_> =
+            self.relaxations.iter().map(|text| model.find_relaxation(text)).collect::<Result<_>>()?;
+        relaxations.into_iter().for_each(|relaxation| model.relax(relaxation));
+        Ok(model)
+    }
+}

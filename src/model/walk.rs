@@ -1,0 +1,71 @@
+//! Visiting the parts of expressions and statements.
+
+use super::{Body, Expr, ExprKind, Stmt, StmtKind};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Node<'a> {
+    Expr(&'a Expr),
+    Stmt(&'a Stmt),
+    Block(&'a [Stmt]),
+}
+
+impl<'a> From<&'a Body> for Node<'a> {
+    fn from(body: &'a Body) -> Self {
+        match body {
+            Body::Expr(expr) => Node::Expr(expr),
+            Body::Block(block) => Node::Block(block),
+        }
+    }
+}
+
+impl<'a> Node<'a> {
+    /// Visits the direct parts, in order. It does not enter called functions.
+    pub fn for_each_child(self, visit: &mut impl FnMut(Node<'a>)) {
+        match self {
+            Node::Expr(expr) => expr.for_each_operand(|operand| visit(Node::Expr(operand))),
+            Node::Block(block) => block.iter().map(Node::Stmt).for_each(visit),
+            Node::Stmt(stmt) => match &stmt.kind {
+                StmtKind::Assign(a, b) | StmtKind::Push(a, b, _) => [a, b].into_iter().map(Node::Expr).for_each(visit),
+                StmtKind::Let(_, a) | StmtKind::Ref(_, a) | StmtKind::Pop(a, _) => visit(Node::Expr(a)),
+                StmtKind::If(condition, then, otherwise) => {
+                    [Node::Expr(condition), Node::Block(then), Node::Block(otherwise)].into_iter().for_each(visit);
+                }
+                StmtKind::For(_, body) => visit(Node::Block(body)),
+                StmtKind::Call(_, arguments) => arguments.iter().map(Node::Expr).for_each(visit),
+                StmtKind::Return(value) => value.iter().map(Node::Expr).for_each(visit),
+                StmtKind::Fail(_) => {}
+            },
+        }
+    }
+
+    /// Whether this node or any part of it passes `test`.
+    pub fn any(self, test: &mut impl FnMut(Node<'a>) -> bool) -> bool {
+        let mut found = test(self);
+        self.for_each_child(&mut |child| found = found || child.any(test));
+        found
+    }
+}
+
+impl Expr {
+    fn for_each_operand<'a>(&'a self, mut visit: impl FnMut(&'a Expr)) {
+        use ExprKind::*;
+        match &self.kind {
+            Constant(_) | Default(_) | Any(_) | Var(_) | Local(_) | Fail(_) => {}
+            Field(a, _) | Content(a) | Require(a, ..) | Length(a) | Some(a) | Member(a, _) | Not(a) => visit(a),
+            Bind(_, a) | Quantified(_, _, a) | Restricted(_, a) => visit(a),
+            Index(a, b)
+            | Entry(a, b)
+            | Equal(a, b)
+            | AtMost(a, b)
+            | Less(a, b)
+            | Arithmetic(_, a, b, _)
+            | Let(_, a, b) => {
+                visit(a);
+                visit(b);
+            }
+            If(a, b, c) => [a, b, c].into_iter().for_each(|operand| visit(operand)),
+            Construct(_, fields) => fields.iter().for_each(|(_, value)| visit(value)),
+            List(operands) | And(operands) | Or(operands) | Call(_, operands) => operands.iter().for_each(visit),
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! Turns what engines return into text, JSON and HTML. Text carries ANSI styles, which the CLI strips unless it
+//! writes to a terminal.
+
+pub mod bmc;
+pub mod diagnostics;
+pub mod explore;
+pub mod html;
+pub mod infer;
+pub mod litmus;
+pub mod matrix;
+pub mod parametric;
+pub mod progress;
+pub mod restrictions;
+pub mod text;
+pub mod trace;
