@@ -63,7 +63,13 @@ impl Emitter<'_> {
                 let text = self.atom(operand);
                 (self.convert(text, operand.ty, expression.ty), Level::Postfix)
             }
-            ExprKind::Not(operand) => (format!("!{}", self.atom(operand)), Level::Prefix),
+            ExprKind::Not(operand) => match &*operand.kind {
+                ExprKind::Not(twice) => self.render(twice),
+                ExprKind::IsUndefined(place) if self.is_option(place.slot) => {
+                    (format!("{} != none", self.place(place)), Level::Comparison)
+                }
+                _ => (format!("!{}", self.atom(operand)), Level::Prefix),
+            },
             ExprKind::Negate(operand) => (format!("-{}", self.atom(operand)), Level::Prefix),
             ExprKind::Binary(operator, left, right) => self.binary(*operator, left, right),
             ExprKind::All(operands) => (self.joined(operands, " && ", Level::And), Level::And),
