@@ -1,1 +1,7 @@
-//! The `export` engine.
+//! Writes a model, or its proof, for other tools to check.
+
+pub mod aiger;
+mod finite;
+pub mod murphi;
+mod sharing;
+pub mod smtlib;
