@@ -1,11 +1,101 @@
 //! `cxlprove export`
 
-use super::session::{Exit, Session};
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+use serde_json::{Value, json};
+
+use super::session::{Exit, ModelArgument, Session};
 use crate::error::{Error, Result};
+use crate::export::aiger::{Encoding, Syntax};
+use crate::export::{aiger, murphi, smtlib};
+use crate::ground::Ground;
+use crate::model::Model;
+use crate::report::text::{counted, good};
 
+/// Write a model or its proof for another tool to check
 #[derive(clap::Args)]
-pub struct Arguments {}
+#[command(after_help = "\
+Examples:
+  cxlprove export --to smtlib -o proof.smt2 && cvc5 --incremental proof.smt2
+  cxlprove export --to murphi -o paper.m && rumur-run --deadlock-detection off paper.m
+  cxlprove export --to aiger -o paper.aig && berkeley-abc -c 'read paper.aig; pdr'")]
+pub struct Arguments {
+    #[command(flatten)]
+    model: ModelArgument,
+    /// What to write
+    #[arg(long, value_name = "FORMAT")]
+    to: Format,
+    /// The file to write
+    #[arg(long, short, value_name = "FILE")]
+    output: PathBuf,
+    /// Have the helper invariants checked too (murphi, aiger)
+    #[arg(long)]
+    invariants: bool,
+    /// How latches hold an enum or a small range (aiger) [default: binary]
+    #[arg(long)]
+    encoding: Option<Encoding>,
+}
 
-pub fn run(_: &Arguments, _: &Session) -> Result<Exit> {
-    Err(Error::Usage("this command is not built yet".into()))
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Format {
+    /// A proof certificate, for any SMT solver
+    Smtlib,
+    /// The model, for Rumur
+    Murphi,
+    /// The model, for ABC. A file named *.aag is written as text
+    Aiger,
+}
+
+/// A file, and what to say about it.
+struct Export {
+    contents: Vec<u8>,
+    summary: String,
+    /// A JSON object.
+    fields: Value,
+}
+
+pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
+    let Arguments { to, output, .. } = arguments;
+    if arguments.encoding.is_some() && *to != Format::Aiger {
+        return Err(Error::Usage("--encoding is only for --to aiger".to_owned()));
+    }
+    session.check_writable(output)?;
+    let model = session.design(&arguments.model)?.model()?;
+    let Export { contents, summary, mut fields } = match to {
+        Format::Smtlib => certificate(&model, session)?,
+        Format::Murphi | Format::Aiger => machine(&model, arguments, session)?,
+    };
+    session.write_file(output, &contents)?;
+    (fields["format"], fields["output"]) = (json!(to), json!(output.to_string_lossy()));
+    session.answer(Exit::Holds, || fields, || format!("{} {}: {summary}\n", good("wrote"), output.display()))
+}
+
+fn machine(model: &Model, arguments: &Arguments, session: &Session) -> Result<Export> {
+    let (ground, goals) = (Ground::new(model, &session.budget)?, model.goals(arguments.invariants));
+    let contents = if arguments.to == Format::Murphi {
+        murphi::text(model, ground, &goals, &session.budget)?.into_bytes()
+    } else {
+        let is_ascii = arguments.output.extension().is_some_and(|extension| extension == "aag");
+        let syntax = if is_ascii { Syntax::Ascii } else { Syntax::Binary };
+        aiger::bytes(model, ground, &goals, (arguments.encoding.unwrap_or(Encoding::Binary), syntax), &session.budget)?
+    };
+    let summary = format!("{}, {}", counted(model.instances.len(), "rule instance"), counted(goals.len(), "conjunct"));
+    Ok(Export {
+        contents,
+        summary,
+        fields: json!({ "rule_instances": model.instances.len(), "conjuncts": goals.len() }),
+    })
+}
+
+fn certificate(model: &Model, session: &Session) -> Result<Export> {
+    let ground = Ground::new(model, &session.budget)?;
+    let certificate = smtlib::certificate(model, &ground, |_, _| model.goals(true), &session.budget)?;
+    let summary = counted(certificate.obligations, "obligation");
+    Ok(Export {
+        contents: certificate.text.into_bytes(),
+        summary,
+        fields: json!({ "obligations": certificate.obligations }),
+    })
 }

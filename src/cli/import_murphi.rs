@@ -1,11 +1,44 @@
 //! `cxlprove import murphi`
 
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use serde_json::json;
+
 use super::session::{Exit, Session};
-use crate::error::{Error, Result};
+use crate::check::{Streams, check};
+use crate::error::Result;
+use crate::import::murphi::{self, Translation};
+use crate::report::text::{counted, good};
+use crate::source::Sources;
+use crate::{files, syntax};
 
+/// Translate a Murphi model
 #[derive(clap::Args)]
-pub struct Arguments {}
+#[command(after_help = "Example:\n  cxlprove import murphi german.m -o german.cxl --set NODE_NUM=3")]
+pub struct Arguments {
+    /// The Murphi model
+    #[arg(value_hint = clap::ValueHint::FilePath)]
+    file: PathBuf,
+    /// The .cxl file to write
+    #[arg(long, short, value_name = "FILE")]
+    output: PathBuf,
+}
 
-pub fn run(_: &Arguments, _: &Session) -> Result<Exit> {
-    Err(Error::Usage("this command is not built yet".into()))
+pub fn run(Arguments { file, output }: &Arguments, session: &Session) -> Result<Exit> {
+    session.check_writable(output)?;
+    let (mut sources, settings) = (Sources::default(), &session.options.settings);
+    let original = sources.add(file.display().to_string(), files::read_input(file)?);
+    let Translation { text, origins } = murphi::translate(&sources, original, settings)?;
+    // The checker has limits of its own, and knows which settings exist. Its errors point into the Murphi file too.
+    let (parsed, faults) = syntax::parse(sources.add_translation(original, text.clone(), origins), &text);
+    if !faults.is_empty() {
+        return Err(sources.reject(faults));
+    }
+    let model = check(&sources, &[Arc::new(parsed)], settings, Streams::Arbitrary)?;
+    session.write_file(output, text.as_bytes())?;
+    let (rules, conjuncts) = (model.rules.len(), model.conjuncts.len());
+    let fields = || json!({ "output": output.to_string_lossy(), "rules": rules, "conjuncts": conjuncts });
+    let counts = format!("{}, {}", counted(rules, "rule"), counted(conjuncts, "conjunct"));
+    session.answer(Exit::Holds, fields, || format!("{} {}: {counts}\n", good("wrote"), output.display()))
 }

@@ -24,8 +24,11 @@ impl<'a> Finite<'a> {
         let slice = Slice::new(model, &ground, goals.iter().map(|&(_, condition)| condition));
         if !slice.is_finite() {
             let slot = slice.slots.iter().map(|&slot| &model.slots[slot]).find(|slot| !slot.domain.is_bounded());
-            let culprit = slot.map_or("a number that matters".to_owned(), |slot| format!("`{}`, which matters,", slot.name));
-            return Err(Error::Usage(format!("{format} needs a finite model, but {culprit} has no bounds; give it a range")));
+            let culprit =
+                slot.map_or("a number that matters".to_owned(), |slot| format!("`{}`, which matters,", slot.name));
+            return Err(Error::Usage(format!(
+                "{format} needs a finite model, but {culprit} has no bounds; give it a range"
+            )));
         }
         let Ground { mut terms, mut rules, mut starts, .. } = ground;
         rules.iter_mut().for_each(|rule| rule.updates.retain(|&(slot, _)| slice.contains(Variable::slot(slot))));

@@ -63,7 +63,8 @@ impl Circuit {
     }
 
     fn among(&mut self, variable: Variable, mask: u64) -> Wire {
-        let (Code { encoding, bits }, size) = (self.codes[&variable].clone(), self.terms.domain(variable).size() as usize);
+        let (Code { encoding, bits }, size) =
+            (self.codes[&variable].clone(), self.terms.domain(variable).size() as usize);
         let is_wanted = |position: usize| mask >> position & 1 == 1;
         if encoding == Encoding::Binary {
             return self.picks(&bits, 0..size, &is_wanted);
@@ -131,7 +132,10 @@ impl Circuit {
         let width = binary_width(domain.size());
         if !self.terms.is_small(slot) {
             let word = self.word(value);
-            return words::resized(&self.graph.arithmetic(Arithmetic::Subtract, &word, &words::constant(domain.low)), width);
+            return words::resized(
+                &self.graph.arithmetic(Arithmetic::Subtract, &word, &words::constant(domain.low)),
+                width,
+            );
         }
         match encoding {
             Encoding::OneHot => domain.values().map(|hot| self.has(value, domain, |value| value == hot)).collect(),

@@ -36,10 +36,16 @@ pub fn bytes(
     let finite = Finite::new(model, ground, goals, "AIGER")?;
     let mut machine = Machine { circuit: Circuit::new(finite.terms.clone()), finite: &finite, encoding, budget };
     let bad = machine.build()?;
-    let rules = (0..model.instances.len()).map(|instance| format!("rule {instance}: {}\n", model.instance_name(instance)));
-    let comment = format!("Written by cxlprove. The inputs `rule` give a rule's number, lowest bit first.\n{}", rules.format(""));
+    let rules =
+        (0..model.instances.len()).map(|instance| format!("rule {instance}: {}\n", model.instance_name(instance)));
+    let comment =
+        format!("Written by cxlprove. The inputs `rule` give a rule's number, lowest bit first.\n{}", rules.format(""));
     let mut file = Vec::new();
-    machine.circuit.graph.write(bad, syntax, &comment, &mut file).map_err(|cause| Error::Internal(cause.to_string()))?;
+    machine
+        .circuit
+        .graph
+        .write(bad, syntax, &comment, &mut file)
+        .map_err(|cause| Error::Internal(cause.to_string()))?;
     Ok(file)
 }
 
@@ -74,7 +80,9 @@ impl Machine<'_> {
         for (slot, latches) in finite.slots.iter().zip(latches) {
             let writes = step.writes.get(slot).map_or(&[][..], Vec::as_slice);
             let is_kept = !graph.any(writes.iter().map(|&(_, taken, _)| taken));
-            for (bit, (latch, &now)) in latches.into_iter().zip(&self.circuit.codes[&Variable::slot(*slot)].bits).enumerate() {
+            for (bit, (latch, &now)) in
+                latches.into_iter().zip(&self.circuit.codes[&Variable::slot(*slot)].bits).enumerate()
+            {
                 let sources = writes.iter().map(|(_, taken, bits)| (*taken, bits[bit])).chain([(is_kept, now)]);
                 let sources = sources.map(|(condition, value)| graph.and(condition, value)).collect_vec();
                 let next = graph.any(sources);
@@ -109,10 +117,16 @@ impl Machine<'_> {
         let (writes, encoding) = (start.writes.get(&slot).map_or(&[][..], Vec::as_slice), self.encoding_of(slot));
         let (graph, mut latches, mut bits) = (&mut self.circuit.graph, Vec::new(), Vec::new());
         for bit in 0..writes.first().map_or(0, |(.., bits)| bits.len()) {
-            let first = writes.iter().fold(writes[0].2[bit], |other, (picked, _, bits)| graph.select(*picked, bits[bit], other));
+            let first = writes
+                .iter()
+                .fold(writes[0].2[bit], |other, (picked, _, bits)| graph.select(*picked, bits[bit], other));
             let latch = graph.latch(format!("{}#{bit}", self.finite.model.slots[slot].name), first == Wire::TRUE);
             latches.push(latch);
-            bits.push(if first == Wire::TRUE || first == Wire::FALSE { latch } else { graph.select(is_first, first, latch) });
+            bits.push(if first == Wire::TRUE || first == Wire::FALSE {
+                latch
+            } else {
+                graph.select(is_first, first, latch)
+            });
         }
         self.circuit.codes.insert(Variable::slot(slot), Code { encoding, bits });
         latches
@@ -120,7 +134,8 @@ impl Machine<'_> {
 
     /// Only one of `steps` happens in a frame, so their free choices share inputs.
     fn outcome(&mut self, steps: &[Transition], name: &str) -> Result<Outcome> {
-        let selector = (0..binary_width(steps.len() as u64)).map(|bit| self.circuit.graph.input(format!("{name}[{bit}]")));
+        let selector =
+            (0..binary_width(steps.len() as u64)).map(|bit| self.circuit.graph.input(format!("{name}[{bit}]")));
         let (selector, mut pool, mut outcome) = (selector.collect_vec(), Vec::new(), Outcome::default());
         for (number, step) in steps.iter().enumerate() {
             self.budget.check()?;

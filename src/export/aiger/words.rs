@@ -55,7 +55,11 @@ impl Graph {
             Arithmetic::Divide | Arithmetic::Remainder => {
                 let (quotient, remainder) = self.division(a, b);
                 let is_zero = self.equal(b, &constant(0));
-                self.select_word(is_zero, &constant(0), if operator == Arithmetic::Divide { &quotient } else { &remainder })
+                self.select_word(
+                    is_zero,
+                    &constant(0),
+                    if operator == Arithmetic::Divide { &quotient } else { &remainder },
+                )
             }
         }
     }

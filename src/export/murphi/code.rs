@@ -77,7 +77,8 @@ impl<'a, 'm> Code<'a, 'm> {
         let [inside, outside] = [mask, !mask].map(|mask| self.terms.values_in(variable, mask).collect_vec());
         let (values, test, joint) =
             if inside.len() <= outside.len() { (&inside, "=", " | ") } else { (&outside, "!=", " & ") };
-        let tests = values.iter().map(|&value| format!("{name} {test} {}", self.vocabulary.constant(*sort, value))).join(joint);
+        let tests =
+            values.iter().map(|&value| format!("{name} {test} {}", self.vocabulary.constant(*sort, value))).join(joint);
         match sort {
             Sort::Boolean if inside == [1] => name.clone(),
             Sort::Boolean => format!("!{name}"),
@@ -111,7 +112,8 @@ impl<'a, 'm> Code<'a, 'm> {
                 if sort == Sort::Number { number } else { self.converted(&number, Sort::Number, range, sort) }
             }
         };
-        let text = if self.sharing.deserves_name(Part::Int(term), &text) { self.name(sort, range, &text) } else { text };
+        let text =
+            if self.sharing.deserves_name(Part::Int(term), &text) { self.name(sort, range, &text) } else { text };
         self.values.entry((term, sort)).or_insert(text).clone()
     }
 
@@ -120,7 +122,11 @@ impl<'a, 'm> Code<'a, 'm> {
         let range = self.vocabulary.narrowed(to, range);
         let last = self.vocabulary.constant(to, range.high);
         (range.low..range.high).rev().fold(last, |rest, tag| {
-            format!("({value} = {} ? {} : {rest})", self.vocabulary.constant(from, tag), self.vocabulary.constant(to, tag))
+            format!(
+                "({value} = {} ? {} : {rest})",
+                self.vocabulary.constant(from, tag),
+                self.vocabulary.constant(to, tag)
+            )
         })
     }
 
@@ -136,7 +142,9 @@ impl<'a, 'm> Code<'a, 'm> {
         match self.terms.as_constant(right) {
             Some(0) if operator.divides() => "0".to_owned(),
             // Dividing by zero fails a safety check of ours. Murphi's own must not fire where that code does not run.
-            None if operator.divides() && self.terms.range(right).contains(0) => format!("({b} = 0 ? 0 : {a} {symbol} {b})"),
+            None if operator.divides() && self.terms.range(right).contains(0) => {
+                format!("({b} = 0 ? 0 : {a} {symbol} {b})")
+            }
             _ => format!("({a} {symbol} {b})"),
         }
     }

@@ -19,7 +19,8 @@ use crate::model::{ConjunctId, Domain, Model};
 pub fn text(model: &Model, ground: Ground, goals: &[ConjunctId], budget: &Budget) -> Result<String> {
     let finite = Finite::new(model, ground, goals, "Murphi")?;
     let vocabulary = Vocabulary::new(model, &finite.slots);
-    let mut writer = Writer { finite, vocabulary, numbers: Domain::BOOL, functions: String::new(), rules: String::new() };
+    let mut writer =
+        Writer { finite, vocabulary, numbers: Domain::BOOL, functions: String::new(), rules: String::new() };
     for (position, start) in std::mem::take(&mut writer.finite.starts).iter().enumerate() {
         let name = model.starts.get(position).map_or("", |start| &model.inits[start.rule].header.name);
         for case in writer.finite.unguarded_cases(start, budget)? {
@@ -55,9 +56,10 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn finish(mut self) -> String {
-        let mut text = "-- Written by cxlprove. State that no guard, property or safety check depends on is left out.\n\
+        let mut text =
+            "-- Written by cxlprove. State that no guard, property or safety check depends on is left out.\n\
             -- An index counts from 1, and an option of a number is one below its range for none.\n\ntype\n"
-            .to_owned();
+                .to_owned();
         for (_, name, constants) in &self.vocabulary.enums {
             text += &format!("  {name}: enum {{ {} }};\n", constants.join(", "));
         }
@@ -79,7 +81,8 @@ impl Writer<'_> {
     fn name_input(&mut self, input: Variable, step: &Transition) {
         let terms = &self.finite.terms;
         let stored = step.updates.iter().find(|&&(slot, value)| {
-            terms.int_node(value) == IntNode::Variable(input) && terms.domain(Variable::slot(slot)) == terms.domain(input)
+            terms.int_node(value) == IntNode::Variable(input)
+                && terms.domain(Variable::slot(slot)) == terms.domain(input)
         });
         let like = stored.map(|&(slot, _)| self.vocabulary.variables[&Variable::slot(slot)].clone());
         let (name, sort) = like.unwrap_or(("value".to_owned(), Sort::Number));

@@ -14,7 +14,8 @@ impl Finite<'_> {
         let is_updated = |slot: SlotId| step.updates.binary_search_by_key(&slot, |&(updated, _)| updated).is_ok();
         let mut updates = Vec::new();
         for &slot in slots.iter() {
-            let parents = std::iter::successors(model.slots[slot].parent.as_ref(), |(up, _)| model.slots[*up].parent.as_ref());
+            let parents =
+                std::iter::successors(model.slots[slot].parent.as_ref(), |(up, _)| model.slots[*up].parent.as_ref());
             if is_updated(slot) || parents.clone().any(|(parent, _)| is_updated(*parent)) {
                 let mut value = value_after(terms, step, slot);
                 let default = terms.constant(model.slots[slot].domain.default_value());
@@ -65,7 +66,9 @@ impl Finite<'_> {
             tried = tried.saturating_add(domain.size());
             if tried > limits::INSTANCES as u64 {
                 let advice = "write them with `init`";
-                return Err(Error::Usage(format!("the `initially` conditions have too many cases for Murphi; {advice}")));
+                return Err(Error::Usage(format!(
+                    "the `initially` conditions have too many cases for Murphi; {advice}"
+                )));
             }
             for value in domain.values().rev() {
                 let mut choice = Rewriter::new([(variable, self.terms.constant(value))]);

@@ -33,7 +33,8 @@ pub fn certificate(
     premises: impl Fn(InstanceId, Option<ConjunctId>) -> Vec<ConjunctId>,
     budget: &Budget,
 ) -> Result<Certificate, Stop> {
-    let mut writer = Writer { model, ground, reads: Vec::new(), text: String::new(), obligations: 0, is_nonlinear: false };
+    let mut writer =
+        Writer { model, ground, reads: Vec::new(), text: String::new(), obligations: 0, is_nonlinear: false };
     writer.state();
     (0..model.conjuncts.len()).for_each(|conjunct| writer.conjunct(conjunct));
     for (position, start) in ground.starts.iter().enumerate() {
@@ -47,7 +48,8 @@ pub fn certificate(
     }
     let Writer { text, obligations, is_nonlinear, .. } = writer;
     let logic = if is_nonlinear { "QF_NIA" } else { "QF_LIA" };
-    let preamble = format!("; There are {obligations} obligations.\n(set-info :smt-lib-version 2.6)\n(set-logic {logic})\n");
+    let preamble =
+        format!("; There are {obligations} obligations.\n(set-info :smt-lib-version 2.6)\n(set-logic {logic})\n");
     Ok(Certificate { text: format!("{HEADER}{preamble}{text}(exit)\n"), obligations })
 }
 
@@ -158,6 +160,9 @@ impl Writer<'_> {
         self.obligations += 1;
         let premise = |id: ConjunctId| format!(" (assert |premise {}|)", self.model.conjuncts[id].header.name);
         let premises = premises.into_iter().map(premise).join("");
-        self.line(format!("; {}. {claim}\n(push 1){premises} (assert (not {goal})) (check-sat) (pop 1)", self.obligations));
+        self.line(format!(
+            "; {}. {claim}\n(push 1){premises} (assert (not {goal})) (check-sat) (pop 1)",
+            self.obligations
+        ));
     }
 }

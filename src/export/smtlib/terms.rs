@@ -53,7 +53,9 @@ pub fn tag_symbol(model: &Model, ty: TypeId, tag: i64) -> Option<String> {
     let types = &model.types;
     let is_named = match types[ty] {
         Type::Int(_) | Type::Index { .. } => false,
-        Type::Option(content) if types.has_tag(content) && tag != types.domain(ty).low => return tag_symbol(model, content, tag),
+        Type::Option(content) if types.has_tag(content) && tag != types.domain(ty).low => {
+            return tag_symbol(model, content, tag);
+        }
         _ => types.domain(ty).contains(tag),
     };
     is_named.then(|| format!("|{}: {}|", types.name(ty), types.tag_name(ty, tag)))
@@ -127,6 +129,10 @@ impl<'a> Printer<'a> {
         };
         let plain = format!("({symbol} {a} {b})");
         // SMT-LIB keeps a remainder positive, where the language rounds towards zero.
-        if operator.divides() { format!("(ite (= {b} 0) 0 (ite (>= {a} 0) {plain} (- ({symbol} (- {a}) {b}))))") } else { plain }
+        if operator.divides() {
+            format!("(ite (= {b} 0) 0 (ite (>= {a} 0) {plain} (- ({symbol} (- {a}) {b}))))")
+        } else {
+            plain
+        }
     }
 }
