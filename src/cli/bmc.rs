@@ -1,11 +1,45 @@
 //! `cxlprove bmc`
 
-use super::session::{Exit, Session};
-use crate::error::{Error, Result};
+use super::session::{Exit, ModelArgument, Session};
+use super::traces::TraceOptions;
+use crate::bmc::{self, Verdict};
+use crate::error::Result;
+use crate::report;
 
+/// Look for a shortest violation within a number of steps, with the solver
 #[derive(clap::Args)]
-pub struct Arguments {}
+#[command(after_help = "Example:\n  cxlprove bmc builtin:early-snoops --relax snoop_pushes_go --depth 12")]
+pub struct Arguments {
+    #[command(flatten)]
+    model: ModelArgument,
+    /// The most steps that a run may have
+    #[arg(long, value_name = "K")]
+    depth: u32,
+    /// Test the invariants as well as the properties
+    #[arg(long)]
+    invariants: bool,
+    #[command(flatten)]
+    traces: TraceOptions,
+}
 
-pub fn run(_: &Arguments, _: &Session) -> Result<Exit> {
-    Err(Error::Usage("this command is not built yet".into()))
+pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
+    let (model, depth) = (session.design(&arguments.model)?.model()?, arguments.depth as usize);
+    arguments.traces.prepare(session)?;
+    let outcome = {
+        let bar = report::progress::bar(depth, "steps");
+        let goals = model.goals(arguments.invariants);
+        bmc::check(&model, &goals, depth, &session.budget, &|covered| bar.set_position(covered as u64))?
+    };
+    let exit = match &outcome.verdict {
+        Verdict::Violated(_) => Exit::Refuted,
+        Verdict::SafeToDepth => Exit::Holds,
+        Verdict::Unknown(stop) => stop.into(),
+    };
+    let trace = outcome.counterexample().map(|found| &found.trace);
+    trace.map(|trace| arguments.traces.save(session, &model, trace)).transpose()?;
+    let text = || {
+        let table = trace.map(|trace| arguments.traces.text(&model, trace) + "\n");
+        table.unwrap_or_default() + &report::bmc::summary(&model, &outcome, depth)
+    };
+    session.answer(exit, || report::bmc::json(&model, &outcome, depth), text)
 }

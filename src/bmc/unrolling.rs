@@ -1,0 +1,133 @@
+//! Runs of a growing length in one incremental solver.
+
+use rustc_hash::FxHashMap;
+
+use super::step::Step;
+use crate::budget::{Budget, Stop};
+use crate::ground::{Bool, Evaluator, Reach, Rewriter, Slice, Terms, Transition, Variable};
+use crate::smt::{Answer, Assignment, Solver};
+
+/// About what a term of the unrolling costs, here and in the solver.
+const BYTES_PER_TERM: usize = 600;
+
+/// The variable that stands for each of a template's at one point of the run.
+type Names = FxHashMap<Variable, Variable>;
+
+/// One step of a run that the solver found. The first is the start.
+pub struct Move<'s> {
+    pub position: usize,
+    pub transition: &'s Transition,
+    values: FxHashMap<Variable, i64>,
+}
+
+impl Move<'_> {
+    /// The value of an input, or of a slot before the step, if it matters.
+    pub fn value(&self, variable: Variable) -> Option<i64> {
+        self.values.get(&variable).copied()
+    }
+}
+
+pub struct Unrolling<'s> {
+    terms: Terms,
+    solver: Solver,
+    budget: Budget,
+    taken: Vec<(&'s Step<'s>, Names)>,
+    /// For the last state, and the step that may follow it.
+    names: Names,
+}
+
+impl<'s> Unrolling<'s> {
+    pub fn new(terms: Terms, slice: &Slice, budget: &Budget) -> Self {
+        let solver = Solver::new(slice.is_finite(), budget);
+        Unrolling { terms, solver, budget: budget.clone(), taken: Vec::new(), names: Names::default() }
+    }
+
+    pub fn terms(&self) -> &Terms {
+        &self.terms
+    }
+
+    pub fn solver_calls(&self) -> usize {
+        self.solver.calls
+    }
+
+    /// The templates, as they read at the end of the run.
+    fn renamed(&mut self, templates: &[Bool]) -> Vec<Bool> {
+        let (terms, mut reach) = (&mut self.terms, Reach::default());
+        templates.iter().for_each(|&template| reach.bool(terms, template));
+        let mut rewriter = Rewriter::new(reach.variables.iter().map(|&variable| {
+            let name = *self.names.entry(variable).or_insert_with(|| terms.new_variable(terms.domain(variable)));
+            (variable, terms.read(name))
+        }));
+        templates.iter().map(|&template| rewriter.bool(terms, template)).collect()
+    }
+
+    /// From now on, only runs that satisfy these at their present end count.
+    pub fn assume(&mut self, templates: &[Bool]) {
+        self.renamed(templates).into_iter().for_each(|term| self.solver.assert(&self.terms, term));
+    }
+
+    /// Makes every run one step longer.
+    pub fn extend(&mut self, step: &'s Step<'s>) -> Result<(), Stop> {
+        self.budget.check_memory(self.terms.bool_count() * BYTES_PER_TERM)?;
+        self.assume(&step.clauses);
+        let mut next = Names::default();
+        for &variable in &step.kept {
+            let domain = self.terms.domain(variable);
+            next.insert(variable, *self.names.entry(variable).or_insert_with(|| self.terms.new_variable(domain)));
+        }
+        next.extend(step.carried.iter().filter_map(|(before, after)| Some((*before, *self.names.get(after)?))));
+        self.taken.push((step, std::mem::replace(&mut self.names, next)));
+        Ok(())
+    }
+
+    pub fn has_run(&mut self) -> Result<bool, Stop> {
+        Ok(self.solver.check(&self.terms, &[])? == Answer::Sat)
+    }
+
+    /// A run that ends where `wanted` is false. If there is none, the solver is told so.
+    pub fn find_false(&mut self, wanted: Bool) -> Result<Option<Vec<Move<'s>>>, Stop> {
+        self.refute(wanted)?.map(|values| self.moves(&values)).transpose()
+    }
+
+    /// A run with one more step, which fails a safety check.
+    pub fn find_fault(&mut self, step: &'s Step<'s>) -> Result<Option<Vec<Move<'s>>>, Stop> {
+        let Some(values) = self.refute(!step.faults)? else { return Ok(None) };
+        let mut moves = self.moves(&values)?;
+        let faults = step.transitions.iter().map(|transition| transition.faults).enumerate();
+        moves.push(self.first_move(step, &self.names, &values, faults)?);
+        Ok(Some(moves))
+    }
+
+    fn refute(&mut self, template: Bool) -> Result<Option<Assignment>, Stop> {
+        let claim = self.renamed(&[template])[0];
+        self.budget.check()?;
+        if claim != Bool::TRUE && self.solver.check(&self.terms, &[!claim])? == Answer::Sat {
+            return self.solver.assignment(&self.terms, self.terms.variables()).map(Some);
+        }
+        self.solver.assert(&self.terms, claim);
+        Ok(None)
+    }
+
+    fn moves(&self, values: &Assignment) -> Result<Vec<Move<'s>>, Stop> {
+        let moves = self.taken.iter().map(|(step, names)| {
+            self.first_move(step, names, values, step.choices.iter().map(|choice| (choice.position, choice.taken)))
+        });
+        moves.collect()
+    }
+
+    /// The first of the transitions whose condition holds.
+    fn first_move(
+        &self,
+        step: &'s Step<'s>,
+        names: &Names,
+        values: &Assignment,
+        mut conditions: impl Iterator<Item = (usize, Bool)>,
+    ) -> Result<Move<'s>, Stop> {
+        let value = |name: Variable| values.get(name).unwrap_or(self.terms.domain(name).default_value());
+        let values: FxHashMap<Variable, i64> = names.iter().map(|(&variable, &name)| (variable, value(name))).collect();
+        let mut evaluator = Evaluator::new(&self.terms, |variable| values.get(&variable).copied());
+        let found = conditions.find(|&(_, condition)| evaluator.truth(condition) == Some(true));
+        let (position, _) = found.ok_or_else(crate::eval::Halt::overflow)?;
+        Ok(Move { position, transition: &step.transitions[position], values })
+    }
+}
