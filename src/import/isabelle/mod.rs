@@ -74,13 +74,15 @@ pub fn import(directory: &Path, options: &Options, budget: &Budget) -> Result<Im
     let roots = Roots { invariant: library.roots[0], initial: library.roots[1], rules, properties };
     let grammar = syntax::Grammar::new(&library.scope, &library.sources);
     let initial = library.scope.constant(roots.initial).name.span;
-    let outcome = reduce::translate(&mut typing::Program::new(&grammar), &roots, options, budget, |evaluator, system| {
-        emit::emit(evaluator, system, options, initial)
-    });
+    let outcome =
+        reduce::translate(&mut typing::Program::new(&grammar), &roots, options, budget, |evaluator, system| {
+            emit::emit(evaluator, system, options, initial)
+        });
     budget.check()?;
     let import = outcome.map_err(|diagnostic| library.sources.reject([*diagnostic]))?;
     let count = import.conjuncts - properties.len();
-    match options.properties.iter().find(|property| matches!(property, Property::Conjunct(n) if *n == 0 || *n > count)) {
+    match options.properties.iter().find(|property| matches!(property, Property::Conjunct(n) if *n == 0 || *n > count))
+    {
         Some(_) => Err(Error::Usage(format!("--property: the conjuncts of `{}` are 1 to {count}", options.invariant))),
         None => Ok(import),
     }

@@ -39,7 +39,8 @@ pub fn first(text: &str) -> Option<(char, usize)> {
 
 fn escaped_name(text: &str) -> Option<&str> {
     let rest = text.strip_prefix("\\<")?;
-    let end = rest.bytes().take(LONGEST_NAME).position(|byte| !byte.is_ascii_alphanumeric() && !b"^_".contains(&byte))?;
+    let end =
+        rest.bytes().take(LONGEST_NAME).position(|byte| !byte.is_ascii_alphanumeric() && !b"^_".contains(&byte))?;
     (rest.as_bytes()[end] == b'>').then(|| &rest[..end])
 }
 

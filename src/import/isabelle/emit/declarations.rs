@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::Emitter;
-use super::names::{Namespace, uncapitalize};
+use super::names::{Namespace, capitalize, uncapitalize};
 use crate::import::isabelle::Fallible;
 use crate::import::isabelle::reduce::{Layout, PlaceId, Step, Storage};
 use crate::import::isabelle::theory::{Constructor, Field, TypeName};
@@ -24,7 +24,8 @@ impl Emitter<'_, '_, '_> {
         let names = variables.iter().map(|(name, _)| self.values.claim(name)).collect_vec();
         for (name, (_, layout)) in names.iter().zip(variables) {
             let declaration = self.layout_type(layout)?.map(|of| format!("var {name}: {of}"));
-            self.variables.push(declaration.unwrap_or_else(|| format!("// `{name}` is left out: nothing depends on it.")));
+            self.variables
+                .push(declaration.unwrap_or_else(|| format!("// `{name}` is left out: nothing depends on it.")));
         }
         for place in &state.places {
             let (mut text, path) = match (&state.layout, &place.path[..]) {
@@ -126,12 +127,15 @@ impl Emitter<'_, '_, '_> {
 
     fn declare(&mut self, keyword: &str, of: Type, members: &[String]) -> String {
         let shown = self.evaluator.program.types.show(of, self.scope).replace(" × ", "_and_");
-        let name = self.values.claim(&shown.replace(['(', ')', ','], ""));
+        let name = self.values.claim(&capitalize(&shown.replace(['(', ')', ','], "")));
         let line = format!("{keyword} {name} {{ {} }}", members.join(", "));
         let per_line = if members.iter().any(|member| member.contains(':')) { 1 } else { VARIANTS_PER_LINE };
         self.types.push(match line.len() {
             ..=super::LINE_WIDTH => line,
-            _ => format!("{keyword} {name} {{\n  {},\n}}", members.chunks(per_line).map(|line| line.join(", ")).join(",\n  ")),
+            _ => format!(
+                "{keyword} {name} {{\n  {},\n}}",
+                members.chunks(per_line).map(|line| line.join(", ")).join(",\n  ")
+            ),
         });
         self.type_names.insert(of, name.clone());
         name

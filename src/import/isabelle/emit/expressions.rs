@@ -62,7 +62,8 @@ impl Emitter<'_, '_, '_> {
         }
         let is_repeated = self.texts.contains_key(&term);
         let text = self.text(term)?;
-        let name = if text.text.len() > LONGEST_NAMED { self.evaluator.origin(term, self.system.state.value) } else { None };
+        let name =
+            if text.text.len() > LONGEST_NAMED { self.evaluator.origin(term, self.system.state.value) } else { None };
         match name.or_else(|| (is_repeated && text.text.len() > LONGEST_REPEATED).then(|| "condition".to_owned())) {
             Some(name) if text.binding < Binding::Atom => {
                 let name = self.values.claim(&name);
@@ -93,14 +94,18 @@ impl Emitter<'_, '_, '_> {
     fn compose(&mut self, term: Term) -> Fallible<Text> {
         let atom = |text: String| Text::new(Binding::Atom, text);
         Ok(match self.node(term).clone() {
-            Node::Int(number) => Text::new(if number < 0 { Binding::Prefix } else { Binding::Atom }, number.to_string()),
+            Node::Int(number) => {
+                Text::new(if number < 0 { Binding::Prefix } else { Binding::Atom }, number.to_string())
+            }
             Node::Variable(place) => atom(self.places[place].clone()),
             Node::Length(place) => atom(format!("{}.len", self.places[place])),
             Node::Entry(place, index) => match self.system.storage[place] {
                 Storage::Stream => atom(format!("{}.entry", self.entry(place, index))),
                 _ => atom(format!("{}!", self.entry(place, index))),
             },
-            Node::Select(base, field) if field.of == TypeName::OPTION => atom(self.expression(base, Binding::Atom)? + "!"),
+            Node::Select(base, field) if field.of == TypeName::OPTION => {
+                atom(self.expression(base, Binding::Atom)? + "!")
+            }
             Node::Select(base, field) => {
                 atom(format!("{}.{}", self.expression(base, Binding::Atom)?, self.field_name(field)))
             }

@@ -120,7 +120,7 @@ impl Emitter<'_, '_, '_> {
     }
 
     /// The operands of a chain of `&&` or of `||`, without those that add nothing.
-    pub(super) fn operands(&self, chain: Term) -> Vec<Term> {
+    fn operands(&self, chain: Term) -> Vec<Term> {
         let is_conjunction = !matches!(self.node(chain), Node::Or(..));
         let (mut operands, mut waiting, mut seen) = (Vec::new(), vec![chain], FxHashSet::default());
         while let Some(term) = waiting.pop() {
@@ -162,7 +162,8 @@ impl Emitter<'_, '_, '_> {
         for group in members.chunk_by(|(_, a), (_, b)| a.zip(*b).is_some_and(|(a, b)| a.0 == b.0)) {
             texts.push(match group {
                 [(_, Some((value, _))), _, ..] => {
-                    let set = group.iter().filter_map(|(_, member)| *member).map(|(_, variant)| self.variant_name(variant));
+                    let set =
+                        group.iter().filter_map(|(_, member)| *member).map(|(_, variant)| self.variant_name(variant));
                     let set = { set }.join(", ");
                     format!("{} {}in {{{set}}}", self.operand(*value)?, if is_conjunction { "!" } else { "" })
                 }

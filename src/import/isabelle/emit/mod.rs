@@ -104,7 +104,11 @@ impl<'e, 'p, 'a> Emitter<'e, 'p, 'a> {
     /// Counts text against the size of a file that can be read back.
     fn spend(&mut self, bytes: usize) -> Fallible<()> {
         self.bytes += bytes as u64;
-        if self.bytes > limits::FILE_BYTES { Err(fault(self.site, "the translation of this is too large")) } else { Ok(()) }
+        if self.bytes > limits::FILE_BYTES {
+            Err(fault(self.site, "the translation of this is too large"))
+        } else {
+            Ok(())
+        }
     }
 
     /// `Theory.thy:12`, in characters that are safe in a comment and in a string.
@@ -143,13 +147,8 @@ impl<'e, 'p, 'a> Emitter<'e, 'p, 'a> {
             self.failure(poison)?;
             return Err(fault(self.site, "which states are initial depends on a value that is unspecified"));
         }
-        let operands = match self.node(self.system.initial) {
-            Node::And(..) => self.operands(self.system.initial),
-            _ => vec![self.system.initial],
-        };
-        let lines = operands.into_iter().map(|operand| self.condition(operand, Binding::If));
-        let lines = lines.map_ok(|condition| format!("initially {condition}")).process_results(|mut lines| lines.join("\n"))?;
-        Ok(format!("// {}\n{lines}", self.location(self.site)))
+        let condition = self.expression(self.system.initial, Binding::If)?;
+        Ok(format!("// {}\ninitially {}", self.location(self.site), condition.replace(" && ", "\n  && ")))
     }
 
     /// A queue must hold every initial list, or else its capacity would be an assumption.

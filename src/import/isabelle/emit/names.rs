@@ -42,6 +42,12 @@ fn identifier(wanted: &str) -> String {
     name
 }
 
+pub fn capitalize(name: &str) -> String {
+    let mut name = name.to_owned();
+    name.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
+    name
+}
+
 /// `TransactionID` as `transactionID`, and `MESI_State` as `mesi_State`.
 pub fn uncapitalize(name: &str) -> String {
     let capitals = name.bytes().take_while(u8::is_ascii_uppercase).count();

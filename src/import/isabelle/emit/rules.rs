@@ -32,6 +32,7 @@ fn alternatives(mut branches: Vec<(String, Lines)>) -> Lines {
             0 => format!("if {condition} {{"),
             _ if index < last => format!("}} else if {condition} {{"),
             _ if body.is_empty() => break,
+            _ if is_one_if(&body) => return [lines, vec![format!("}} else {}", body[0])], body[1..].to_vec()].concat(),
             _ => "} else {".to_owned(),
         });
         lines.extend(body.into_iter().map(|line| format!("  {line}")));
@@ -40,16 +41,21 @@ fn alternatives(mut branches: Vec<(String, Lines)>) -> Lines {
     lines
 }
 
+fn is_one_if(lines: &[String]) -> bool {
+    lines.len() > 1 && lines[0].starts_with("if ") && lines[1..].iter().all(|line| line.starts_with([' ', '}']))
+}
+
 impl Emitter<'_, '_, '_> {
     pub(super) fn rule(&mut self, rule: &Rule, name: &str) -> Fallible<String> {
         self.site = rule.span;
         let (parameters, step) = self.parameters(rule)?;
         let (mut guards, mut bodies) = (Vec::new(), Vec::new());
         for instance in &rule.instances {
-            let tests = parameters.iter().zip(&instance.arguments).map(|((name, _), &argument)| match *self.node(argument) {
-                Node::Int(device) => Ok(format!("{name} == {}", device + 1)),
-                _ => self.expression(argument, Binding::Sum).map(|value| format!("{name} == {value}")),
-            });
+            let tests =
+                parameters.iter().zip(&instance.arguments).map(|((name, _), &argument)| match *self.node(argument) {
+                    Node::Int(device) => Ok(format!("{name} == {}", device + 1)),
+                    _ => self.expression(argument, Binding::Sum).map(|value| format!("{name} == {value}")),
+                });
             let test = tests.process_results(|mut tests| tests.join(" && "))?;
             let guard = instance.successors.first().map_or(Term::FALSE, |&(exists, _)| exists);
             guards.push((test.clone(), self.condition(guard, Binding::And)?));
@@ -177,7 +183,13 @@ impl Emitter<'_, '_, '_> {
         Ok(lines)
     }
 
-    fn edit(&mut self, place: PlaceId, target: &Target, (pops, is_filled): (usize, bool), pushes: &[Term]) -> Fallible<Lines> {
+    fn edit(
+        &mut self,
+        place: PlaceId,
+        target: &Target,
+        (pops, is_filled): (usize, bool),
+        pushes: &[Term],
+    ) -> Fallible<Lines> {
         let (name, pop) = match target {
             Target::Named(name) => (name, format!("{name}.pop()")),
             Target::PopFlag(flag) => (flag, format!("{flag} = true")),

@@ -102,7 +102,8 @@ impl Terms {
                 return answer;
             }
             Node::Append(front, back) => {
-                let (is_spent, first) = (self.is(front, Constructor::NIL), self.select(front, constructor, position, field));
+                let (is_spent, first) =
+                    (self.is(front, Constructor::NIL), self.select(front, constructor, position, field));
                 let own = if field == HEAD { first } else { self.append(first, back) };
                 let later = self.try_select(back, constructor, position, field);
                 return Some(later.map_or(own, |later| self.if_(is_spent, later, own)));

@@ -21,7 +21,11 @@ pub enum Effect {
 pub enum Write {
     Value(Term),
     /// Removes up to `pops` entries from the front of a list, and then adds to its back.
-    Edit { pops: usize, is_filled: bool, pushes: Vec<Term> },
+    Edit {
+        pops: usize,
+        is_filled: bool,
+        pushes: Vec<Term>,
+    },
     Replace(Vec<Term>),
     Branch(Term, Box<Write>, Box<Write>),
     Fail(Poison),
@@ -52,11 +56,14 @@ impl Write {
     }
 
     pub fn terms(&self) -> impl Iterator<Item = Term> {
-        self.parts().into_iter().flat_map(|part| match part {
-            Write::Value(term) | Write::Branch(term, ..) => std::slice::from_ref(term),
-            Write::Edit { pushes: terms, .. } | Write::Replace(terms) => terms,
-            Write::Fail(_) => &[],
-        }).copied()
+        self.parts()
+            .into_iter()
+            .flat_map(|part| match part {
+                Write::Value(term) | Write::Branch(term, ..) => std::slice::from_ref(term),
+                Write::Edit { pushes: terms, .. } | Write::Replace(terms) => terms,
+                Write::Fail(_) => &[],
+            })
+            .copied()
     }
 }
 

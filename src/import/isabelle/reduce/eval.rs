@@ -183,7 +183,11 @@ impl<'p, 'a> Evaluator<'p, 'a> {
         let scheme = self.program.scheme(id, self.site)?;
         let arity = match &self.scope.constant(id).kind {
             // A function that is only named stays a `Partial`, which keeps its name.
-            ConstKind::Function(_) if arguments.is_empty() && self.program.types.name(scheme.body) == Some(TypeName::FUN) => 1,
+            ConstKind::Function(_)
+                if arguments.is_empty() && self.program.types.name(scheme.body) == Some(TypeName::FUN) =>
+            {
+                1
+            }
             ConstKind::Function(_) => self.program.definition(id, self.site)?.arity(),
             ConstKind::Selector(_) | ConstKind::Discriminator(_) => 1,
             ConstKind::Updater(_) => 2,
@@ -221,7 +225,8 @@ impl<'p, 'a> Evaluator<'p, 'a> {
         let (id, instance, arguments) = &call;
         let definition = self.program.definition(*id, self.site)?;
         let in_prelude = self.scope.constant(*id).view.theory == 0;
-        let mut frame = Frame { locals: Vec::new(), types: Rc::clone(&definition.types), instance: *instance, in_prelude };
+        let mut frame =
+            Frame { locals: Vec::new(), types: Rc::clone(&definition.types), instance: *instance, in_prelude };
         let result = self.choose(&definition.equations, arguments, &mut frame, completed)?;
         if !in_prelude {
             self.origins.entry(result).or_default().push(call.clone());

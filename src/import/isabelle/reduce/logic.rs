@@ -14,6 +14,10 @@ impl Terms {
             _ if a == Term::TRUE || a == Term::FALSE => Term::from(a == Term::FALSE),
             Node::Not(inner) => inner,
             Node::Poison(_) => a,
+            Node::Or(left, right) => self.remember(Question::Not(a), |terms| {
+                let (left, right) = (terms.not(left), terms.not(right));
+                terms.and(left, right)
+            }),
             _ => self.make(Node::Not(a)),
         }
     }

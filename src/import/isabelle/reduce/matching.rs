@@ -42,7 +42,13 @@ impl<'e> Row<'e> {
 
 impl Evaluator<'_, '_> {
     /// The body of the first arm that `values` match. If `completed`, a missing case is `undefined`.
-    pub(super) fn choose(&mut self, cases: &Cases, values: &[Term], frame: &mut Frame, completed: bool) -> Fallible<Term> {
+    pub(super) fn choose(
+        &mut self,
+        cases: &Cases,
+        values: &[Term],
+        frame: &mut Frame,
+        completed: bool,
+    ) -> Fallible<Term> {
         let start = |arm| {
             let mut row = Row { arm, bound: vec![Term::NIL; Vec::len(&arm.binds)], tests: Vec::new() };
             row.require(values, &arm.patterns);

@@ -16,8 +16,8 @@ mod terms;
 
 pub use effects::{Effect, Write};
 pub use eval::Evaluator;
+pub use predicates::Conjunct;
 pub use rules::{Instance, Rule};
 pub use state::{Layout, Step};
-pub use predicates::Conjunct;
 pub use system::{Roots, Storage, System, translate};
 pub use terms::{Node, Operator, PlaceId, Poison, Term};

@@ -26,7 +26,9 @@ impl Evaluator<'_, '_> {
     pub(super) fn subject(&mut self, id: ConstId) -> Fallible<Type> {
         let (of, _) = self.root(id)?;
         match self.program.types.uncurry(of) {
-            (parameters, result) if parameters.len() == 1 && self.program.types.name(result) == Some(TypeName::BOOL) => {
+            (parameters, result)
+                if parameters.len() == 1 && self.program.types.name(result) == Some(TypeName::BOOL) =>
+            {
                 Ok(parameters[0])
             }
             _ => Err(self.fault(format!("expected a predicate on states, but this has type `{}`", self.show(of)))),
@@ -63,7 +65,8 @@ impl Evaluator<'_, '_> {
         let (mut conjuncts, mut waiting, and) = (Vec::new(), vec![body], self.scope.builtin("conj"));
         while let Some(expr) = waiting.pop() {
             match &expr.kind {
-                ExprKind::Apply(function, operands) if matches!(function.kind, ExprKind::Constant(id, _) if id == and) => {
+                ExprKind::Apply(function, operands) if matches!(function.kind, ExprKind::Constant(id, _) if id == and) =>
+                {
                     waiting.extend(operands.iter().rev());
                 }
                 _ => {

@@ -179,10 +179,13 @@ impl Evaluator<'_, '_> {
             (&Node::Suffix(place, 0), _, Some(items)) => {
                 let (length, count) = (self.terms.length(a), self.terms.int(items.len() as i64));
                 let element = self.program.types.arguments(of)[0];
-                return items.into_iter().enumerate().try_fold(self.terms.same(length, count), |same, (index, item)| {
-                    let entry = self.terms.make(Node::Entry(place, index));
-                    self.equal(entry, item, element).map(|same_entry| self.terms.and(same, same_entry))
-                });
+                return items.into_iter().enumerate().try_fold(
+                    self.terms.same(length, count),
+                    |same, (index, item)| {
+                        let entry = self.terms.make(Node::Entry(place, index));
+                        self.equal(entry, item, element).map(|same_entry| self.terms.and(same, same_entry))
+                    },
+                );
             }
             _ => {}
         }

@@ -76,7 +76,8 @@ impl Evaluator<'_, '_> {
         let (mut parameters, result) = self.program.types.uncurry(signature);
         let types = &self.program.types;
         let holder = types.name(result).filter(|_| result != state.of && types.arguments(result) == [state.of]);
-        let gives_states = result == state.of || matches!(holder, Some(TypeName::LIST | TypeName::OPTION | TypeName::SET));
+        let gives_states =
+            result == state.of || matches!(holder, Some(TypeName::LIST | TypeName::OPTION | TypeName::SET));
         let Some(position) = parameters.iter().position(|&of| of == state.of).filter(|_| gives_states) else {
             let (found, state) = (self.show(signature), self.show(state.of));
             return Err(self.fault(format!("a rule has a type like `{state} ⇒ nat ⇒ {state} list`, not `{found}`")));
@@ -88,7 +89,8 @@ impl Evaluator<'_, '_> {
             if instances.len() == MAX_INSTANCES {
                 return Err(self.fault(format!("this rule has more than {MAX_INSTANCES} instances")));
             }
-            let outcome = self.apply(function, &[&arguments[..position], &[state.value], &arguments[position..]].concat())?;
+            let outcome =
+                self.apply(function, &[&arguments[..position], &[state.value], &arguments[position..]].concat())?;
             let instance = self.program.types.intern(Shape::Arguments([state.of].into()));
             let mut convert = |name, value| self.call(self.scope.builtin(name), instance, &[value]);
             let list = match holder {
@@ -135,7 +137,9 @@ impl Evaluator<'_, '_> {
         let depth = depth.checked_sub(1)?;
         match self.terms.node(value) {
             Node::Int(number) => Some(number.to_string()),
-            Node::Data(constructor, parts, _) if parts.is_empty() => Some(self.scope.constructor_name(*constructor).into()),
+            Node::Data(constructor, parts, _) if parts.is_empty() => {
+                Some(self.scope.constructor_name(*constructor).into())
+            }
             Node::Partial(id, _, arguments) => {
                 let labels = arguments.iter().filter_map(|&argument| self.label(argument, depth));
                 Some(self.own_name(*id).map(str::to_owned).into_iter().chain(labels).join("_"))

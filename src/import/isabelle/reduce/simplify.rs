@@ -35,16 +35,19 @@ impl Facts {
 
     pub fn decide(&self, terms: &Terms, condition: Term) -> Option<bool> {
         // Two conditions with a poison in them may look alike and differ.
-        self.0.iter().filter(|_| !terms.branches(condition)).find_map(|&(fact, value)| match (terms.node(fact), terms.node(condition)) {
-            _ if fact == condition => Some(value),
-            (Node::Is(known, _), Node::Is(asked, _)) if value && known == asked => Some(false),
-            (known, &Node::Empty(place)) => {
-                let (&Node::AtMost(length, count) | &Node::Equal(length, count)) = known else { return None };
-                let is_longer = value == matches!(known, Node::Equal(..));
-                let is_about = *terms.node(length) == Node::Length(place) && matches!(terms.node(count), Node::Int(1..));
-                (is_about && is_longer).then_some(false)
+        self.0.iter().filter(|_| !terms.branches(condition)).find_map(|&(fact, value)| {
+            match (terms.node(fact), terms.node(condition)) {
+                _ if fact == condition => Some(value),
+                (Node::Is(known, _), Node::Is(asked, _)) if value && known == asked => Some(false),
+                (known, &Node::Empty(place)) => {
+                    let (&Node::AtMost(length, count) | &Node::Equal(length, count)) = known else { return None };
+                    let is_longer = value == matches!(known, Node::Equal(..));
+                    let is_about =
+                        *terms.node(length) == Node::Length(place) && matches!(terms.node(count), Node::Int(1..));
+                    (is_about && is_longer).then_some(false)
+                }
+                _ => None,
             }
-            _ => None,
         })
     }
 }

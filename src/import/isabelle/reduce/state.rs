@@ -10,7 +10,12 @@ use crate::limits;
 pub enum Layout {
     Record(Type, Vec<Layout>),
     /// A function or a set over an enumeration, with an entry for each key.
-    Array { domain: Type, keys: Vec<Term>, entries: Vec<Layout>, is_set: bool },
+    Array {
+        domain: Type,
+        keys: Vec<Term>,
+        entries: Vec<Layout>,
+        is_set: bool,
+    },
     Place(PlaceId),
     /// A part that cannot be translated. It is an error only if something depends on it.
     Omitted,
@@ -99,7 +104,10 @@ impl Evaluator<'_, '_> {
         }
         let place = places.len();
         places.push(Place { path: path.to_vec(), content, is_list });
-        Ok((Layout::Place(place), self.terms.make(if is_list { Node::Suffix(place, 0) } else { Node::Variable(place) })))
+        Ok((
+            Layout::Place(place),
+            self.terms.make(if is_list { Node::Suffix(place, 0) } else { Node::Variable(place) }),
+        ))
     }
 
     fn lay_out_record(

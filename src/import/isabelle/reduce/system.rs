@@ -32,7 +32,9 @@ pub struct Roots<'r> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Storage {
     Value,
-    Queue { capacity: usize },
+    Queue {
+        capacity: usize,
+    },
     /// A list that only loses its head, and of which nothing else is looked at.
     Stream,
 }

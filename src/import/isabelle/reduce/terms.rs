@@ -102,6 +102,7 @@ pub(super) enum Question {
     Arithmetic(Operator, Term, Term),
     Append(Term, Term),
     Length(Term),
+    Not(Term),
 }
 
 struct Entry {

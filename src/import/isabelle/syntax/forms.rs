@@ -157,7 +157,11 @@ impl Parser<'_> {
         };
         self.advance();
         self.separated(",", |parser| {
-            target = if close == "⦈" { parser.field_update(start, target)? } else { parser.point_update(start, target, close)? };
+            target = if close == "⦈" {
+                parser.field_update(start, target)?
+            } else {
+                parser.point_update(start, target, close)?
+            };
             Some(())
         })?;
         self.eat(close)?;

@@ -40,7 +40,9 @@ pub fn read_theory(file: FileId, text: &str) -> Theory {
     let header = tokens.iter().position(|token| token.is("theory"));
     let Some((header, begin)) = header.zip(tokens.iter().position(|token| token.is("begin"))).filter(|(a, b)| a < b)
     else {
-        theory.fault.get_or_insert(fault(Span::new(file, 0..0), "a theory starts with `theory NAME imports ... begin`"));
+        theory
+            .fault
+            .get_or_insert(fault(Span::new(file, 0..0), "a theory starts with `theory NAME imports ... begin`"));
         return theory;
     };
     let imports = tokens[header..begin].iter().skip_while(|token| !token.is("imports")).skip(1);

@@ -30,13 +30,35 @@ struct Theory {
 
 #[derive(Debug)]
 enum Declaration {
-    Datatype { name: Name, parameters: Vec<String>, constructors: Vec<ConstructorSpec>, is_record: bool },
-    Synonym { name: Name, parameters: Vec<String>, body: Span },
-    Function { name: Name, function: Function },
-    Notation { name: Name, mixfix: Mixfix },
+    Datatype {
+        name: Name,
+        parameters: Vec<String>,
+        constructors: Vec<ConstructorSpec>,
+        is_record: bool,
+    },
+    Synonym {
+        name: Name,
+        parameters: Vec<String>,
+        body: Span,
+    },
+    Function {
+        name: Name,
+        function: Function,
+    },
+    Notation {
+        name: Name,
+        mixfix: Mixfix,
+    },
     /// `consts`, which in the prelude declares the primitives.
-    Constant { name: Name, signature: Span },
-    Unsupported { name: Name, is_type: bool, reason: String },
+    Constant {
+        name: Name,
+        signature: Span,
+    },
+    Unsupported {
+        name: Name,
+        is_type: bool,
+        reason: String,
+    },
 }
 
 #[derive(Debug)]

@@ -67,7 +67,9 @@ pub struct Entity<K> {
 
 pub enum ConstKind {
     Function(Function),
-    Primitive { signature: Span },
+    Primitive {
+        signature: Span,
+    },
     Constructor(Constructor),
     Discriminator(Constructor),
     Selector(Field),

@@ -299,7 +299,8 @@ impl Inference<'_, '_> {
             Some(ConstKind::Selector(field)) => scope.record_maker(field.of).map(|make| (field.of, make)),
             _ => None,
         };
-        let (of, make) = record.ok_or_else(|| fault(first.span, format!("`{}` is not a field of a record", first.text)))?;
+        let (of, make) =
+            record.ok_or_else(|| fault(first.span, format!("`{}` is not a field of a record", first.text)))?;
         let names = scope.datatype(of).fields.iter().map(|(name, _)| name.as_str()).collect_vec();
         let value_of = |name: &&str| given.iter().find(|(field, _)| field.text.rsplit('.').next() == Some(name));
         let values = names.iter().filter_map(value_of).collect_vec();

@@ -148,7 +148,9 @@ impl<'a> Program<'a> {
                     types.function(&[change, owner], owner)
                 })
             }
-            ConstKind::Unsupported(reason) => return Err(self.refusal(&entity.name.text, entity.name.span, reason, used)),
+            ConstKind::Unsupported(reason) => {
+                return Err(self.refusal(&entity.name.text, entity.name.span, reason, used));
+            }
         };
         self.schemes.insert(id, scheme);
         Ok(scheme)
