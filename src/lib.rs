@@ -22,6 +22,7 @@ mod litmus;
 mod matrix;
 mod model;
 mod parametric;
+mod replay;
 mod report;
 mod restrictions;
 mod smt;

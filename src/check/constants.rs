@@ -25,7 +25,9 @@ pub fn parse_settings(names: &Names, pairs: &[(String, String)]) -> Result<Setti
             (_, Ok(number)) if number.unsigned_abs() <= limits::NUMBER as u64 => (Types::INT, number),
             _ if text == "any" => return Err(Error::Usage(format!("this command needs a number in --set {name}=any"))),
             _ => {
-                return Err(Error::Usage(format!("--set {name}={text}: expected an integer up to 2^60, true or false")));
+                return Err(Error::Usage(format!(
+                    "--set {name}={text}: expected an integer up to 2^60, true or false"
+                )));
             }
         };
         Ok((name.clone(), value))

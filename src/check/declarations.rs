@@ -63,6 +63,7 @@ impl Checker<'_> {
             DeclarationKind::Agent(binders, places) => return self.agent(declaration, binders, places),
             DeclarationKind::Use(_) => {}
             DeclarationKind::Require(condition, reason) => {
+                self.scope.context = Context::Requirement;
                 if self.constant(condition, Types::BOOL)? == 0 {
                     return self.fail(condition.span, format!("this requirement is not met: {reason}"));
                 }

@@ -1,7 +1,7 @@
 //! Checking expressions. An expected type, where there is one, picks among variants of one name.
 
 use super::names::{Meaning, Namespace};
-use super::{Checked, Checker, Storage};
+use super::{Checked, Checker, Context, Storage};
 use crate::model::{Arithmetic, Expr, ExprKind, LocalId, Quantifier, Type, TypeId, Types};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{self, ExprKind as Written};
@@ -105,7 +105,9 @@ impl Checker<'_> {
     fn index_size(&mut self, name: &str, span: Span) -> Checked<Option<i64>> {
         let Some(Meaning::Type(ty)) = self.look_up(Namespace::Type, name, span).transpose()? else { return Ok(None) };
         let Type::Index { size, .. } = self.model.types[ty] else { return Ok(None) };
-        self.model.types.measured.push(ty);
+        if !self.scope.in_litmus && self.scope.context != Context::Requirement {
+            self.model.types.measured.push((ty, span));
+        }
         Ok(Some(size))
     }
 

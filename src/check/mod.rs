@@ -102,6 +102,7 @@ struct Scope {
 enum Context {
     #[default]
     Condition,
+    Requirement,
     Guard,
     Function(TypeId),
     /// The body of a rule, an `init` or a procedure.

@@ -1,11 +1,143 @@
 //! `cxlprove matrix`
 
-use super::session::{Exit, Session};
-use crate::error::{Error, Result};
+use itertools::Itertools;
+use serde_json::Value;
 
+use super::session::{Exit, ModelArgument, Session};
+use super::{cache, watch};
+use crate::budget::Budget;
+use crate::design::Design;
+use crate::error::Result;
+use crate::ground::Ground;
+use crate::matrix::{self, Matrix, Prepared, Selection, Shard, Verdict};
+use crate::model::Model;
+use crate::report::matrix::{self as report, Detail};
+use crate::report::progress;
+use crate::report::text::caution;
+
+/// How many failures are given in full, as text and as JSON.
+const SHOWN: (usize, usize) = (3, 200);
+
+/// Check that the conjuncts are inductive: each against each rule instance
 #[derive(clap::Args)]
-pub struct Arguments {}
+#[command(after_help = "\
+Examples:
+  cxlprove matrix                                  Prove the paper's model
+  cxlprove matrix builtin:paper-rules --suggest    See why SWMR alone is not enough, and what to add
+  cxlprove matrix proof.cxl --watch                Check again on every save
+  cxlprove matrix builtin:full --set Device=any    Prove it for any number of devices")]
+pub struct Arguments {
+    #[command(flatten)]
+    pub model: ModelArgument,
+    /// Check only this rule's cells and safety checks (repeatable)
+    #[arg(long = "rule", value_name = "NAME")]
+    pub rules: Vec<String>,
+    /// Check only this conjunct's cells and initiation (repeatable)
+    #[arg(long = "conjunct", value_name = "NAME")]
+    pub conjuncts: Vec<String>,
+    /// Check only share I of N, from 1, for a later run to gather from the cache
+    #[arg(long, value_name = "I/N", value_parser = parse_shard)]
+    pub shard: Option<Shard>,
+    /// For each failure shown, print a conjunct that excludes it
+    #[arg(long)]
+    pub suggest: bool,
+    /// How many failures to show in full [default: 3, or 200 with --json]
+    #[arg(long, value_name = "N")]
+    pub show: Option<usize>,
+    /// Check again whenever a file of the model is saved
+    #[arg(long)]
+    pub watch: bool,
+}
 
-pub fn run(_: &Arguments, _: &Session) -> Result<Exit> {
-    Err(Error::Usage("this command is not built yet".into()))
+fn parse_shard(text: &str) -> Result<Shard, &'static str> {
+    let shard = text
+        .split_once('/')
+        .and_then(|(number, count)| Some(Shard { number: number.parse().ok()?, count: count.parse().ok()? }));
+    shard.filter(|shard| (1..=shard.count).contains(&shard.number)).ok_or("expected I/N, with I from 1 to N")
+}
+
+impl Arguments {
+    pub fn selection(&self, model: &Model) -> Result<Selection> {
+        Ok(Selection {
+            rules: self.rules.iter().map(|name| model.find_rule(name)).try_collect()?,
+            conjuncts: self.conjuncts.iter().map(|name| model.find_conjunct(name)).try_collect()?,
+            shard: self.shard,
+        })
+    }
+}
+
+/// The result of one check, ready to print.
+pub struct Checked {
+    pub exit: Exit,
+    /// Null without `--json`.
+    pub fields: Value,
+    pub text: String,
+    /// A name for each failure, by which two checks can be compared.
+    pub failures: Vec<String>,
+}
+
+pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
+    if arguments.watch {
+        return watch::run(arguments, session);
+    }
+    let Checked { exit, fields, text, .. } =
+        check(&session.design(&arguments.model)?, arguments, session, &session.budget)?;
+    session.answer(exit, || fields, || text)
+}
+
+pub fn check(design: &Design, arguments: &Arguments, session: &Session, budget: &Budget) -> Result<Checked> {
+    let model = design.model()?;
+    let selection = arguments.selection(&model)?;
+    let mut prepared = Prepared::new(&model, Ground::new(&model, budget)?);
+    let matrix = decide(&mut prepared, &selection, session, budget)?;
+    let shown = arguments.show.unwrap_or(if session.options.json { SHOWN.1 } else { SHOWN.0 });
+    let details = details(&mut prepared, &matrix, shown);
+    let (fields, text) = match session.options.json {
+        true => (report::json(&model, &matrix, &details), String::new()),
+        false => (Value::Null, report::text(&model, &matrix, &details)),
+    };
+    let failures =
+        matrix.failures().filter(|_| arguments.watch).map(|failure| report::failure_name(&model, &failure)).collect();
+    Ok(Checked { exit: exit(&matrix), fields, text, failures })
+}
+
+/// Runs the matrix with the session's cache, and a progress bar.
+pub fn decide(prepared: &mut Prepared, selection: &Selection, session: &Session, budget: &Budget) -> Result<Matrix> {
+    let store = cache::store(session)?;
+    let bar = progress::bar(selection.cells(prepared.model), "cells");
+    let matrix = matrix::run(prepared, selection, store.as_ref(), budget, &|cells| bar.inc(cells as u64));
+    drop(bar);
+    if let Some((store, cause)) = store.as_ref().and_then(|store| Some((store, store.problem.get()?))) {
+        session.note(&format!(
+            "{}: cannot write to the cache in {}: {cause}\n",
+            caution("warning"),
+            store.root().display()
+        ));
+    }
+    matrix
+}
+
+pub fn exit(matrix: &Matrix) -> Exit {
+    match (matrix.verdict(), matrix.stop().map(Exit::from)) {
+        (_, Some(Exit::Interrupted)) => Exit::Interrupted,
+        (Verdict::Failed, _) => Exit::Refuted,
+        (_, stopped) => stopped.unwrap_or(Exit::Holds),
+    }
+}
+
+/// Explains up to `shown` failures, taking first those that differ in more than a rule's arguments.
+fn details<'m>(prepared: &mut Prepared, matrix: &'m Matrix, shown: usize) -> Vec<Detail<'m>> {
+    let (model, mut seen) = (prepared.model, rustc_hash::FxHashSet::default());
+    let (novel, repeats): (Vec<_>, Vec<_>) = matrix
+        .failures()
+        .partition(|failure| seen.insert((failure.instance.map(|id| model.instances[id].rule), failure.conjunct)));
+    let chosen = novel.into_iter().chain(repeats).take(shown);
+    chosen
+        .map(|failure| Detail {
+            explanation: matrix::explain(prepared, &failure),
+            failure,
+            diagnosis: None,
+            suggestion: None,
+        })
+        .collect()
 }

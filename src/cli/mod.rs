@@ -13,12 +13,14 @@ mod init;
 mod litmus;
 mod matrix;
 mod minimize;
+mod page;
 mod parametric;
 mod replay;
 mod restrictions;
 mod session;
 mod supervisor;
 mod traces;
+mod watch;
 mod why;
 
 use std::ffi::OsString;
@@ -115,7 +117,8 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
         .and_then(|matches| Ok((Cli::from_arg_matches(&matches)?, matches)));
     let exit = match parsed {
         Ok((Cli { command, options }, matches)) => {
-            let session = Session::new(matches.subcommand_name().unwrap_or_default(), options);
+            let watches = matches!(&command, Command::Matrix(arguments) if arguments.watch);
+            let session = Session::new(matches.subcommand_name().unwrap_or_default(), options, watches);
             supervisor::supervise(session, move |session| command.run(session))
         }
         Err(usage) => {

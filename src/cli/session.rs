@@ -138,8 +138,10 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(command: &str, options: Options) -> Session {
-        let budget = Budget::new(options.timeout, options.memory_limit.or_else(default_memory_limit));
+    /// A session that `watches` files has no deadline: it gives each check one.
+    pub fn new(command: &str, options: Options, watches: bool) -> Session {
+        let budget =
+            Budget::new(options.timeout.filter(|_| !watches), options.memory_limit.or_else(default_memory_limit));
         Session { options, budget, command: command.to_owned(), printing: AtomicBool::new(false) }
     }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Design, builtins};
 use crate::error::{Error, Result};
 use crate::import::murphi;
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, FileId};
 use crate::syntax::ast::{DeclarationKind, File};
 use crate::{files, limits, syntax};
 
@@ -69,6 +69,15 @@ fn without_parent_steps(path: &Path) -> PathBuf {
     })
 }
 
+/// A file that loading came to.
+#[derive(Clone, Debug)]
+pub struct Reached {
+    identity: PathBuf,
+    pub origin: Origin,
+    /// Absent if it could not be read.
+    pub file: Option<FileId>,
+}
+
 pub struct Loader<'a> {
     pub design: &'a mut Design,
     pub diagnostics: Vec<Diagnostic>,
@@ -84,16 +93,21 @@ impl Loader<'_> {
             return Err(Error::Usage(format!("{} uses itself, through this line", origin.name())));
         } else if self.open.len() >= limits::NESTING {
             return Err(Error::Usage(format!("`use` nests deeper than {} files", limits::NESTING)));
-        } else if self.design.origins.iter().any(|(known, _)| *known == identity) {
+        } else if self.design.reached.iter().any(|known| known.identity == identity) {
             return Ok(());
         }
-        self.design.origins.push((identity.clone(), origin.clone()));
         let text = match origin {
-            Origin::Builtin((_, text)) => (*text).to_owned(),
-            Origin::Disk(path) => files::read_input(path)?,
+            Origin::Builtin((_, text)) => Ok((*text).to_owned()),
+            Origin::Disk(path) => files::read_input(path),
         };
         let sources = &mut self.design.sources;
-        let mut id = sources.add(origin.name(), text);
+        let added = text.map(|text| sources.add(origin.name(), text));
+        self.design.reached.push(Reached {
+            identity: identity.clone(),
+            origin: origin.clone(),
+            file: added.as_ref().ok().copied(),
+        });
+        let mut id = added?;
         if origin.is_murphi() {
             let translation = murphi::translate(sources, id, &self.design.settings)?;
             id = sources.add_translation(id, translation.text, translation.origins);

@@ -3,7 +3,7 @@
 pub mod builtins;
 mod loader;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use crate::check::{Streams, check};
@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::model::Model;
 use crate::source::Sources;
 use crate::syntax::{self, ast};
-use loader::{Loader, Origin};
+use loader::{Loader, Origin, Reached};
 
 /// Gives a [`Model`] for any settings, without reading the files again. Cloning is cheap.
 #[derive(Clone, Debug, Default)]
@@ -19,8 +19,7 @@ pub struct Design {
     sources: Sources,
     /// Each comes after the files that it uses.
     files: Vec<Arc<ast::File>>,
-    /// Each file that loading reached, with its identity.
-    origins: Vec<(PathBuf, Origin)>,
+    reached: Vec<Reached>,
     /// `--set NAME=VALUE`. A later pair wins.
     pub settings: Vec<(String, String)>,
     /// `--relax RESTRICTION[@RULE]`.
@@ -56,9 +55,12 @@ impl Design {
         design
     }
 
-    /// The files on disk that loading read or tried to read, also if it failed.
-    pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.origins.iter().filter(|(_, origin)| matches!(origin, Origin::Disk(_))).map(|(path, _)| path.as_path())
+    /// The files on disk that loading read, or tried to read and has no text for. They are known also if it failed.
+    pub fn texts(&self) -> impl Iterator<Item = (&Path, Option<&str>)> {
+        self.reached.iter().filter_map(|Reached { origin, file, .. }| match origin {
+            Origin::Disk(path) => Some((path.as_path(), file.map(|file| self.sources.file(file).text.as_str()))),
+            Origin::Builtin(_) => None,
+        })
     }
 
     pub fn model(&self) -> Result<Model> {

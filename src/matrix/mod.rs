@@ -1,1 +1,114 @@
-//! The `matrix` engine.
+//! Decides whether a model's conjuncts are together an inductive invariant, cell by cell.
+
+mod diagnosis;
+mod explanation;
+mod keys;
+mod outcome;
+mod problem;
+mod recall;
+mod reuse;
+pub mod support;
+mod witness;
+mod worker;
+
+use std::sync::Mutex;
+
+pub use diagnosis::Diagnosis;
+pub use explanation::{Explanation, Fact, explain};
+pub use outcome::{Cell, Column, Counts, Failure, Matrix, Proof, Verdict};
+pub use problem::{Prepared, Selection, Shard};
+
+use crate::budget::Budget;
+use crate::cache::Store;
+use crate::error::Result;
+use crate::eval::Interpreter;
+use crate::ground::Ground;
+use crate::model::Model;
+use problem::{Problem, Subject};
+use reuse::Reuse;
+use worker::Worker;
+
+/// Decides every obligation of a model, without a cache.
+pub fn prove(model: &Model, budget: &Budget) -> Result<Matrix> {
+    run(&mut Prepared::new(model, Ground::new(model, budget)?), &Selection::default(), None, budget, &|_| {})
+}
+
+/// Decides the selected obligations. `progress` is told of each batch of finished cells. A model without an initial
+/// state is an error.
+pub fn run(
+    prepared: &mut Prepared,
+    selection: &Selection,
+    store: Option<&Store>,
+    budget: &Budget,
+    progress: &(dyn Fn(usize) + Sync),
+) -> Result<Matrix> {
+    let mut problems = prepared.problems(selection);
+    let prepared = &*prepared;
+    let reuse = store.map(|store| Reuse::recall(store, prepared, &mut problems, !selection.is_partial()));
+    let finished = |problem: &Problem, column: &Column| {
+        if let Subject::Rule(_) = problem.subject {
+            progress(column.cells().filter(|cell| !matches!(cell, Cell::Unchecked)).count());
+        }
+    };
+    let (open, closed): (Vec<_>, Vec<_>) = problems.iter_mut().partition(|(_, column)| !column.open_rows().is_empty());
+    closed.iter().for_each(|(problem, column)| finished(problem, column));
+    let solve = || {
+        decide_all(prepared, open, budget, &|problem, column| {
+            reuse.iter().for_each(|reuse| reuse.remember(problem, column));
+            finished(problem, column);
+        })
+    };
+    let solver_calls = match &reuse {
+        Some(reuse) => reuse.saving(solve)?,
+        None => solve()?,
+    };
+    let matrix = assemble(prepared, problems)?;
+    Ok(Matrix { partial: selection.is_partial(), solver_calls, ..matrix })
+}
+
+/// Shares the problems among the pool's threads, each with its own solver. Returns the number of solver calls.
+fn decide_all(
+    prepared: &Prepared,
+    problems: Vec<&mut (Problem, Column)>,
+    budget: &Budget,
+    finished: &(dyn Fn(&Problem, &Column) + Sync),
+) -> Result<usize> {
+    use rayon::prelude::*;
+    let workers = rayon::current_num_threads().min(problems.len());
+    let (interpreter, queue) = (Interpreter::new(prepared.model), Mutex::new(problems.into_iter()));
+    let work = |_| {
+        let mut worker = None;
+        while let Some((problem, column)) = queue.lock().ok().and_then(|mut queue| queue.next()) {
+            worker.get_or_insert_with(|| Worker::new(prepared, &interpreter, budget)).decide(problem, column)?;
+            finished(problem, column);
+        }
+        Ok(worker.map_or(0, |worker| worker.solver_calls))
+    };
+    (0..workers).into_par_iter().with_max_len(1).map(work).sum()
+}
+
+fn assemble(prepared: &Prepared, problems: Vec<(Problem, Column)>) -> Result<Matrix> {
+    let (model, ground) = (prepared.model, &prepared.ground);
+    let (rules, starts) = (vec![Column::default(); ground.rules.len()], vec![Column::default(); ground.starts.len()]);
+    let mut matrix = Matrix {
+        conjuncts: model.conjuncts.len(),
+        safety: rules.clone(),
+        rules,
+        start_safety: starts.clone(),
+        starts,
+        ..Matrix::default()
+    };
+    for (problem, column) in problems {
+        let holds = matches!(column.cell(0), Cell::Holds(_));
+        match problem.subject {
+            Subject::Rule(instance) => matrix.rules[instance] = column,
+            Subject::Safety(instance) => matrix.safety[instance] = column,
+            Subject::Start(start) => matrix.starts[start] = column,
+            Subject::StartSafety(start) => matrix.start_safety[start] = column,
+            Subject::Blocked(rule) => matrix.blocked_rules.extend(holds.then_some(rule)),
+            Subject::NoStart if holds => return Err(model.no_initial_state()),
+            Subject::NoStart => matrix.start_undecided = column.stop,
+        }
+    }
+    Ok(matrix)
+}

@@ -15,7 +15,7 @@ pub use walk::Node;
 use itertools::Itertools;
 
 use crate::error::{Error, Result};
-use crate::source::{Location, Sources, Span, unknown_name};
+use crate::source::{Diagnostic, Location, Sources, Span, unknown_name};
 pub use crate::syntax::ast::{Arithmetic, Expectation, Quantifier};
 
 /// Positions in the lists of a [`Model`].
@@ -236,6 +236,14 @@ impl Model {
     /// The properties, and with `invariants` the helpers too.
     pub fn goals(&self, invariants: bool) -> Vec<ConjunctId> {
         self.conjuncts.iter().positions(|conjunct| invariants || conjunct.role == Role::Property).collect()
+    }
+
+    /// The error for a model whose initial conditions cannot be met.
+    pub fn no_initial_state(&self) -> Error {
+        let first =
+            self.initially.first().map(|condition| condition.span).or(self.inits.first().map(|init| init.header.span));
+        let message = "the initial conditions are contradictory: there is no initial state";
+        self.sources.reject([Diagnostic::new(first.unwrap_or_default(), message)])
     }
 
     pub fn find_rule(&self, name: &str) -> Result<RuleId> {

@@ -16,6 +16,8 @@ use std::ops::RangeInclusive;
 
 use rustc_hash::FxHashMap;
 
+use crate::source::Span;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct TypeId(u32);
 
@@ -149,8 +151,8 @@ pub struct Shape {
 pub struct Types {
     entries: Vec<(Type, Vec<Shape>)>,
     ids: FxHashMap<Type, TypeId>,
-    /// Index types whose size the model reads as a number.
-    pub measured: Vec<TypeId>,
+    /// Index types whose size the model reads as a number, and where. Litmus tests and `require` do not count.
+    pub measured: Vec<(TypeId, Span)>,
 }
 
 impl Default for Types {

@@ -10,6 +10,7 @@ pub mod litmus;
 pub mod matrix;
 pub mod parametric;
 pub mod progress;
+pub mod replay;
 pub mod restrictions;
 pub mod text;
 pub mod trace;

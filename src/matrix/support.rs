@@ -1,0 +1,1 @@
+//! Which conjuncts rely on which.

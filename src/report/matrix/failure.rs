@@ -1,0 +1,121 @@
+//! One failing cell, in the model's own words.
+
+use itertools::Itertools;
+use serde_json::{Value, json};
+
+use crate::matrix::{Diagnosis, Explanation, Fact, Failure};
+use crate::model::{Model, Type};
+use crate::report::text::{bad, bold, counted, dim, printable};
+use crate::report::trace;
+
+/// Lines of a conjunct's source to quote, and characters of each.
+const QUOTED: (usize, usize) = (8, 160);
+
+/// A failure with all that is known about it.
+pub struct Detail<'a> {
+    pub failure: Failure<'a>,
+    pub explanation: Explanation,
+    pub diagnosis: Option<Diagnosis>,
+    /// A conjunct that excludes the failure's first state.
+    pub suggestion: Option<String>,
+}
+
+/// "ISDData(1) breaks swmr"
+pub fn failure_name(model: &Model, failure: &Failure) -> String {
+    let step = failure.instance.map_or("an initial state".to_owned(), |instance| model.instance_name(instance));
+    match failure.conjunct {
+        Some(conjunct) => format!("{step} breaks {}", model.conjuncts[conjunct].header.name),
+        None => format!("{step} fails a safety check"),
+    }
+}
+
+fn fact_text(model: &Model, fact: &Fact) -> String {
+    let slot = &model.slots[fact.slot];
+    let is_whole = model.types.width(slot.ty) == 1 && !matches!(model.types[slot.ty], Type::Option(_));
+    format!("{} {} {}", slot.name, if is_whole { "==" } else { "is" }, model.types.tag_name(slot.ty, fact.value))
+}
+
+fn changes(model: &Model, detail: &Detail) -> Vec<String> {
+    let (before, after) = (&detail.failure.witness.initial, detail.failure.witness.last_state());
+    let matters = |part: &trace::Component| {
+        let slots = part.first_slot..part.first_slot + model.types.width(part.ty);
+        detail.explanation.changed.iter().any(|slot| slots.contains(slot))
+    };
+    let changed = trace::components(model).into_iter().filter(matters);
+    changed.map(|part| format!("{}: {} → {}", part.name, part.show(model, before), part.show(model, after))).collect()
+}
+
+fn what_broke(model: &Model, failure: &Failure) -> Vec<String> {
+    let fault =
+        failure.witness.fault.map(|check| (printable(&model.checks[check].message), "", model.checks[check].span));
+    let conjunct = failure
+        .conjunct
+        .map(|id| &model.conjuncts[id].header)
+        .map(|header| (bold(&header.name), &*header.doc, header.span));
+    let Some((name, doc, span)) = conjunct.or(fault) else { return Vec::new() };
+    let source = doc.lines().chain(model.sources.text(model.sources.origin(span)).lines());
+    let shortened = |line: &str| match line.char_indices().nth(QUOTED.1) {
+        Some((end, _)) => format!("{}...", &line[..end]),
+        None => line.to_owned(),
+    };
+    let quoted = source.take(QUOTED.0).map(|line| dim(printable(&shortened(line))));
+    [format!("{name}, at {}", model.locate(span))].into_iter().chain(quoted).collect()
+}
+
+fn diagnosis_lines(model: &Model, failure: &Failure, diagnosis: &Diagnosis) -> Vec<String> {
+    let is_wrong = if failure.conjunct.is_some() { "the conjunct is false" } else { "the check really fails" };
+    let (sentence, run) = match diagnosis {
+        Diagnosis::Unreachable => return vec!["no reachable state is like this, so the invariant is too weak".into()],
+        Diagnosis::Reachable(run) => (format!("this state is reachable, so {is_wrong}"), run),
+        Diagnosis::FalseAnyway(run) => (format!("{is_wrong}, by another route"), run),
+    };
+    let steps = trace::text(model, run);
+    [format!("{sentence}, after {}:", counted(run.steps.len(), "step"))]
+        .into_iter()
+        .chain(steps.lines().map(str::to_owned))
+        .collect()
+}
+
+pub fn failure_text(model: &Model, detail: &Detail) -> String {
+    let failure = &detail.failure;
+    let facts = detail.explanation.facts.iter().map(|fact| fact_text(model, fact)).collect_vec();
+    let rule = failure
+        .instance
+        .map(|id| format!("{}, at {}", bold(model.instance_name(id)), model.locate(model.rule_of(id).header.span)));
+    let sections = [
+        (if failure.instance.is_some() { "before" } else { "state" }, facts),
+        ("rule", rule.into_iter().collect()),
+        ("changes", changes(model, detail)),
+        ("breaks", what_broke(model, failure)),
+        ("why", detail.diagnosis.iter().flat_map(|diagnosis| diagnosis_lines(model, failure, diagnosis)).collect()),
+        ("add", detail.suggestion.iter().flat_map(|text| text.lines().map(str::to_owned)).collect()),
+    ];
+    let lines = sections.iter().flat_map(|(label, lines)| {
+        lines
+            .iter()
+            .enumerate()
+            .map(move |(number, line)| format!("  {:8} {line}\n", if number == 0 { label } else { "" }))
+    });
+    format!("{}: {}\n{}", bad("fails"), failure_name(model, failure), lines.format(""))
+}
+
+pub(super) fn json(model: &Model, failure: &Failure, detail: Option<&Detail>) -> Value {
+    let diagnosis = detail.and_then(|detail| detail.diagnosis.as_ref());
+    let (case, run) = match diagnosis {
+        Some(Diagnosis::Reachable(run)) => ("reachable", Some(run)),
+        Some(Diagnosis::FalseAnyway(run)) => ("false_by_another_route", Some(run)),
+        Some(Diagnosis::Unreachable) => ("unreachable", None),
+        None => ("unknown", None),
+    };
+    json!({
+        "conjunct": failure.conjunct.map(|id| &model.conjuncts[id].header.name),
+        "rule": failure.instance.map(|id| &model.rule_of(id).header.name),
+        "args": failure.instance.map_or(json!([]), |id| trace::arguments_json(model, id)),
+        "check": failure.witness.fault.map(|id| json!({ "message": model.checks[id].message, "location": model.locate(model.checks[id].span) })),
+        "facts": detail.map(|detail| detail.explanation.facts.iter().map(|fact| fact_text(model, fact)).collect_vec()),
+        "counterexample": detail.map(|_| trace::json(model, failure.witness)),
+        "diagnosis": case,
+        "trace": run.map(|run| trace::json(model, run)),
+        "suggestion": detail.and_then(|detail| detail.suggestion.as_ref()),
+    })
+}
