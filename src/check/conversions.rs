@@ -134,7 +134,7 @@ impl Checker<'_> {
     }
 
     fn equal(&mut self, span: Span, left: Expr, right: Expr) -> Checked<Expr> {
-        if self.has_stream(left.ty) && !self.scope.in_litmus {
+        if self.has_stream(left.ty) {
             return self.fail(span, "streams cannot be compared");
         }
         let ty = self.common_type(&left, &right);

@@ -10,6 +10,10 @@ use crate::syntax::ast::{self, Declaration, LitmusItem, LitmusItemKind};
 
 impl Checker<'_> {
     pub(super) fn litmus(&mut self, declaration: &Declaration, items: &[LitmusItem]) -> Checked<()> {
+        // A test may name devices that other settings lack, which must not stop the other commands.
+        if self.script_length.is_none() {
+            return Ok(());
+        }
         self.scope.in_litmus = true;
         let mut test = Litmus {
             header: header(declaration),
@@ -21,9 +25,7 @@ impl Checker<'_> {
             paths: Vec::new(),
         };
         self.each(items, |checker, item| checker.litmus_item(&mut test, item))?;
-        if self.script_length.is_some() {
-            self.model.litmus.push(test);
-        }
+        self.model.litmus.push(test);
         Ok(())
     }
 

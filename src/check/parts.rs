@@ -46,7 +46,7 @@ impl Checker<'_> {
         let (element, fits) = match self.model.types[ty] {
             Type::Array { index, element } => (element, self.model.types.domain(index).size() == entries.len() as u64),
             Type::Queue { element, capacity, .. } => (element, entries.len() <= capacity),
-            Type::Stream(element) if self.scope.in_litmus => (element, true),
+
             Type::Stream(_) => return self.fail(span, "only a litmus test can give a stream its entries"),
             _ => return self.needs_type(span, "a list"),
         };
@@ -160,9 +160,6 @@ impl Checker<'_> {
                 return self.content(base.span, base).and_then(|inner| self.field(span, inner, name));
             }
             (Type::Stream(_), "head") => return Ok(Expr { span, ..self.wrap(self.known_content(base)) }),
-            // These stand in for tests that run only when streams are lists.
-            (Type::Stream(_), "empty") if self.scope.in_litmus => return Ok(Expr::truth(span, false)),
-            (Type::Stream(_), "len") if self.scope.in_litmus => return Ok(number(span, 0)),
             (Type::Stream(_), "empty" | "len") => {
                 return self.fail(
                     name.span,

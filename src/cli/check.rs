@@ -15,11 +15,17 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
-    let model = session.design(&arguments.model)?.model()?;
+    let design = session.design(&arguments.model)?;
+    let model = design.model()?;
+    let tests = if design.has_litmus_tests() { design.scripted()?.litmus.len() } else { 0 };
     let (rules, instances, conjuncts) = (model.rules.len(), model.instances.len(), model.conjuncts.len());
     let properties = model.goals(false).len();
-    let fields =
-        || json!({ "rules": rules, "rule_instances": instances, "conjuncts": conjuncts, "properties": properties });
-    let counts = [counted(rules, "rule"), counted(instances, "rule instance"), counted(conjuncts, "conjunct")];
+    let fields = || json!({ "rules": rules, "rule_instances": instances, "conjuncts": conjuncts, "properties": properties, "litmus_tests": tests });
+    let counts = [
+        counted(rules, "rule"),
+        counted(instances, "rule instance"),
+        counted(conjuncts, "conjunct"),
+        counted(tests, "litmus test"),
+    ];
     session.answer(Exit::Holds, fields, || format!("{}: {}\n", good("well-formed"), counts.join(", ")))
 }

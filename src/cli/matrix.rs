@@ -9,7 +9,7 @@ use crate::budget::Budget;
 use crate::design::Design;
 use crate::error::Result;
 use crate::ground::Ground;
-use crate::matrix::{self, Matrix, Prepared, Selection, Shard, Verdict};
+use crate::matrix::{self, Failure, Matrix, Prepared, Selection, Shard, Verdict};
 use crate::model::Model;
 use crate::report::matrix::{self as report, Detail};
 use crate::report::progress;
@@ -57,6 +57,10 @@ fn parse_shard(text: &str) -> Result<Shard, &'static str> {
 }
 
 impl Arguments {
+    pub fn shown(&self, session: &Session) -> usize {
+        self.show.unwrap_or(if session.options.json { SHOWN.1 } else { SHOWN.0 })
+    }
+
     pub fn selection(&self, model: &Model) -> Result<Selection> {
         Ok(Selection {
             rules: self.rules.iter().map(|name| model.find_rule(name)).try_collect()?,
@@ -90,8 +94,7 @@ pub fn check(design: &Design, arguments: &Arguments, session: &Session, budget: 
     let selection = arguments.selection(&model)?;
     let mut prepared = Prepared::new(&model, Ground::new(&model, budget)?);
     let matrix = decide(&mut prepared, &selection, session, budget)?;
-    let shown = arguments.show.unwrap_or(if session.options.json { SHOWN.1 } else { SHOWN.0 });
-    let details = details(&mut prepared, &matrix, shown);
+    let details = details(&mut prepared, most_telling(&model, &matrix, arguments.shown(session)), arguments, budget)?;
     let (fields, text) = match session.options.json {
         true => (report::json(&model, &matrix, &details), String::new()),
         false => (Value::Null, report::text(&model, &matrix, &details)),
@@ -125,19 +128,28 @@ pub fn exit(matrix: &Matrix) -> Exit {
     }
 }
 
-/// Explains up to `shown` failures, taking first those that differ in more than a rule's arguments.
-fn details<'m>(prepared: &mut Prepared, matrix: &'m Matrix, shown: usize) -> Vec<Detail<'m>> {
-    let (model, mut seen) = (prepared.model, rustc_hash::FxHashSet::default());
-    let (novel, repeats): (Vec<_>, Vec<_>) = matrix
-        .failures()
-        .partition(|failure| seen.insert((failure.instance.map(|id| model.instances[id].rule), failure.conjunct)));
-    let chosen = novel.into_iter().chain(repeats).take(shown);
-    chosen
-        .map(|failure| Detail {
-            explanation: matrix::explain(prepared, &failure),
-            failure,
-            diagnosis: None,
-            suggestion: None,
-        })
-        .collect()
+/// Up to `shown` failures: cells before safety checks, and first those that differ in more than a rule's arguments.
+fn most_telling<'m>(model: &Model, matrix: &'m Matrix, shown: usize) -> Vec<Failure<'m>> {
+    let mut seen = rustc_hash::FxHashSet::default();
+    let rank = |failure: &Failure| {
+        let is_repeat = !seen.insert((failure.instance.map(|id| model.instances[id].rule), failure.conjunct));
+        (is_repeat, failure.conjunct.is_none())
+    };
+    matrix.failures().sorted_by_cached_key(rank).take(shown).collect()
+}
+
+/// Explains and diagnoses failures.
+pub fn details<'m>(
+    prepared: &mut Prepared,
+    failures: Vec<Failure<'m>>,
+    _arguments: &Arguments,
+    _budget: &Budget,
+) -> Result<Vec<Detail<'m>>> {
+    let detail = |failure| Detail {
+        explanation: matrix::explain(prepared, &failure),
+        failure,
+        diagnosis: None,
+        suggestion: None,
+    };
+    Ok(failures.into_iter().map(detail).collect())
 }

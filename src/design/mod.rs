@@ -63,6 +63,11 @@ impl Design {
         })
     }
 
+    pub fn has_litmus_tests(&self) -> bool {
+        let mut declarations = self.files.iter().flat_map(|file| &file.declarations);
+        declarations.any(|declaration| matches!(declaration.kind, ast::DeclarationKind::Litmus(_)))
+    }
+
     pub fn model(&self) -> Result<Model> {
         self.checked(Streams::Arbitrary)
     }

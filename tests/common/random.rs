@@ -51,7 +51,9 @@ impl Random {
             8 => self.pick(&["inbox.empty", "inbox.full", "inbox.len == count", "inbox[count] == Ping"]).into(),
             9 => format!("({} m: Node. m == n || phase[m] != {})", self.pick(&["forall", "exists"]), self.phase()),
             10 => format!("(owner is some(o) && phase[o] == {})", self.phase()),
-            11 => self.pick(&["inbox == [Ping, Pong(false)]", "inbox[1] == inbox[0]", "inbox[1] is Pong(false)"]).into(),
+            11 => {
+                self.pick(&["inbox == [Ping, Pong(false)]", "inbox[1] == inbox[0]", "inbox[1] is Pong(false)"]).into()
+            }
             12 => format!("first_in({}) == owner", self.phase()),
             _ => self.pick(&["(count * 2 + 1) % 3 == 0", "(owner == none || phase[owner!] != Idle)"]).into(),
         }
@@ -61,12 +63,21 @@ impl Random {
         match self.below(if depth == 0 { 12 } else { 10 }) {
             0..=2 => format!("phase[n] = {}", self.phase()),
             3 => self.pick(&["owner = n", "owner = none", "owner = first_in(Busy)", "owner = any option<Node>"]).into(),
-            4 => self.pick(&["count = (count + 1) % 3", "count = inbox.len", "count = any 1..2", "count = count / 2"]).into(),
-            5 => format!("if !inbox.full {{ inbox.push({}) sent = sent + 1 }}", self.pick(&["Ping", "Pong(count > 0)", "any Message"])),
+            4 => self
+                .pick(&["count = (count + 1) % 3", "count = inbox.len", "count = any 1..2", "count = count / 2"])
+                .into(),
+            5 => format!(
+                "if !inbox.full {{ inbox.push({}) sent = sent + 1 }}",
+                self.pick(&["Ping", "Pong(count > 0)", "any Message"])
+            ),
             6 => "if inbox.head is some(m) { inbox.pop() if m is Pong(true) { count = 2 } }".into(),
             7 => self.pick(&["advance(phase[n])", "if owner is some(o) { ref p = phase[o] advance(p) }"]).into(),
-            8 => format!("for m: Node {{ if m != n && phase[m] == {} {{ phase[m] = {} }} }}", self.phase(), self.phase()),
-            9 if self.below(3) == 0 => self.pick(&["inbox.push(Ping)", "inbox.pop()", "count = count + 1", "phase[owner!] = Idle"]).into(),
+            8 => {
+                format!("for m: Node {{ if m != n && phase[m] == {} {{ phase[m] = {} }} }}", self.phase(), self.phase())
+            }
+            9 if self.below(3) == 0 => {
+                self.pick(&["inbox.push(Ping)", "inbox.pop()", "count = count + 1", "phase[owner!] = Idle"]).into()
+            }
             9 => "if count < 2 { count = count + 1 }".into(),
             10 => format!("if {} {{ {} }} else {{ {} }}", self.fact(), self.statement(1), self.statement(1)),
             _ => format!("if {} {{ {} return }}", self.fact(), self.statement(1)),
@@ -75,7 +86,8 @@ impl Random {
 
     /// The part of a rule after its parameter `n`.
     pub fn rule(&mut self) -> String {
-        let guard: Vec<_> = (0..=self.below(2)).map(|_| format!("{}({})", self.pick(&["", "", "!"]), self.fact())).collect();
+        let guard: Vec<_> =
+            (0..=self.below(2)).map(|_| format!("{}({})", self.pick(&["", "", "!"]), self.fact())).collect();
         let body: Vec<_> = (0..=self.below(3)).map(|_| self.statement(0)).collect();
         format!("when {} {{ {} }}", guard.join(" && "), body.join("; "))
     }

@@ -99,7 +99,7 @@ pub fn failure_text(model: &Model, detail: &Detail) -> String {
     format!("{}: {}\n{}", bad("fails"), failure_name(model, failure), lines.format(""))
 }
 
-pub(super) fn json(model: &Model, failure: &Failure, detail: Option<&Detail>) -> Value {
+pub fn failure_json(model: &Model, failure: &Failure, detail: Option<&Detail>) -> Value {
     let diagnosis = detail.and_then(|detail| detail.diagnosis.as_ref());
     let (case, run) = match diagnosis {
         Some(Diagnosis::Reachable(run)) => ("reachable", Some(run)),

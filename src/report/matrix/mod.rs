@@ -5,11 +5,11 @@ mod failure;
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-pub use failure::{Detail, failure_name, failure_text};
+pub use failure::{Detail, failure_json, failure_name, failure_text};
 
 use super::text::{bad, caution, counted, good, grouped, some_of, table};
 use crate::matrix::{Counts, Failure, Matrix, Verdict};
-use crate::model::{Model, Role};
+use crate::model::{Model, Role, RuleId};
 
 /// Rows of the table that sums up many failures.
 const SUMMARY_ROWS: usize = 12;
@@ -30,7 +30,9 @@ pub fn summary(model: &Model, matrix: &Matrix) -> String {
         grouped(cells.total)
     );
     rows.push(vec!["  work".into(), reuse]);
-    let warnings = warnings(model, matrix).into_iter().map(|warning| format!("{}: {warning}\n", caution("warning")));
+    let warnings = warnings(model, &matrix.blocked_rules)
+        .into_iter()
+        .map(|warning| format!("{}: {warning}\n", caution("warning")));
     format!("{}\n{}{}", headline(model, matrix), table(&rows), warnings.format(""))
 }
 
@@ -46,15 +48,17 @@ fn headline(model: &Model, matrix: &Matrix) -> String {
             format!("{}: {} {verb} in every reachable state", good("proved"), some_of(properties, 4))
         }
         (Verdict::Failed, stop) => {
-            let instances = matrix.failures().filter_map(|failure| failure.instance).dedup().count();
-            let at_start =
-                matrix.failures().any(|failure| failure.instance.is_none()).then(|| "an initial state".to_owned());
-            let places = at_start
-                .into_iter()
-                .chain((instances > 0).then(|| counted(instances, "rule instance")))
-                .join(" and in ");
+            let instances =
+                matrix.failures().filter_map(|failure| failure.conjunct.and(failure.instance)).dedup().count();
+            let (initiation, safety) = (matrix.initiation_counts().fails, matrix.safety_counts().fails);
+            let findings = [
+                (initiation, format!("an initial state breaks {}", counted(initiation, "conjunct"))),
+                (instances, format!("induction breaks in {}", counted(instances, "rule instance"))),
+                (safety, format!("{} can fail a safety check", counted(safety, "step"))),
+            ];
+            let findings = findings.into_iter().filter(|(count, _)| *count > 0).map(|(_, text)| text).join("; ");
             let rest = stop.map(|stop| format!("; the rest is unknown: {stop}")).unwrap_or_default();
-            format!("{}: induction breaks in {places}{rest}", bad("failed"))
+            format!("{}: {findings}{rest}", bad("failed"))
         }
         (Verdict::Unknown, Some(stop)) => format!("{}: {stop}", caution("unknown")),
         (Verdict::Unknown, None) => {
@@ -63,13 +67,13 @@ fn headline(model: &Model, matrix: &Matrix) -> String {
     }
 }
 
-fn counts_text(counts: Counts) -> String {
+pub fn counts_text(counts: Counts) -> String {
     let parts = [(counts.holds, "hold"), (counts.fails, "fail"), (counts.unknown, "unknown")].into_iter();
     parts.filter(|(count, _)| *count > 0).map(|(count, word)| format!("{} {word}", grouped(count))).join(", ")
 }
 
-fn warnings(model: &Model, matrix: &Matrix) -> Vec<String> {
-    let blocked = matrix.blocked_rules.iter().map(|&rule| &model.rules[rule].header.name);
+pub fn warnings(model: &Model, blocked_rules: &[RuleId]) -> Vec<String> {
+    let blocked = blocked_rules.iter().map(|&rule| &model.rules[rule].header.name);
     let blocked = (blocked.len() > 0)
         .then(|| format!("the invariant never allows these rules to fire: {}", some_of(blocked, 20)));
     let aimless = model.goals(false).is_empty().then(|| "the model states no property".to_owned());
@@ -111,7 +115,7 @@ pub fn json(model: &Model, matrix: &Matrix, details: &[Detail]) -> Value {
     let details: rustc_hash::FxHashMap<_, _> = details.collect();
     let failures = |wanted: fn(&Failure) -> bool| {
         let entry = |failure: Failure| {
-            failure::json(model, &failure, details.get(&(failure.instance, failure.conjunct)).copied())
+            failure_json(model, &failure, details.get(&(failure.instance, failure.conjunct)).copied())
         };
         matrix.failures().filter(wanted).map(entry).collect::<Value>()
     };
@@ -132,6 +136,6 @@ pub fn json(model: &Model, matrix: &Matrix, details: &[Detail]) -> Value {
         "initiation": beside(matrix.initiation_counts(), failures(|f| f.instance.is_none() && f.conjunct.is_some())),
         "safety": beside(matrix.safety_counts(), failures(|failure| failure.conjunct.is_none())),
         "blocked_rules": matrix.blocked_rules.iter().map(|&rule| &model.rules[rule].header.name).collect_vec(),
-        "warnings": warnings(model, matrix),
+        "warnings": warnings(model, &matrix.blocked_rules),
     })
 }
