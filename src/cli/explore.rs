@@ -1,11 +1,61 @@
 //! `cxlprove explore`
 
-use super::session::{Exit, Session};
-use crate::error::{Error, Result};
+use std::path::PathBuf;
 
+use super::session::{Exit, ModelArgument, Session};
+use super::traces::TraceOptions;
+use crate::error::Result;
+use crate::explore::{Query, Verdict, explore};
+use crate::report::text::counted;
+use crate::report::{self, progress};
+
+/// Visit every reachable state, breadth first
 #[derive(clap::Args)]
-pub struct Arguments {}
+#[command(after_help = "Example:\n  cxlprove explore builtin:full-rules --set Device=3 --symmetry --deadlock")]
+pub struct Arguments {
+    #[command(flatten)]
+    model: ModelArgument,
+    /// Test the helper invariants as well as the properties
+    #[arg(long)]
+    invariants: bool,
+    /// Also fail on a state with no enabled rule, or from which a queue, a stream or a `progress` goal is stuck
+    #[arg(long)]
+    deadlock: bool,
+    /// Stop with exit code 3 rather than store more states
+    #[arg(long, value_name = "N")]
+    max_states: Option<usize>,
+    /// Write every state and transition as JSON
+    #[arg(long, value_name = "FILE")]
+    graph: Option<PathBuf>,
+    #[command(flatten)]
+    traces: TraceOptions,
+}
 
-pub fn run(_: &Arguments, _: &Session) -> Result<Exit> {
-    Err(Error::Usage("this command is not built yet".into()))
+pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
+    arguments.traces.prepare(session)?;
+    arguments.graph.iter().try_for_each(|path| session.check_writable(path))?;
+    let model = session.design(&arguments.model)?.model()?;
+    let status = progress::status();
+    let show = |states, depth| status.set_message(format!("{}, depth {depth}", counted(states, "state")));
+    let query = Query {
+        goals: model.goals(arguments.invariants),
+        deadlock: arguments.deadlock,
+        most_states: arguments.max_states,
+        on_progress: (!status.is_hidden()).then_some(&show),
+        ..Query::default()
+    };
+    let exploration = explore(&model, &query, &session.budget)?;
+    let verdict = exploration.verdict()?;
+    status.finish_and_clear();
+    if let Some(path) = &arguments.graph {
+        session.write_file(path, session.document(report::explore::graph_json(&exploration)).to_string().as_bytes())?;
+    }
+    verdict.trace().map_or(Ok(()), |trace| arguments.traces.save(session, &model, trace))?;
+    let exit = match &verdict {
+        Verdict::Proved => Exit::Holds,
+        Verdict::Violated(..) => Exit::Refuted,
+        Verdict::Unknown(stop) => stop.into(),
+    };
+    let text = || report::explore::text(&exploration, &verdict, |trace| arguments.traces.text(&model, trace));
+    session.answer(exit, || report::explore::json(&exploration, &verdict), text)
 }

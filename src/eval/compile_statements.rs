@@ -153,6 +153,9 @@ impl Compiler<'_> {
         match &stmt.kind {
             StmtKind::Assign(place, value) => {
                 let (to, slots) = (self.locate(place, out), self.width(place.ty));
+                if matches!((&self.model.types[place.ty], &value.kind), (Type::Stream(_), ExprKind::Any(_))) {
+                    out.push(Action::Advance(to.clone()));
+                }
                 let action =
                     if slots == 1 { set(to, self.scalar(value)) } else { copy(to, self.locate(value, out), slots) };
                 out.push(action);

@@ -3,7 +3,7 @@
 use super::{Chooser, Script};
 use crate::budget::Stop;
 use crate::error::Error;
-use crate::model::{Arithmetic, CheckId, ChoiceId, Shape, State, Tags};
+use crate::model::{Arithmetic, CheckId, ChoiceId, Shape, SlotId, State, Tags};
 
 /// Why code did not run to its end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,6 +78,8 @@ pub(super) enum Action {
         first: ChoiceId,
         only_streams: bool,
     },
+    /// Notes that the stream at this address has been popped.
+    Advance(Op),
     If(Op, Vec<Action>, Vec<Action>),
     /// The extent of a `Return`.
     Scope(Vec<Action>),
@@ -90,22 +92,48 @@ pub(super) enum Action {
 pub struct Memory {
     cells: Vec<i64>,
     slots: usize,
+    /// Each change to a slot by the latest body, with the value that it replaced.
+    journal: Vec<(SlotId, i64)>,
+    advanced: Vec<SlotId>,
 }
 
 impl Memory {
     pub fn new(state: &[i64]) -> Self {
-        Memory { cells: state.to_vec(), slots: state.len() }
+        Memory { cells: state.to_vec(), slots: state.len(), journal: Vec::new(), advanced: Vec::new() }
     }
 
     pub fn state(&self) -> &[i64] {
         &self.cells[..self.slots]
     }
 
+    pub fn state_mut(&mut self) -> &mut [i64] {
+        &mut self.cells[..self.slots]
+    }
+
+    /// The slots that the latest body changed, perhaps with repeats.
+    pub fn written(&self) -> impl Iterator<Item = SlotId> {
+        self.journal.iter().map(|&(slot, _)| slot)
+    }
+
+    /// The first slot of each stream that the latest body popped.
+    pub fn advanced(&self) -> &[SlotId] {
+        &self.advanced
+    }
+
+    /// Restores the state from before the latest body, which can then run again without its guard.
+    pub fn undo(&mut self) {
+        while let Some((slot, value)) = self.journal.pop() {
+            self.cells[slot] = value;
+        }
+        self.advanced.clear();
+    }
+
     fn machine<'a>(&'a mut self, size: usize, chooser: &'a mut dyn Chooser) -> Machine<'a> {
         if self.cells.len() < size {
             self.cells.resize(size, 0);
         }
-        Machine { cells: &mut self.cells, chooser }
+        let Memory { cells, slots, journal, advanced } = self;
+        Machine { cells, slots: *slots, journal, advanced, chooser }
     }
 }
 
@@ -137,6 +165,8 @@ pub struct Program {
 impl Program {
     /// Runs the body in place. The guard must just have held in this memory, since it binds locals.
     pub fn execute(&self, memory: &mut Memory, chooser: &mut dyn Chooser) -> Result<(), Halt> {
+        memory.journal.clear();
+        memory.advanced.clear();
         memory.machine(self.guard.memory_size, chooser).run(&self.body).map(drop)
     }
 
@@ -159,6 +189,9 @@ enum Flow {
 
 struct Machine<'a> {
     cells: &'a mut [i64],
+    slots: usize,
+    journal: &'a mut Vec<(SlotId, i64)>,
+    advanced: &'a mut Vec<SlotId>,
     chooser: &'a mut dyn Chooser,
 }
 
@@ -218,23 +251,33 @@ impl Machine<'_> {
         Ok(false)
     }
 
+    #[inline(always)]
+    fn write(&mut self, at: usize, value: i64) {
+        let old = std::mem::replace(&mut self.cells[at], value);
+        if old != value && at < self.slots {
+            self.journal.push((at, old));
+        }
+    }
+
     fn run(&mut self, actions: &[Action]) -> Result<Flow, Halt> {
         for action in actions {
             match action {
-                Action::Set(at, value) => self.cells[*at] = self.value(value)?,
+                Action::Set(at, value) => self.value(value).map(|value| self.write(*at, value))?,
                 Action::SetAt { address, value } => {
                     let at = self.address(address)?;
-                    self.cells[at] = self.value(value)?;
+                    self.value(value).map(|value| self.write(at, value))?;
                 }
                 Action::Copy { to, from, slots } => {
                     let (to, from) = (self.address(to)?, self.address(from)?);
-                    self.cells.copy_within(from..from + slots, to);
+                    // Only a queue's `pop` overlaps in part, and it moves entries down.
+                    (0..*slots).for_each(|offset| self.write(to + offset, self.cells[from + offset]));
                 }
                 Action::Fill { to, values } => {
                     let to = self.address(to)?;
-                    self.cells[to..][..values.len()].copy_from_slice(values);
+                    (to..).zip(values).for_each(|(at, &value)| self.write(at, value));
                 }
                 Action::Choose { at, layout, first, only_streams } => self.choose(*at, layout, *first, *only_streams),
+                Action::Advance(stream) => self.address(stream).map(|at| self.advanced.push(at))?,
                 Action::If(condition, then, otherwise) => {
                     let branch = if self.test(condition)? { then } else { otherwise };
                     if self.run(branch)? == Flow::Return {

@@ -7,11 +7,13 @@ mod choices;
 mod compile;
 mod compile_statements;
 mod machine;
+mod sieve;
 
 use std::sync::OnceLock;
 
 pub use choices::{Chooser, Odometer, Script};
 pub use machine::{Halt, Memory, Predicate, Program};
+pub use sieve::Sieve;
 
 use crate::model::{ConjunctId, InstanceId, Model, State};
 

@@ -1,1 +1,97 @@
-//! Reports for `explore`.
+//! The result of `explore`, as text and as JSON.
+
+use itertools::Itertools;
+use serde_json::{Value, json};
+
+use super::text::{bad, caution, counted, good, grouped, some_of};
+use super::trace::{self, arguments_json, state_json, violation_json, violation_text};
+use crate::explore::{Exploration, Failure, Verdict};
+use crate::model::Model;
+use crate::trace::Trace;
+
+const RULES_SHOWN: usize = 12;
+
+fn never_fired<'m>(exploration: &Exploration<'m>) -> Vec<&'m str> {
+    exploration.never_fired().into_iter().map(|rule| exploration.model().rules[rule].header.name.as_str()).collect()
+}
+
+pub fn failure_text(model: &Model, failure: &Failure) -> String {
+    match failure {
+        Failure::Safety(violation) => violation_text(model, *violation),
+        Failure::Deadlock => "no rule is enabled".into(),
+    }
+}
+
+fn failure_json(model: &Model, failure: &Failure) -> Value {
+    match failure {
+        Failure::Safety(violation) => violation_json(model, *violation),
+        Failure::Deadlock => json!({ "kind": "deadlock" }),
+    }
+}
+
+/// `1,277 states, 3,370 transitions, depth 22`
+pub fn coverage(exploration: &Exploration) -> String {
+    let (states, transitions) = (counted(exploration.len(), "state"), counted(exploration.transitions, "transition"));
+    format!("{states}, {transitions}, depth {}", grouped(exploration.depth))
+}
+
+pub fn text(exploration: &Exploration, verdict: &Verdict, show: impl FnOnce(&Trace) -> String) -> String {
+    let (model, coverage) = (exploration.model(), coverage(exploration));
+    let mut lines = match verdict {
+        Verdict::Proved => vec![format!("{}: {coverage}", good("proved"))],
+        Verdict::Unknown(stop) => {
+            let tested = format!("found {coverage}; no violation in the {} tested", grouped(exploration.expanded));
+            vec![format!("{}: {stop}", caution("unknown")), tested]
+        }
+        Verdict::Violated(failure, trace) => {
+            let (failure, steps) = (failure_text(model, failure), counted(trace.steps.len(), "step"));
+            vec![format!("{}: {failure} after {steps}\n", bad("violated")), show(trace), format!("searched {coverage}")]
+        }
+    };
+    let (deadlocks, never_fired) = (exploration.deadlocks().len(), never_fired(exploration));
+    if deadlocks > 0 && verdict.trace().is_none() {
+        lines.push(format!("{} with no enabled rule; --deadlock shows the nearest", counted(deadlocks, "state")));
+    }
+    if exploration.is_complete() && !never_fired.is_empty() {
+        lines.push(format!("{}: {}", caution("never fired"), some_of(never_fired, RULES_SHOWN)));
+    }
+    lines.join("\n") + "\n"
+}
+
+pub fn json(exploration: &Exploration, verdict: &Verdict) -> Value {
+    let model = exploration.model();
+    let (name, violation, reason) = match verdict {
+        Verdict::Proved => ("proved", None, None),
+        Verdict::Violated(failure, _) => ("violated", Some(failure_json(model, failure)), None),
+        Verdict::Unknown(stop) => ("unknown", None, Some(stop.to_string())),
+    };
+    json!({
+        "verdict": name,
+        "reason": reason,
+        "complete": exploration.is_complete(),
+        "states": exploration.len(),
+        "transitions": exploration.transitions,
+        "depth": exploration.depth,
+        "deadlocks": exploration.deadlocks().len(),
+        "never_fired": never_fired(exploration),
+        "violation": violation,
+        "trace": verdict.trace().map(|found| trace::json(model, found)),
+    })
+}
+
+/// Every state, and every transition between positions in that list.
+pub fn graph_json(exploration: &Exploration) -> Value {
+    let (model, ids) = (exploration.model(), 0..exploration.len());
+    let transitions = ids.clone().flat_map(|from| {
+        exploration.successors(from).into_iter().map(move |(instance, to)| {
+            let rule = &model.rule_of(instance).header.name;
+            json!({ "from": from, "rule": rule, "args": arguments_json(model, instance), "to": to })
+        })
+    });
+    json!({
+        "complete": exploration.is_complete(),
+        "initial": (0..exploration.initial).collect_vec(),
+        "states": ids.map(|id| state_json(model, &exploration.state(id))).collect_vec(),
+        "transitions": transitions.collect_vec(),
+    })
+}

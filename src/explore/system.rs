@@ -1,0 +1,117 @@
+//! A model as a transition system on packed states.
+
+use std::ops::ControlFlow;
+
+use rayon::prelude::*;
+
+use super::packing::Packing;
+use crate::eval::{Halt, Interpreter, Memory, Odometer, Sieve};
+use crate::ground::{Ground, Slice};
+use crate::model::{ChoiceId, InstanceId, Model, SlotId, State};
+
+pub struct System<'m> {
+    pub interpreter: Interpreter<'m>,
+    pub packing: Packing,
+    pub defaults: State,
+    sieve: Sieve,
+    /// The choices that matter, for each rule instance and for each start.
+    rule_choices: Vec<Vec<ChoiceId>>,
+    pub start_choices: Vec<Vec<ChoiceId>>,
+}
+
+impl<'m> System<'m> {
+    pub fn new(model: &'m Model, ground: &Ground, slice: &Slice) -> Self {
+        let interpreter = Interpreter::new(model);
+        let instances = (0..model.instances.len()).into_par_iter().with_min_len(256);
+        let guards: Vec<_> = instances.map(|instance| &interpreter.rule(instance).guard).collect();
+        System {
+            sieve: Sieve::new(model, &guards),
+            interpreter,
+            packing: Packing::new(model, &slice.slots),
+            defaults: model.default_state(),
+            rule_choices: ground.rules.iter().map(|rule| slice.choices(rule)).collect(),
+            start_choices: ground.starts.iter().map(|start| slice.choices(start)).collect(),
+        }
+    }
+
+    /// The form in which a state is stored.
+    pub fn key(&self, state: &[i64]) -> Vec<u64> {
+        let mut packed = vec![0; self.packing.words];
+        self.packing.pack(state, &mut packed);
+        packed
+    }
+}
+
+/// One way to go on from a state.
+pub struct Move<'a> {
+    pub instance: InstanceId,
+    pub choices: &'a [i64],
+    /// The next state as it is stored, or why there is none.
+    pub next: Result<&'a [u64], Halt>,
+    /// The first slot of each stream that was popped.
+    pub advanced: &'a [SlotId],
+}
+
+/// One thread's place in a system: a current state, and room to work out its successors.
+pub struct Cursor<'s> {
+    system: &'s System<'s>,
+    pub memory: Memory,
+    current: Vec<u64>,
+    next: Vec<u64>,
+    candidates: Vec<InstanceId>,
+    /// A choice that matters has had no end of values, so some moves were left out.
+    pub missed_moves: bool,
+}
+
+impl<'s> Cursor<'s> {
+    pub fn new(system: &'s System<'s>) -> Self {
+        Cursor::at(system, &system.defaults)
+    }
+
+    pub fn at(system: &'s System<'s>, state: &[i64]) -> Self {
+        let (mut current, memory) = (vec![0; system.packing.words], Memory::new(state));
+        system.packing.pack(state, &mut current);
+        Cursor { system, memory, next: current.clone(), current, candidates: Vec::new(), missed_moves: false }
+    }
+
+    pub fn load(&mut self, store: &super::Store, id: super::StateId) {
+        store.read(id, &mut self.current);
+        self.system.packing.unpack(&self.current, self.memory.state_mut());
+    }
+
+    /// Visits the moves from the current state, in the order of the rule instances and then of their choices.
+    #[inline]
+    pub fn for_each_move<B>(&mut self, mut visit: impl FnMut(Move) -> ControlFlow<B>) -> ControlFlow<B> {
+        let Cursor { system, memory, current, next, candidates, missed_moves } = self;
+        system.sieve.sift(memory.state(), candidates);
+        let matters = std::cell::Cell::new(&[][..]);
+        let mut odometer = Odometer::new(|choice| matters.get().binary_search(&choice).is_ok());
+        for &instance in candidates.iter() {
+            let program = system.interpreter.rule(instance);
+            match program.guard.evaluate(memory) {
+                Ok(true) => matters.set(&system.rule_choices[instance][..]),
+                Ok(false) => continue,
+                Err(halt) => {
+                    visit(Move { instance, choices: &[], next: Err(halt), advanced: &[] })?;
+                    continue;
+                }
+            }
+            loop {
+                let ran = program.execute(memory, &mut odometer);
+                if ran.is_ok() {
+                    next.iter_mut().zip(current.iter()).for_each(|(next, current)| *next = *current);
+                    memory.written().for_each(|slot| system.packing.set(next, slot, memory.state()[slot]));
+                }
+                *missed_moves |= odometer.incomplete;
+                let (choices, advanced) = (odometer.values(), memory.advanced());
+                let flow = visit(Move { instance, choices, next: ran.map(|()| &next[..]), advanced });
+                memory.undo();
+                flow?;
+                if !odometer.advance() {
+                    break;
+                }
+            }
+        }
+        ControlFlow::Continue(())
+    }
+}
