@@ -1,11 +1,28 @@
-//! Traces, as a table of what changed and as JSON.
+//! Traces as tables, as message sequence charts and as JSON.
+
+mod activity;
+mod chart;
+mod lanes;
+mod svg;
+mod table;
+mod terminal_chart;
+
+pub use chart::Chart;
+pub use lanes::Lanes;
+pub use table::{Table, text};
+
+use std::ops::Range;
 
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
-use super::text::{bold, printable, table};
-use crate::model::{InstanceId, Model, SlotId, Type, TypeId};
+use super::text::{bold, printable};
+use crate::model::{InstanceId, Model, SlotId, State, Type, TypeId};
+use crate::source::Span;
 use crate::trace::{Counterexample, Trace, Violation};
+
+/// In characters.
+const LONGEST_QUOTE: usize = 160;
 
 /// A part of the state that is shown as one value: whatever is not a record or an array.
 pub struct Component {
@@ -19,9 +36,17 @@ impl Component {
         model.types.show(self.ty, &state[self.first_slot..])
     }
 
+    pub fn slots(&self, model: &Model) -> Range<SlotId> {
+        self.first_slot..self.first_slot + model.types.width(self.ty)
+    }
+
     pub fn differs(&self, model: &Model, before: &[i64], after: &[i64]) -> bool {
-        let slots = self.first_slot..self.first_slot + model.types.width(self.ty);
-        before[slots.clone()] != after[slots]
+        before[self.slots(model)] != after[self.slots(model)]
+    }
+
+    /// Whether it is a queue of messages, which a litmus test's program is not.
+    pub fn is_channel(&self, model: &Model) -> bool {
+        matches!(model.types[self.ty], Type::Queue { scripted: false, .. })
     }
 }
 
@@ -53,20 +78,9 @@ pub fn components(model: &Model) -> Vec<Component> {
     found
 }
 
-/// One row for each step, with what it changed.
-pub fn text(model: &Model, trace: &Trace) -> String {
-    let components = components(model);
-    let changes = |before: &[i64], after: &[i64]| {
-        let changed = components.iter().filter(|component| component.differs(model, before, after));
-        changed.map(|component| format!("{} = {}", component.name, component.show(model, after))).join(", ")
-    };
-    let mut rows = vec![vec!["0".into(), "(start)".into(), changes(&model.default_state(), &trace.initial)]];
-    let mut before = &trace.initial;
-    for (number, step) in (1..).zip(&trace.steps) {
-        rows.push(vec![format!("{number}"), bold(model.instance_name(step.instance)), changes(before, &step.state)]);
-        before = &step.state;
-    }
-    table(&rows)
+/// The states of a trace: the first, and then the one after each step.
+pub fn states(trace: &Trace) -> impl Iterator<Item = &State> + Clone {
+    std::iter::once(&trace.initial).chain(trace.steps.iter().map(|step| &step.state))
 }
 
 pub fn state_json(model: &Model, state: &[i64]) -> Value {
@@ -84,9 +98,17 @@ pub fn arguments_json(model: &Model, instance: InstanceId) -> Value {
 pub fn json(model: &Model, trace: &Trace) -> Value {
     let steps = trace.steps.iter().map(|step| {
         let rule = &model.rule_of(step.instance).header.name;
-        json!({ "rule": rule, "args": arguments_json(model, step.instance), "state": state_json(model, &step.state) })
+        let (arguments, state) = (arguments_json(model, step.instance), state_json(model, &step.state));
+        json!({ "rule": rule, "args": arguments, "state": state, "choices": step.choices })
     });
     json!({ "initial": state_json(model, &trace.initial), "steps": steps.collect_vec() })
+}
+
+/// A piece of the source on one line, with its place.
+pub fn quoted(model: &Model, span: Span) -> String {
+    let text = printable(model.sources.text(span)).split_whitespace().join(" ");
+    let cut = text.char_indices().nth(LONGEST_QUOTE).map(|(at, _)| format!("{} ...", &text[..at]));
+    format!("`{}` ({})", cut.unwrap_or(text), model.locate(span))
 }
 
 /// "swmr (rules.cxl:12) is false", or "a push on a full queue (rules.cxl:40)".

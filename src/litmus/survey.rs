@@ -1,0 +1,155 @@
+//! Holds every reachable state against a test.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::conditions::Judgement;
+use super::{Conditions, End, Failure, Litmus, Outcome};
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::eval::Interpreter;
+use crate::explore::{Exploration, Query, StateId, explore_slice};
+use crate::ground::{Ground, Slice};
+use crate::model::{ConjunctId, Model, SlotId, Tags};
+use crate::trace::Violation;
+
+/// The most end states that get a trace, of the finished and of the stuck.
+const MOST_ENDS: usize = 64;
+/// States between looks at the budget. So many are still judged after the search has run out of time.
+const POLL: usize = 1 << 14;
+
+pub fn check(model: &Model, test: &Litmus, budget: &Budget, outcome: &mut Outcome) -> Result<()> {
+    let conditions = Conditions::new(model, test);
+    let mut ground = Ground::new(model, budget)?;
+    let (counted, observed) = slices(&conditions, model, test, &mut ground, budget)?;
+    let query = Query { exhaustive: true, ..Query::default() };
+    let found = explore_slice(model, &ground, &observed, &query, budget)?;
+    outcome.stopped = found.stopped.clone();
+    if let Some(fault) = found.counterexample()? {
+        outcome.fail(Failure::Safety(fault.violation), Some(fault.trace));
+    }
+    let mut survey = Survey::new(&found, test, &counted.slots, outcome);
+    let scanned = survey.scan(&conditions, budget);
+    survey.report_ends()?;
+    outcome.states = found.len();
+    scanned?;
+    if counted.slots != observed.slots {
+        let control = explore_slice(model, &ground, &counted, &query, budget)?;
+        outcome.states = control.len();
+        outcome.stopped = outcome.stopped.take().or(control.stopped);
+    }
+    if let Some(expected) = test.states.filter(|&expected| expected != outcome.states && outcome.stopped.is_none()) {
+        outcome.fail(Failure::States { expected }, None);
+    }
+    Ok(())
+}
+
+/// The state that is counted, and that with whatever else the test's conditions read.
+fn slices(
+    conditions: &Conditions,
+    model: &Model,
+    test: &Litmus,
+    ground: &mut Ground,
+    budget: &Budget,
+) -> Result<(Slice, Slice)> {
+    let mut roots = model.goals(false).into_iter().map(|goal| ground.conjuncts[goal]).collect_vec();
+    for &head in &conditions.heads {
+        roots.push(Ground::slot_among(&mut ground.terms, model, head, &Tags::one_of([model.slots[head].domain.low])));
+    }
+    let counted = Slice::new(model, ground, roots.clone());
+    roots.extend(test.violates.iter().map(|&conjunct| ground.conjuncts[conjunct]));
+    for expectation in &test.expectations {
+        roots.push(ground.condition(model, &expectation.condition, &[], &[], budget)?);
+    }
+    Ok((counted, Slice::new(model, ground, roots)))
+}
+
+struct Survey<'a> {
+    found: &'a Exploration<'a>,
+    test: &'a Litmus,
+    counted: &'a [SlotId],
+    outcome: &'a mut Outcome,
+    /// The conjuncts that have held in every state so far.
+    unviolated: Vec<ConjunctId>,
+    /// For each expectation, whether some state has met or broken it.
+    is_settled: Vec<bool>,
+    /// By their counted slots: a state, whether it is stuck and whether it is expected.
+    ends: FxHashMap<Vec<i64>, (StateId, bool, bool)>,
+}
+
+impl<'a> Survey<'a> {
+    fn new(found: &'a Exploration, test: &'a Litmus, counted: &'a [SlotId], outcome: &'a mut Outcome) -> Self {
+        let unviolated = found.model().goals(false).into_iter().chain(test.violates.iter().copied()).unique().collect();
+        let is_settled = vec![false; test.expectations.len()];
+        Survey { found, test, counted, outcome, unviolated, is_settled, ends: FxHashMap::default() }
+    }
+
+    /// States come nearest first, so the first one to show something has a shortest trace.
+    fn scan(&mut self, conditions: &Conditions, budget: &Budget) -> Result<()> {
+        let interpreter = Interpreter::new(self.found.model());
+        let mut deadlocks = self.found.deadlocks().peekable();
+        for id in 0..self.found.len() {
+            if (id + 1).is_multiple_of(POLL) {
+                budget.check()?;
+            }
+            let (state, is_end) = (self.found.state(id), deadlocks.next_if_eq(&id).is_some());
+            self.test_conjuncts(&interpreter, id, &state)?;
+            let judgement = conditions.judge(&state, is_end)?;
+            self.note(id, &judgement)?;
+            if is_end {
+                let end = (id, judgement.is_stuck, judgement.failures.is_empty());
+                let known = self.ends.entry(self.counted.iter().map(|&slot| state[slot]).collect()).or_insert(end);
+                if known.2 && !end.2 {
+                    *known = end;
+                }
+            }
+        }
+        if self.found.is_complete() && self.found.len() > 0 {
+            self.report_absences();
+        }
+        Ok(())
+    }
+
+    fn test_conjuncts(&mut self, interpreter: &Interpreter, id: StateId, state: &[i64]) -> Result<()> {
+        for conjunct in std::mem::take(&mut self.unviolated) {
+            if interpreter.holds(conjunct, state)? {
+                self.unviolated.push(conjunct);
+            } else if self.test.violates.contains(&conjunct) {
+                self.outcome.violations.push((conjunct, self.found.trace_to(id)?));
+            } else {
+                self.outcome.fail(Failure::Safety(Violation::Conjunct(conjunct)), Some(self.found.trace_to(id)?));
+            }
+        }
+        Ok(())
+    }
+
+    fn note(&mut self, id: StateId, judgement: &Judgement) -> Result<()> {
+        judgement.met.iter().for_each(|&expectation| self.is_settled[expectation] = true);
+        for &failure in &judgement.failures {
+            if let Failure::Broken(expectation) = failure {
+                self.is_settled[expectation] = true;
+            }
+            if self.outcome.findings.iter().all(|finding| finding.failure != failure) {
+                self.outcome.fail(failure, Some(self.found.trace_to(id)?));
+            }
+        }
+        Ok(())
+    }
+
+    /// What the test expects of some state, and no state has.
+    fn report_absences(&mut self) {
+        let unmet = self.is_settled.iter().positions(|is_settled| !is_settled).map(Failure::Unmet);
+        let upheld = self.unviolated.iter().filter(|conjunct| self.test.violates.contains(conjunct));
+        unmet.chain(upheld.copied().map(Failure::NotViolated)).for_each(|failure| self.outcome.fail(failure, None));
+    }
+
+    fn report_ends(self) -> Result<()> {
+        let (stuck, finished): (Vec<_>, Vec<_>) =
+            self.ends.into_values().sorted().partition(|&(_, is_stuck, _)| is_stuck);
+        (self.outcome.finished_ends, self.outcome.stuck_ends) = (finished.len(), stuck.len());
+        for &(id, is_stuck, is_expected) in finished.iter().take(MOST_ENDS).chain(stuck.iter().take(MOST_ENDS)) {
+            self.outcome.ends.push(End { is_stuck, is_expected, trace: self.found.trace_to(id)? });
+        }
+        Ok(())
+    }
+}

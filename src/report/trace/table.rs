@@ -1,0 +1,122 @@
+//! A trace as a table with a column for each component that changes, or as a list of the changes.
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use super::{Component, components, states};
+use crate::model::Model;
+use crate::report::text::{bold, dim, table};
+use crate::trace::Trace;
+
+#[derive(Serialize)]
+pub struct Table {
+    columns: Vec<Column>,
+    /// The start, and then each step.
+    rows: Vec<Row>,
+    /// The components that never change.
+    constants: Vec<Constant>,
+}
+
+/// `dev[1].line` has the owner `dev[1]` and the field `line`.
+#[derive(Serialize)]
+struct Column {
+    name: String,
+    owner: String,
+    field: String,
+}
+
+#[derive(Serialize)]
+struct Row {
+    rule: String,
+    cells: Vec<Cell>,
+}
+
+#[derive(Serialize)]
+struct Cell {
+    value: String,
+    changed: bool,
+}
+
+#[derive(Serialize)]
+struct Constant {
+    name: String,
+    value: String,
+    is_default: bool,
+}
+
+impl Table {
+    pub fn new(model: &Model, trace: &Trace) -> Table {
+        let changes =
+            |component: &Component| states(trace).any(|state| component.differs(model, &trace.initial, state));
+        let (changing, constant): (Vec<_>, Vec<_>) = components(model).into_iter().partition(changes);
+        let befores = std::iter::once(&trace.initial).chain(states(trace));
+        let rows = rule_names(model, trace).zip(befores.zip(states(trace))).map(|(rule, (before, after))| {
+            let cell = |component: &Component| Cell {
+                value: component.show(model, after),
+                changed: component.differs(model, before, after),
+            };
+            Row { rule, cells: changing.iter().map(cell).collect() }
+        });
+        let defaults = model.default_state();
+        let constants = constant.into_iter().map(|component| Constant {
+            value: component.show(model, &trace.initial),
+            is_default: !component.differs(model, &defaults, &trace.initial),
+            name: component.name,
+        });
+        let columns = changing.iter().map(|Component { name, .. }| {
+            let (owner, field) = name.rsplit_once('.').unwrap_or(("", name));
+            Column { name: name.clone(), owner: owner.into(), field: field.into() }
+        });
+        Table { columns: columns.collect(), rows: rows.collect(), constants: constants.collect() }
+    }
+
+    /// For the terminal, with each change in bold.
+    pub fn text(&self) -> String {
+        let heading = |first: &str, cells: Vec<String>| [vec![String::new(), dim(first)], cells].concat();
+        let mut lines = Vec::new();
+        if self.columns.iter().any(|column| !column.owner.is_empty()) {
+            let runs = self.columns.chunk_by(|left, right| left.owner == right.owner);
+            let owners = runs.flat_map(|run| (0..run.len()).map(|at| if at == 0 { &run[0].owner } else { "" }));
+            lines.push(heading(
+                "",
+                owners.map(|owner| if owner.is_empty() { String::new() } else { dim(owner) }).collect(),
+            ));
+        }
+        lines.push(heading("rule", self.columns.iter().map(|column| dim(&column.field)).collect()));
+        for (number, row) in self.rows.iter().enumerate() {
+            let cells = row.cells.iter().map(|cell| if cell.changed { bold(&cell.value) } else { cell.value.clone() });
+            lines.push([number.to_string(), row.rule.clone()].into_iter().chain(cells).collect());
+        }
+        let set = self.constants.iter().filter(|constant| !constant.is_default);
+        match set.map(|constant| format!("{} = {}", constant.name, constant.value)).join(", ") {
+            set if set.is_empty() => table(&lines),
+            set => format!("{}{} {set}\n", table(&lines), dim("throughout:")),
+        }
+    }
+
+    /// The columns of a terminal that [`Self::text`] takes.
+    pub fn width(&self) -> usize {
+        let rules = self.rows.iter().map(|row| row.rule.len()).max().unwrap_or(0);
+        let columns = self.columns.iter().enumerate().map(|(at, column)| {
+            let owner = if at > 0 && self.columns[at - 1].owner == column.owner { 0 } else { column.owner.len() };
+            2 + self.rows.iter().map(|row| row.cells[at].value.len()).fold(column.field.len().max(owner), usize::max)
+        });
+        (self.rows.len() - 1).to_string().len() + 2 + rules + columns.sum::<usize>()
+    }
+}
+
+fn rule_names(model: &Model, trace: &Trace) -> impl Iterator<Item = String> {
+    std::iter::once("(start)".to_owned()).chain(trace.steps.iter().map(|step| model.instance_name(step.instance)))
+}
+
+/// One line for each step, with what it changed. The first has what differs from the defaults.
+pub fn text(model: &Model, trace: &Trace) -> String {
+    let (components, defaults) = (components(model), model.default_state());
+    let pairs = std::iter::once(&defaults).chain(states(trace)).tuple_windows();
+    let rows = rule_names(model, trace).zip(pairs).enumerate().map(|(number, (rule, (before, after)))| {
+        let changed = components.iter().filter(|component| component.differs(model, before, after));
+        let changes = changed.map(|component| format!("{} = {}", component.name, component.show(model, after)));
+        vec![number.to_string(), bold(rule), changes.collect_vec().join(", ")]
+    });
+    table(&rows.collect_vec())
+}
