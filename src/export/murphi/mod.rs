@@ -99,6 +99,7 @@ impl Writer<'_> {
             None => format!("startstate \"{name}\""),
         };
         let step = self.finite.normalized(step);
+        let step = self.finite.under_guard(&step, guard.unwrap_or(Bool::TRUE));
         let body = self.body(name, &step);
         self.rules += &match inputs.iter().map(|&input| self.declaration(input)).join("; ") {
             parameters if parameters.is_empty() => format!("\n{header}\n{body};\n"),

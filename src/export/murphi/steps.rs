@@ -1,5 +1,7 @@
 //! Reshapes steps into what Murphi can say.
 
+use itertools::Itertools;
+
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::export::finite::{Finite, rewritten, value_after};
@@ -28,6 +30,19 @@ impl Finite<'_> {
             }
         }
         Transition { updates, ..step.clone() }
+    }
+
+    /// `step`, with constants for the variables to which `guard` allows one value.
+    pub(super) fn under_guard(&mut self, step: &Transition, guard: Bool) -> Transition {
+        let mut known = Vec::new();
+        for factor in self.terms.factors(guard) {
+            if let Some((variable, mask)) = self.terms.as_literal(factor)
+                && let Ok(value) = self.terms.values_in(variable, mask).exactly_one()
+            {
+                known.push((variable, self.terms.constant(value)));
+            }
+        }
+        rewritten(&mut self.terms, step, &mut Rewriter::new(known))
     }
 
     /// When a Murphi rule must run: if the step is enabled, or if its guard fails a safety check.
