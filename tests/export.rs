@@ -49,7 +49,8 @@ impl Workspace {
         let flags = ["--threads", "1", "--deadlock-detection", "off", "export.m", "-o", "verifier.c"];
         Run::of(self.command("rumur").args(flags)).exits(0);
         let atomics = cfg!(target_arch = "x86_64").then_some("-mcx16");
-        Run::of(self.command("cc").args(atomics).args(["-std=c11", "verifier.c", "-o", "verifier", "-lpthread"])).exits(0);
+        Run::of(self.command("cc").args(atomics).args(["-std=c11", "verifier.c", "-o", "verifier", "-lpthread"]))
+            .exits(0);
         Run::of(&mut self.command(self.path("verifier").to_str().unwrap()))
     }
 
@@ -182,7 +183,8 @@ fn random_models_survive_a_round_trip_through_murphi() {
 #[test]
 fn the_shipped_protocols_survive_a_round_trip_through_murphi() {
     for name in ["german", "msi", "full"] {
-        let workspace = Workspace::with_model(&std::fs::read_to_string(repository(&format!("rules/{name}.cxl"))).unwrap());
+        let workspace =
+            Workspace::with_model(&std::fs::read_to_string(repository(&format!("rules/{name}.cxl"))).unwrap());
         assert_eq!(workspace.round_trip("")["verdict"], "proved");
     }
 }
@@ -225,7 +227,14 @@ fn a_circuit_can_be_written_as_text() {
 fn what_cannot_be_exported_is_refused() {
     let workspace = Workspace::with_model("var n: nat rule Up { n = n + 1 } property small = n < 9");
     for format in ["murphi", "aiger"] {
-        workspace.run(&format!("export model.cxl --to {format} -o out")).exits(2).says("`n`, which matters, has no bounds");
+        workspace
+            .run(&format!("export model.cxl --to {format} -o out"))
+            .exits(2)
+            .says("`n`, which matters, has no bounds");
+    }
+    workspace.write("empty.cxl", "var a: bool var b: bool initially a != b && (a ==> b) && (b ==> a)");
+    for format in ["murphi", "aiger", "smtlib"] {
+        workspace.run(&format!("export empty.cxl --to {format} -o out")).exits(2).says("no initial state");
     }
     workspace.run("export model.cxl --to smtlib -o model.cxl").exits(2).says("--force");
     workspace.run("export model.cxl --to smtlib -o out --encoding binary").exits(2).says("only for --to aiger");

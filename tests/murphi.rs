@@ -118,6 +118,11 @@ fn violations_are_murphis() {
         ("procedure p(var n: Small); begin x := 1; assert n = 1 end;", "rule begin p(x) end", "proved"),
         ("function f(): Small; begin return u end;", "rule begin r.left := f() end", "violated"),
         ("function f(): Small; begin if x = 1 then return 0 end end;", "invariant f() = 0", "violated"),
+        (
+            "procedure p(var n: Small); begin assert n = 0 end;",
+            "function f(): boolean; begin p(x); return true end; invariant f()",
+            "proved",
+        ),
         (UNION, "rule begin x := u end", "proved"),
         (UNION, "rule begin for i := 1 to x do a[i] := 0 end end", "proved"),
         (UNION, "rule e = Other ==> x := 1 end", "violated"),
@@ -131,7 +136,10 @@ fn violations_are_murphis() {
 
 #[test]
 fn a_violation_points_into_the_murphi_file() {
-    with_murphi(&with_rule("", "rule begin\n  x := 1;\n  x := u;\nend")).run("explore model.m").exits(1).says("model.m:7");
+    with_murphi(&with_rule("", "rule begin\n  x := 1;\n  x := u;\nend"))
+        .run("explore model.m")
+        .exits(1)
+        .says("model.m:7");
 }
 
 #[test]

@@ -8,10 +8,12 @@ use serde_json::{Value, json};
 use super::session::{Exit, ModelArgument, Session};
 use crate::error::{Error, Result};
 use crate::export::aiger::{Encoding, Syntax};
-use crate::export::{aiger, murphi, smtlib};
+use crate::export::smtlib::{self, Certificate};
+use crate::export::{aiger, murphi};
 use crate::ground::Ground;
+use crate::matrix::{self, Verdict};
 use crate::model::Model;
-use crate::report::text::{counted, good};
+use crate::report::text::{caution, counted, good};
 
 /// Write a model or its proof for another tool to check
 #[derive(clap::Args)]
@@ -90,12 +92,16 @@ fn machine(model: &Model, arguments: &Arguments, session: &Session) -> Result<Ex
 }
 
 fn certificate(model: &Model, session: &Session) -> Result<Export> {
-    let ground = Ground::new(model, &session.budget)?;
-    let certificate = smtlib::certificate(model, &ground, |_, _| model.goals(true), &session.budget)?;
-    let summary = counted(certificate.obligations, "obligation");
-    Ok(Export {
-        contents: certificate.text.into_bytes(),
-        summary,
-        fields: json!({ "obligations": certificate.obligations }),
-    })
+    let (matrix, ground) = (matrix::prove(model, &session.budget)?, Ground::new(model, &session.budget)?);
+    let Certificate { text, obligations } = smtlib::certificate(model, &ground, &matrix, &session.budget)?;
+    let warning = match matrix.verdict() {
+        Verdict::Proved => None,
+        Verdict::Failed => {
+            Some("the conjuncts are not inductive, so a solver will answer `sat`; see `cxlprove matrix`")
+        }
+        Verdict::Unknown => Some("some obligations are undecided, and assume every conjunct"),
+    };
+    warning.into_iter().for_each(|warning| session.note(&format!("{}: {warning}\n", caution("warning"))));
+    let fields = json!({ "obligations": obligations, "verdict": matrix.verdict() });
+    Ok(Export { contents: text.into_bytes(), summary: counted(obligations, "obligation"), fields })
 }

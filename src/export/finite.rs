@@ -1,8 +1,10 @@
 //! The part of a model that a finite-state checker needs.
 
+use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::ground::{Bool, Ground, Int, Reach, Rewriter, Slice, Terms, Transition, Variable};
 use crate::model::{ConjunctId, Model, SlotId};
+use crate::smt::{Answer, Solver};
 
 /// A sliced model whose numbers all have bounds.
 pub struct Finite<'a> {
@@ -19,7 +21,7 @@ pub struct Finite<'a> {
 
 impl<'a> Finite<'a> {
     /// `format` names the target in the error for a model with unbounded numbers.
-    pub fn new(model: &'a Model, ground: Ground, goals: &[ConjunctId], format: &str) -> Result<Self> {
+    pub fn new(model: &'a Model, ground: Ground, goals: &[ConjunctId], format: &str, budget: &Budget) -> Result<Self> {
         let goals: Vec<_> = goals.iter().map(|&goal| (goal, ground.conjuncts[goal])).collect();
         let slice = Slice::new(model, &ground, goals.iter().map(|&(_, condition)| condition));
         if !slice.is_finite() {
@@ -31,6 +33,11 @@ impl<'a> Finite<'a> {
             )));
         }
         let Ground { mut terms, mut rules, mut starts, .. } = ground;
+        // Another tool would call a model without initial states correct.
+        let can_start = terms.or(starts.iter().flat_map(|start| [start.enabled, start.faults]));
+        if can_start != Bool::TRUE && Solver::new(true, budget).check(&terms, &[can_start])? == Answer::Unsat {
+            return Err(model.no_initial_state());
+        }
         rules.iter_mut().for_each(|rule| rule.updates.retain(|&(slot, _)| slice.contains(Variable::slot(slot))));
         let mut arbitrary = |&slot: &SlotId| {
             let input = terms.new_variable(model.slots[slot].domain);

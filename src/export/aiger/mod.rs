@@ -13,7 +13,7 @@ use self::graph::Wire;
 use super::finite::Finite;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
-use crate::ground::{Ground, Transition, Variable};
+use crate::ground::{Bool, Ground, Transition, Variable};
 use crate::model::{ConjunctId, Model, SlotId};
 
 /// How latches hold a scalar that has between 3 and 64 values. Others are always binary.
@@ -33,7 +33,7 @@ pub fn bytes(
     (encoding, syntax): (Encoding, Syntax),
     budget: &Budget,
 ) -> Result<Vec<u8>> {
-    let finite = Finite::new(model, ground, goals, "AIGER")?;
+    let finite = Finite::new(model, ground, goals, "AIGER", budget)?;
     let mut machine = Machine { circuit: Circuit::new(finite.terms.clone()), finite: &finite, encoding, budget };
     let bad = machine.build()?;
     let rules =
@@ -98,7 +98,7 @@ impl Machine<'_> {
 
     /// Whether the first frame's inputs gave an initial state.
     fn is_run(&mut self, start: &Outcome, is_first: Wire) -> Wire {
-        if self.finite.starts.iter().all(|start| start.fires == crate::ground::Bool::TRUE) {
+        if self.finite.starts.iter().all(|start| start.fires == Bool::TRUE) {
             return Wire::TRUE;
         }
         let graph = &mut self.circuit.graph;

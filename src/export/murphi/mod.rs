@@ -11,13 +11,13 @@ use self::vocabulary::{Sort, Vocabulary};
 use super::finite::Finite;
 use super::sharing::Sharing;
 use crate::budget::Budget;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::ground::{Bool, Ground, IntNode, Reach, Transition, Variable};
 use crate::model::{ConjunctId, Domain, Model};
 
 /// The Murphi model has `goals` as its invariants, and the states that `explore` counts for them.
 pub fn text(model: &Model, ground: Ground, goals: &[ConjunctId], budget: &Budget) -> Result<String> {
-    let finite = Finite::new(model, ground, goals, "Murphi")?;
+    let finite = Finite::new(model, ground, goals, "Murphi", budget)?;
     let vocabulary = Vocabulary::new(model, &finite.slots);
     let mut writer =
         Writer { finite, vocabulary, numbers: Domain::BOOL, functions: String::new(), rules: String::new() };
@@ -26,9 +26,6 @@ pub fn text(model: &Model, ground: Ground, goals: &[ConjunctId], budget: &Budget
         for case in writer.finite.unguarded_cases(start, budget)? {
             writer.step(if name.is_empty() { "init" } else { name }, &case, None);
         }
-    }
-    if writer.rules.is_empty() {
-        return Err(Error::Usage("the model has no initial state".to_owned()));
     }
     for (instance, rule) in std::mem::take(&mut writer.finite.rules).iter().enumerate() {
         budget.check()?;

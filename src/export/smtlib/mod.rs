@@ -12,6 +12,7 @@ use self::terms::{Printer, junction, number, symbol, tag_symbol, within};
 use super::sharing::Sharing;
 use crate::budget::{Budget, Stop};
 use crate::ground::{Ground, Reach, Transition, Variable};
+use crate::matrix::{Cell, Matrix};
 use crate::model::{ConjunctId, InstanceId, Model, SlotId};
 
 const HEADER: &str = "\
@@ -26,13 +27,8 @@ pub struct Certificate {
     pub obligations: usize,
 }
 
-/// `premises` gives the conjuncts to assume for a cell, or without a conjunct for the instance's safety checks.
-pub fn certificate(
-    model: &Model,
-    ground: &Ground,
-    premises: impl Fn(InstanceId, Option<ConjunctId>) -> Vec<ConjunctId>,
-    budget: &Budget,
-) -> Result<Certificate, Stop> {
+/// `matrix` gives the premises of each obligation.
+pub fn certificate(model: &Model, ground: &Ground, matrix: &Matrix, budget: &Budget) -> Result<Certificate, Stop> {
     let mut writer =
         Writer { model, ground, reads: Vec::new(), text: String::new(), obligations: 0, is_nonlinear: false };
     writer.state();
@@ -44,13 +40,23 @@ pub fn certificate(
     for (instance, rule) in ground.rules.iter().enumerate() {
         budget.check()?;
         budget.check_memory(writer.text.len())?;
-        writer.step(&format!("rule {}", model.instance_name(instance)), rule, |goal| premises(instance, goal));
+        writer.step(&format!("rule {}", model.instance_name(instance)), rule, |goal| premises(matrix, instance, goal));
     }
     let Writer { text, obligations, is_nonlinear, .. } = writer;
     let logic = if is_nonlinear { "QF_NIA" } else { "QF_LIA" };
     let preamble =
         format!("; There are {obligations} obligations.\n(set-info :smt-lib-version 2.6)\n(set-logic {logic})\n");
     Ok(Certificate { text: format!("{HEADER}{preamble}{text}(exit)\n"), obligations })
+}
+
+/// The conjuncts to assume for a cell, or without a goal for the instance's safety checks.
+fn premises(matrix: &Matrix, instance: InstanceId, goal: Option<ConjunctId>) -> Vec<ConjunctId> {
+    match goal.map_or_else(|| matrix.safety[instance].cell(0), |goal| matrix.cell(goal, instance)) {
+        Cell::Holds(proof) => {
+            proof.premises.iter().copied().chain(goal.filter(|_| proof.assumes_goal)).sorted().dedup().collect()
+        }
+        Cell::Fails(_) | Cell::Unknown | Cell::Unchecked => (0..matrix.conjuncts).collect(),
+    }
 }
 
 struct Writer<'a> {
@@ -134,8 +140,12 @@ impl Writer<'_> {
         self.obligation(&format!("{name} fails no safety check, and stays within the types"), premises(None), &safe);
         self.line("(assert (and enabled (not faults)))");
         for (id, conjunct) in model.conjuncts.iter().enumerate() {
-            let goal = self.applied(id, &changed);
-            self.obligation(&format!("{} holds after {name}", conjunct.header.name), premises(Some(id)), &goal);
+            let (goal, mut needed) = (self.applied(id, &changed), premises(Some(id)));
+            // Cells share premises, but one whose conjunct reads nothing that changes needs only itself.
+            if needed.contains(&id) && self.reads[id].iter().all(|read| changed.binary_search(&read.index()).is_err()) {
+                needed = vec![id];
+            }
+            self.obligation(&format!("{} holds after {name}", conjunct.header.name), needed, &goal);
         }
         self.line("(pop 1)");
     }

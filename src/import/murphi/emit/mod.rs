@@ -172,7 +172,7 @@ impl Emitter<'_> {
         self.result_parameter = routine.result.filter(|_| !is_function);
         let mut parameters = Vec::new();
         for &id in routine.parameters.iter().chain(&self.result_parameter.clone()) {
-            let is_place = !is_function && self.program.variable(id).role != Role::ValueParameter;
+            let is_place = !routine.writes.is_empty() && self.program.variable(id).role != Role::ValueParameter;
             parameters.push(format!("{}{}", if is_place { "var " } else { "" }, self.typed_name(id)));
         }
         let signature = format!("{}({})", routine.name, parameters.join(", "));

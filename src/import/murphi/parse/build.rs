@@ -51,6 +51,8 @@ impl Expr {
         let neutral = if matches!(operator, Operator::Add | Operator::Subtract) { 0 } else { 1 };
         if right == Expr::integer(neutral) {
             return self;
+        } else if operator == Operator::Add && self == Expr::integer(0) {
+            return right;
         }
         let literals = self.is_literal() && right.is_literal();
         let result = self.binary(operator, right);

@@ -212,6 +212,9 @@ impl<'a> Parser<'a> {
 
     /// Brings two values to the type that holds both.
     pub(super) fn balance(&mut self, left: Expr, right: Expr, span: Span) -> Parsed<(Expr, Expr)> {
+        if left.ty == right.ty {
+            return Ok((left, right));
+        }
         let (left_members, right_members) = (self.program.members(left.ty), self.program.members(right.ty));
         let covers = |all: &[Member], part: &Expr, members: &[Member]| match &*part.kind {
             ExprKind::Variant(name) => all.contains(&Member::Constant(name.clone())),
