@@ -2,12 +2,16 @@
 //!
 //! Text from a model reaches the page only through the templates' escaping, or as JSON that scripts show as text.
 
+mod matrix;
+
 use minijinja::value::Serde;
 use serde::Serialize;
 
+use super::matrix::Detail;
 use super::text::printable;
 use super::trace::{Chart, Lanes, Table, violation_text};
 use crate::error::{Error, Result};
+use crate::matrix::{Matrix, Prepared};
 use crate::model::Model;
 use crate::trace::{Counterexample, Trace};
 
@@ -16,6 +20,7 @@ pub const SIGNATURE: &str = r#"<meta name="generator" content="cxlprove"#;
 
 const STYLES: &str = include_str!("page.css");
 const SCRIPT: &str = concat!(include_str!("entries.js"), include_str!("stepper.js"));
+const MATRIX_SCRIPT: &str = concat!(include_str!("cell.js"), include_str!("canvas.js"), include_str!("heatmap.js"));
 
 /// How a result is marked, by a colour and by a glyph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -40,6 +45,8 @@ pub struct Heading {
 pub struct Page {
     summary: String,
     entries: Vec<Entry>,
+    /// JSON with no `<`, so that nothing in it can end its `<script>`.
+    matrix: Option<String>,
 }
 
 /// One result in a list, such as a test or a restriction.
@@ -103,7 +110,7 @@ impl Entry {
 impl Page {
     /// `summary` is the command's text for the terminal, without traces. Its first line is the headline.
     pub fn new(summary: &str) -> Page {
-        Page { summary: plain(summary.trim()), entries: Vec::new() }
+        Page { summary: plain(summary.trim()), entries: Vec::new(), matrix: None }
     }
 
     pub fn entries(mut self, entries: impl IntoIterator<Item = Entry>) -> Page {
@@ -118,6 +125,11 @@ impl Page {
         }))
     }
 
+    /// Adds the heat map. `details` are the failures that the command has already diagnosed.
+    pub fn matrix(self, prepared: &mut Prepared, matrix: &Matrix, details: &[Detail]) -> Page {
+        Page { matrix: Some(matrix::data(prepared, matrix, details).to_string().replace('<', "\\u003c")), ..self }
+    }
+
     pub fn html(&self, heading: &Heading) -> Result<String> {
         let (headline, details) = self.summary.split_once('\n').unwrap_or((&self.summary, ""));
         let entries: Vec<_> = self.entries.iter().map(Entry::values).collect::<Result<_>>()?;
@@ -127,7 +139,8 @@ impl Page {
             "details": details.trim_matches('\n'),
             "entries": entries,
             "styles": STYLES,
-            "script": SCRIPT,
+            "matrix": self.matrix,
+            "script": if self.matrix.is_some() { [SCRIPT, MATRIX_SCRIPT].concat() } else { SCRIPT.into() },
         });
         render(include_str!("page.html"), &values)
     }
