@@ -1,0 +1,103 @@
+//! Learning on small instances, and checking each result on the one that was asked for.
+
+use itertools::Itertools;
+
+use super::conjuncts::declarations;
+use super::instance::{self, Finding};
+use super::orbits::{Lemma, Orbits};
+use super::{Coverage, Invariant, Method, Progress, Refutation, Verdict};
+use crate::budget::{Budget, Stop};
+use crate::design::Design;
+use crate::error::{Error, Result};
+use crate::model::{Model, Type};
+use crate::matrix;
+
+/// The sizes at which to learn, for an index that is larger.
+const SMALL_SIZES: std::ops::RangeInclusive<i64> = 2..=5;
+
+pub fn infer(design: &Design, method: Method, budget: &Budget, progress: &Progress) -> Result<Verdict> {
+    let open: Vec<String> = Vec::new(); // OPEN
+    let declared = design.model()?; // DECLARED
+    let mut learner = Learner { design, open: &open, method, budget, progress, learnt: None };
+    for size in SMALL_SIZES {
+        let sizes = shrunk(&declared, &open, size);
+        let smaller = sizes.iter().fold(design.clone(), |design, (name, size)| design.with_setting(name, size));
+        // A size that the model refuses teaches nothing.
+        let Some(Ok(model)) = (!sizes.is_empty()).then(|| smaller.model()) else { continue };
+        match learner.learn(model, sizes) {
+            Ok(Some(Verdict::Violated(_))) if open.is_empty() => break,
+            Ok(Some(verdict)) => return Ok(verdict),
+            Ok(None) | Err(Error::Usage(_) | Error::Stopped(Stop::GaveUp(_))) => {}
+            Err(error) => return Err(error),
+        }
+    }
+    if !open.is_empty() {
+        let reason = format!("no invariant learnt at a size up to {} holds for every size", SMALL_SIZES.end());
+        return Ok(Verdict::Unknown(Stop::GaveUp(reason)));
+    }
+    let verdict = learner.learn(declared, Vec::new())?;
+    verdict.ok_or_else(|| Error::Internal("the matrix does not confirm the inferred invariant".into()))
+}
+
+/// Each index that is open or larger than `size`, with that size.
+fn shrunk(model: &Model, open: &[String], size: i64) -> Vec<(String, i64)> {
+    let shrink = |ty| match &model.types[ty] {
+        Type::Index { name, size: own } if *own > size || open.contains(name) => Some((name.clone(), size)),
+        _ => None,
+    };
+    model.types.ids().filter_map(shrink).collect()
+}
+
+struct Learner<'a> {
+    design: &'a Design,
+    /// The indices that are set to `any`.
+    open: &'a [String],
+    method: Method,
+    budget: &'a Budget,
+    progress: &'a Progress<'a>,
+    /// The latest instance that was proved, with its lemmas.
+    learnt: Option<(Model, Vec<Lemma>)>,
+}
+
+impl Learner<'_> {
+    /// A violation in this instance, or a proof of the whole design. `None` if the invariant of this instance does
+    /// not carry over.
+    fn learn(&mut self, model: Model, sizes: Vec<(String, i64)>) -> Result<Option<Verdict>> {
+        self.progress.update(|coverage| *coverage = Coverage { sizes: sizes.clone(), ..Coverage::default() });
+        let orbits = Orbits::new(&model);
+        let guesses = self.learnt.iter().flat_map(|(smaller, lemmas)| {
+            let smaller = Orbits::new(smaller);
+            lemmas.iter().filter_map(|lemma| orbits.carry_over(&smaller, lemma)).collect_vec()
+        });
+        let lemmas = match instance::solve(&orbits, guesses.collect(), self.method, self.budget, self.progress)? {
+            Finding::Lemmas(lemmas) => lemmas,
+            Finding::Violated(counterexample) => {
+                return Ok(Some(Verdict::Violated(Box::new(Refutation { model, sizes, counterexample }))));
+            }
+        };
+        let added = declarations(&orbits, &lemmas);
+        let invariant = Invariant { text: added.join("\n"), added: added.len(), conjuncts: model.conjuncts.len() + added.len() };
+        self.learnt = Some((model, lemmas));
+        if std::env::var_os("TRACE").is_some_and(|v| v == "2") { eprintln!("{}", invariant.text); }
+        match self.confirms(&invariant.text) {
+            Ok(confirmed) => Ok(confirmed.then_some(Verdict::Proved(invariant))),
+            // Text about a small instance can be refused in another, as when it names one device.
+            Err(Error::Input { .. }) if !sizes.is_empty() => Ok(None),
+            Err(Error::Input { diagnostics, .. }) => {
+                let causes = diagnostics.iter().map(|diagnostic| &diagnostic.message).join("; ");
+                Err(Error::Internal(format!("the inferred invariant is not well-formed: {causes}")))
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Whether the text, parsed afresh, makes the design inductive.
+    fn confirms(&self, text: &str) -> Result<bool> {
+        let design = self.design.with_text("(inferred)", text)?;
+        let checked = matrix::prove(&design.model()?, self.budget)?;
+        match checked.stop() {
+            Some(stop) if checked.verdict() == matrix::Verdict::Unknown => Err(stop.clone().into()),
+            _ => Ok(checked.verdict() == matrix::Verdict::Proved),
+        }
+    }
+}
