@@ -9,7 +9,7 @@ use crate::eval::Interpreter;
 use crate::ground::{Bool, Ground, Slice, Variable};
 use crate::model::{ConjunctId, Model};
 use crate::trace::{Counterexample, Trace, disagreement};
-pub use step::{Step, new_flag};
+use step::Step;
 use unrolling::{Move, Unrolling};
 
 pub enum Verdict {

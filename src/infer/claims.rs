@@ -1,68 +1,69 @@
-//! An invariant under construction: what each step must preserve, and what each proof relies on.
+//! An invariant under construction: what no step may do, and what each proof of that relies on.
 
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::cube::Cube;
+use super::decider::PremiseId;
 use super::orbits::Lemma;
-use super::system::{Move, System};
+use super::system::{Case, Move, System};
 use crate::budget::Stop;
-use crate::ground::Bool;
-use crate::model::State;
 
 pub type ClaimId = usize;
 
-/// The first claims are the system's goals, and the rest are lemmas.
+/// The claim that no step fails a safety check or makes one of the user's conjuncts false. The others are lemmas.
+pub const GOAL: ClaimId = 0;
+
 struct Claim {
     lemma: Option<Lemma>,
-    /// Assumed, it makes the lemma hold before the step.
-    switch: Bool,
-    /// Every copy of the lemma's cube, and those that stand for the rest by symmetry.
+    premise: PremiseId,
+    /// Every copy of the lemma's cube.
     copies: Vec<Cube>,
-    targets: Vec<Bool>,
+    /// The ways for a step to break it, up to symmetry. Each that is ruled out has premises that suffice for that.
+    cases: Vec<(Case, Option<Vec<PremiseId>>)>,
+    /// How many of them are not ruled out.
+    open: usize,
     live: bool,
-    /// Once it is proved: lemmas that suffice for that.
-    support: Option<Vec<ClaimId>>,
 }
 
 pub struct Claims<'s, 'a> {
     pub system: &'s mut System<'a>,
+    /// In the order of their premises.
     claims: Vec<Claim>,
-    wanted: Bool,
-    /// States that meet the user's conjuncts, each with a claim that a step from it breaks.
-    threats: Vec<(State, ClaimId)>,
+}
+
+impl Claim {
+    fn new(lemma: Option<Lemma>, premise: PremiseId, copies: Vec<Cube>, cases: &[Case]) -> Self {
+        Claim { lemma, premise, copies, cases: cases.iter().map(|&case| (case, None)).collect(), open: cases.len(), live: true }
+    }
 }
 
 impl<'s, 'a> Claims<'s, 'a> {
     pub fn new(system: &'s mut System<'a>) -> Self {
-        let wanted = system.switch_for(system.wanted);
-        let goal = |broken| Claim { lemma: None, switch: wanted, copies: Vec::new(), targets: vec![broken], live: true, support: None };
-        Claims { claims: system.goals.iter().map(|found| goal(found.broken)).collect(), system, wanted, threats: Vec::new() }
+        Claims { claims: vec![Claim::new(None, system.wanted, Vec::new(), &system.mishaps)], system }
     }
 
     pub fn add(&mut self, lemma: Lemma) {
         let system = &mut *self.system;
-        let holds = system.orbits.term(system.terms(), &lemma);
         let copies = system.orbits.copies(&lemma.cube, &lemma.quantified);
+        let (mut covered, mut cases) = (FxHashSet::default(), Vec::new());
         let alike = lemma.quantified.iter().copied().filter(|ty| system.symmetric.contains(ty)).collect_vec();
-        let (mut covered, mut targets) = (FxHashSet::default(), Vec::new());
         for copy in &copies {
             if !covered.contains(copy) {
                 covered.extend(system.orbits.copies(copy, &alike));
-                targets.push(copy.term(system.terms()));
+                cases.extend(system.entrances(copy));
             }
         }
-        let switch = system.switch_for(holds);
-        self.claims.push(Claim { lemma: Some(lemma), switch, copies, targets, live: true, support: None });
+        let holds = Cube::none_of(&copies, system.terms());
+        self.claims.push(Claim::new(Some(lemma), system.premise(holds), copies, &cases));
     }
 
-    pub fn lemmas(&self) -> impl DoubleEndedIterator<Item = (ClaimId, &Lemma)> {
-        let live = self.claims.iter().enumerate().filter(|(_, claim)| claim.live);
-        live.filter_map(|(id, claim)| Some((id, claim.lemma.as_ref()?)))
+    fn live(&self) -> impl DoubleEndedIterator<Item = (ClaimId, &Claim)> {
+        self.claims.iter().enumerate().filter(|(_, claim)| claim.live)
     }
 
-    pub fn is_goal(&self, id: ClaimId) -> bool {
-        self.claims[id].lemma.is_none()
+    pub fn lemmas(&self) -> impl Iterator<Item = (ClaimId, &Lemma)> {
+        self.live().filter_map(|(id, claim)| Some((id, claim.lemma.as_ref()?)))
     }
 
     pub fn copies(&self, id: ClaimId) -> &[Cube] {
@@ -70,77 +71,65 @@ impl<'s, 'a> Claims<'s, 'a> {
     }
 
     pub fn next_unproved(&self) -> Option<ClaimId> {
-        let open = |claim: &Claim| claim.live && claim.support.is_none();
-        if std::env::var_os("DFS").is_some() { self.claims.iter().rposition(open) } else { self.claims.iter().position(open) }
+        let mut open = self.live().filter(|(_, claim)| claim.open > 0).map(|(id, _)| id);
+        if std::env::var_os("DFS").is_some() { open.next_back() } else { open.next() }
     }
 
     /// Withdraws a lemma, and with it the proofs that rely on it.
     pub fn withdraw(&mut self, id: ClaimId) {
+        let premise = self.claims[id].premise;
         self.claims[id].live = false;
-        self.claims.iter_mut().for_each(|claim| _ = claim.support.take_if(|support| support.contains(&id)));
-    }
-
-    /// Proves that no step breaks a claim, or gives a move that does, with a cube from all of which it does.
-    pub fn prove(&mut self, id: ClaimId) -> Result<Option<(Move, Cube)>, Stop> {
-        let (mut support, premises) = (Vec::new(), self.lemmas().map(|(id, _)| id).collect_vec());
-        for target in self.claims[id].targets.clone() {
-            let mut assumptions = match self.is_goal(id) {
-                true => vec![target, self.wanted],
-                false => vec![self.system.stepping, self.system.after(target), self.wanted],
-            };
-            assumptions.extend(premises.iter().map(|&premise| self.claims[premise].switch));
-            if self.system.is_possible(&assumptions)? {
-                let found = if self.is_goal(id) { self.system.move_breaking(id)? } else { self.system.move_into(target)? };
-                self.threats.push((found.0.state.clone(), id));
-                return Ok(Some(found));
-            }
-            let core: FxHashSet<Bool> = self.system.solver.core()?.into_iter().collect();
-            support.extend(premises.iter().filter(|&&premise| core.contains(&self.claims[premise].switch)));
+        for Claim { cases, open, .. } in self.claims.iter_mut().filter(|claim| claim.live) {
+            *open += cases.iter_mut().filter_map(|(_, support)| support.take_if(|all| all.contains(&premise))).count();
         }
-        self.claims[id].support = Some(support);
-        Ok(None)
     }
 
-    /// Once every claim is proved: drops lemmas until each of the rest is needed. The narrowest go first.
+    /// Proves that no step breaks a claim, or gives a move that does.
+    pub fn prove(&mut self, id: ClaimId) -> Result<Option<Move>, Stop> {
+        let open = self.claims[id].cases.iter().positions(|(_, support)| support.is_none()).collect_vec();
+        let found = self.rule_out(id, &open);
+        self.claims[id].open = self.claims[id].cases.iter().filter(|(_, support)| support.is_none()).count();
+        found
+    }
+
+    /// Proves some cases of a claim afresh from the live claims, as far as that is possible.
+    fn rule_out(&mut self, id: ClaimId, positions: &[usize]) -> Result<Option<Move>, Stop> {
+        let premises = self.live().map(|(_, claim)| claim.premise).collect_vec();
+        let own = &mut self.claims[id].cases;
+        let cases = positions.iter().map(|&position| own[position].0).collect_vec();
+        self.system.find(&premises, &cases, |case, support| own[positions[case]].1 = Some(support))
+    }
+
+    /// Once every claim is proved: drops lemmas until no smaller subset of them would do. The narrowest go first.
     pub fn prune(&mut self) -> Result<(), Stop> {
         let model = self.system.model;
-        let share = |lemma: &Lemma| lemma.cube.literals().iter().map(|literal| literal.share(model)).product::<f64>();
-        let order = self.lemmas().sorted_by(|a, b| share(a.1).total_cmp(&share(b.1))).map(|(id, _)| id).collect_vec();
-        let mut dropped = true;
-        while std::mem::take(&mut dropped) {
-            for &id in &order {
-                self.drop_unused();
-                dropped |= self.claims[id].live && !self.is_plainly_needed(id) && self.do_without(id)?;
+        let order = self.lemmas().sorted_by(|a, b| a.1.cube.share(model).total_cmp(&b.1.cube.share(model)));
+        let mut needed = FxHashSet::from_iter([GOAL]);
+        for id in order.map(|(id, _)| id).collect_vec() {
+            if self.claims[id].live && !self.do_without(id, &needed)? {
+                needed.insert(id);
             }
         }
         Ok(())
     }
 
-    /// Drops the lemmas that no goal relies on, however indirectly.
-    fn drop_unused(&mut self) {
-        let mut pending = (0..self.system.goals.len()).collect_vec();
-        self.claims.iter_mut().for_each(|claim| claim.live = false);
-        while let Some(id) = pending.pop() {
-            if !std::mem::replace(&mut self.claims[id].live, true) {
-                pending.extend(self.claims[id].support.iter().flatten());
-            }
-        }
-    }
-
-    /// Whether it alone excludes a state that is known to break another claim.
-    fn is_plainly_needed(&self, id: ClaimId) -> bool {
-        let excludes = |id: ClaimId, state| self.copies(id).iter().any(|copy| copy.contains(self.system.model, state));
-        let mut threats = self.threats.iter().filter(|(_, broken)| *broken != id && self.claims[*broken].live);
-        threats.any(|(state, _)| excludes(id, state) && self.lemmas().all(|(other, _)| other == id || !excludes(other, state)))
-    }
-
-    fn do_without(&mut self, id: ClaimId) -> Result<bool, Stop> {
-        let relies = |claim: &Claim| claim.live && claim.support.iter().flatten().contains(&id);
+    /// Drops a lemma and those that cannot be proved without it, unless one of them is `needed`.
+    fn do_without(&mut self, id: ClaimId, needed: &FxHashSet<ClaimId>) -> Result<bool, Stop> {
+        let (mut dropped, mut next) = (vec![id], 0);
         self.claims[id].live = false;
-        for dependant in self.claims.iter().positions(relies).collect_vec() {
-            if self.prove(dependant)?.is_some() {
-                self.claims[id].live = true;
-                return Ok(false);
+        while let Some(premise) = dropped.get(next).map(|&id| self.claims[id].premise) {
+            next += 1;
+            for other in self.live().map(|(id, _)| id).sorted_by_key(|id| !needed.contains(id)).collect_vec() {
+                let supports = self.claims[other].cases.iter().map(|(_, support)| support);
+                let relying = supports.positions(|support| support.iter().flatten().contains(&premise)).collect_vec();
+                if relying.is_empty() || self.rule_out(other, &relying)?.is_none() {
+                    continue;
+                } else if needed.contains(&other) {
+                    dropped.into_iter().for_each(|id| self.claims[id].live = true);
+                    return Ok(false);
+                }
+                self.claims[other].live = false;
+                dropped.push(other);
             }
         }
         Ok(true)

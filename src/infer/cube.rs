@@ -205,25 +205,20 @@ impl Cube {
         terms.and(literals)
     }
 
-    pub fn atoms(&self, model: &Model) -> Vec<Literal> {
-        self.0.iter().flat_map(|literal| literal.atoms(model)).collect()
+    /// True outside all the cubes.
+    pub fn none_of(cubes: &[Cube], terms: &mut Terms) -> Bool {
+        let clauses: Vec<Bool> = cubes.iter().map(|cube| !cube.term(terms)).collect();
+        terms.and(clauses)
+    }
+
+    /// The share of all states that it contains, roughly.
+    pub fn share(&self, model: &Model) -> f64 {
+        self.0.iter().map(|literal| literal.share(model)).product()
     }
 
     /// The cube with `old` replaced by `new`.
     pub fn replacing(&self, model: &Model, old: Literal, new: impl IntoIterator<Item = Literal>) -> Cube {
         Cube::new(model, self.0.iter().copied().filter(|literal| *literal != old).chain(new))
-    }
-
-    /// The cube of `kept`, which are some of this one's atoms, and of the atoms that keep their slots present.
-    pub fn loosened(&self, model: &Model, kept: &[Literal]) -> Cube {
-        let parent = |slot: SlotId| model.slots[slot].parent.as_ref();
-        let slots = kept.iter().flat_map(|atom| atom.slots());
-        let conditions = slots.flat_map(|slot| std::iter::successors(parent(slot), |(slot, _)| parent(*slot)));
-        let presence = conditions.filter_map(|&(slot, ref tags)| match self.literal_like(Literal::Among(slot, 0))? {
-            Literal::Among(..) => Some(Literal::Among(slot, mask_of(model.slots[slot].domain, |tag| tags.contains(tag)))),
-            wide => Some(wide),
-        });
-        Cube::new(model, kept.iter().copied().chain(presence))
     }
 
     /// Its literal about the same thing as `like`.

@@ -28,7 +28,7 @@ pub fn solve(orbits: &Orbits, guesses: Vec<Lemma>, method: Method, budget: &Budg
     let mut system = System::new(orbits, budget)?;
     if let Some(start) = system.bad_start()? {
         return system.replay(&start, std::iter::empty()).map(Finding::Violated);
-    } else if system.initial_state_in(&Default::default())?.is_none() {
+    } else if system.start_in(&Default::default())?.is_none() {
         return Err(orbits.model.no_initial_state());
     }
     let fits = |lemma: &Lemma| system.symmetric.iter().all(|ty| lemma.quantified.contains(ty));
@@ -64,23 +64,22 @@ impl<'a> Instance<'a> {
     /// `None` leaves the question to PDR.
     fn by_reachable_states(&mut self, method: Method) -> Result<Option<Finding>> {
         self.progress.update(|coverage| coverage.method = Method::Reachable);
-        let (exploration, orbits) = (self.explore(Some(MOST_SAMPLES))?, self.system.orbits);
+        let exploration = self.explore(Some(MOST_SAMPLES))?;
         if let Some(found) = exploration.counterexample()? {
             return Ok(Some(Finding::Violated(found)));
         }
         self.system.budget.check_memory(exploration.len() / 64 * self.samples.bytes_per_block())?;
         (0..exploration.len()).for_each(|id| self.samples.add(&exploration.state(id)));
         let mut claims = Claims::new(&mut self.system);
-        let is_plausible = |lemma: &Lemma| self.samples.avoid(orbits, &lemma.cube, &lemma.quantified);
-        self.guesses.drain(..).filter(is_plausible).for_each(|lemma| claims.add(lemma));
-        let most_refutations = if method == Method::Auto { MOST_REFUTATIONS } else { usize::MAX };
-        let mut guide = Guide { samples: &mut self.samples, complete: exploration.is_complete(), most_refutations };
+        let refutations_left = if method == Method::Auto { MOST_REFUTATIONS } else { usize::MAX };
+        let mut guide = Guide { samples: &mut self.samples, complete: exploration.is_complete(), refutations_left };
+        self.guesses.drain(..).try_for_each(|guess| guide.offer(&mut claims, guess))?;
         if std::env::var_os("TRACE").is_some() { eprintln!("explored {} {:?}", exploration.len(), self.progress.started.elapsed()); }
         let ending = guide.strengthen(&mut claims, &|lemmas| self.progress.update(|coverage| coverage.lemmas = lemmas))?;
-        if std::env::var_os("TRACE").is_some() { eprintln!("learnt {} calls {} samples {} {:?}", claims.lemmas().count(), claims.system.solver.calls, self.samples.count, self.progress.started.elapsed()); }
+        if std::env::var_os("TRACE").is_some() { eprintln!("learnt {} samples {} {:?}", claims.lemmas().count(), self.samples.count, self.progress.started.elapsed()); }
         if let guided::Ending::Inductive = ending {
             let r = pruned(&mut claims).map(Some);
-            if std::env::var_os("TRACE").is_some() { eprintln!("pruned {} calls {} {:?}", claims.lemmas().count(), claims.system.solver.calls, self.progress.started.elapsed()); }
+            if std::env::var_os("TRACE").is_some() { eprintln!("pruned {} {:?}", claims.lemmas().count(), self.progress.started.elapsed()); }
             return r;
         } else if method == Method::Auto {
             self.guesses = claims.lemmas().map(|(_, lemma)| lemma.clone()).collect();
@@ -99,7 +98,7 @@ impl<'a> Instance<'a> {
             pdr::Ending::Inductive(lemmas) => lemmas,
             pdr::Ending::Violated(found) => return Ok(Finding::Violated(found)),
         };
-        if std::env::var_os("TRACE").is_some() { eprintln!("pdr {} calls {} {:?}", lemmas.len(), self.system.solver.calls, self.progress.started.elapsed()); }
+        if std::env::var_os("TRACE").is_some() { eprintln!("pdr {} {:?}", lemmas.len(), self.progress.started.elapsed()); }
         let mut claims = Claims::new(&mut self.system);
         lemmas.into_iter().for_each(|lemma| claims.add(lemma));
         while let Some(id) = claims.next_unproved() {

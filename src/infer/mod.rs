@@ -4,9 +4,11 @@
 //! here is trusted. `instance` solves one size by `guided` or `pdr`. Both ask `system`, and both learn lemmas
 //! (`orbits`) that forbid cubes (`cube`). `claims` drops those that are not needed, and `conjuncts` writes the rest.
 
+mod backtrack;
 mod claims;
 mod conjuncts;
 mod cube;
+mod decider;
 mod guided;
 mod instance;
 mod lift;
@@ -142,8 +144,8 @@ pub fn suggest(
 ) -> Result<Option<String>, Stop> {
     let (orbits, mut samples) = (orbits::Orbits::new(model), samples::Samples::new(model, slots));
     reachable.for_each(|state| samples.add(&state));
-    let lemma = guided::excluding(&samples, &orbits, &lift::point(model, slots, unreachable), &[], budget)?;
-    Ok(conjuncts::declarations(&orbits, lemma.as_slice()).pop())
+    let lemmas = guided::excluding(&samples, &orbits, &lift::point(model, slots, unreachable), &[], budget)?;
+    Ok(conjuncts::declarations(&orbits, &lemmas[..lemmas.len().min(1)]).pop())
 }
 
 /// All conjuncts, in the order in which one is blamed when a state makes several false.

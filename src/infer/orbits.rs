@@ -4,7 +4,6 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::cube::{Cube, EQUAL, GREATER, LESS, Literal, bits, innermost, is_small, mask_of};
-use crate::ground::{Bool, Terms};
 use crate::model::{Model, PathPart, SlotId, State, Type, TypeId};
 
 /// The most copies that one lemma may stand for.
@@ -148,12 +147,6 @@ impl<'a> Orbits<'a> {
     pub fn copies(&self, cube: &Cube, types: &[TypeId]) -> Vec<Cube> {
         let copy = |renaming| Cube::new(self.model, cube.literals().iter().map(|&l| self.literal(&renaming, l)));
         self.renamings(cube, types).into_iter().map(copy).unique().collect()
-    }
-
-    /// True where the lemma holds.
-    pub fn term(&self, terms: &mut Terms, lemma: &Lemma) -> Bool {
-        let clauses = self.copies(&lemma.cube, &lemma.quantified).iter().map(|copy| !copy.term(terms)).collect_vec();
-        terms.and(clauses)
     }
 
     /// What a lemma of `smaller` says here, if it quantifies over every index type that it names and that has grown.

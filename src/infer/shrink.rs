@@ -16,14 +16,14 @@ const MOST_STEPS: usize = 20_000;
 /// How many of the shortest cubes are widened, to keep the largest.
 const CANDIDATES: usize = 12;
 
-/// A short lemma that forbids all of `cube`, and that every sample satisfies. `None` if there is none.
+/// Short lemmas that forbid all of `cube` and that every sample satisfies, with the strongest first.
 pub fn shrink(
     samples: &Samples,
     orbits: &Orbits,
     cube: &Cube,
     types: &[TypeId],
     budget: &Budget,
-) -> Result<Option<Lemma>, Stop> {
+) -> Result<Vec<Lemma>, Stop> {
     let (model, literals) = (orbits.model, cube.literals());
     let mut search = Search { samples, orbits, literals, types, budget, misses: Vec::new(), found: Vec::new(), steps: 0 };
     for size in 0..=MOST_LITERALS {
@@ -33,10 +33,10 @@ pub fn shrink(
     }
     let judge = |cube: &Cube| {
         budget.check()?;
-        Ok((orbits.can_quantify(cube, types) && samples.avoid(orbits, cube, types)).then(|| cube.clone()))
+        Ok(orbits.can_quantify(cube, types) && samples.avoid(orbits, cube, types))
     };
-    if search.found.is_empty() {
-        search.found.extend(judge(cube)?);
+    if search.found.is_empty() && judge(cube)? {
+        search.found.push(cube.clone());
     }
     let mut widened = Vec::new();
     for short in search.found {
@@ -50,12 +50,10 @@ pub fn shrink(
             order.reverse();
         }
     }
-    let cost = |cube: &Cube| {
-        let share: f64 = cube.literals().iter().map(|literal| literal.share(model)).product();
-        (orbits.named(cube.literals(), types).len(), -share)
-    };
-    let best = widened.into_iter().min_by(|a, b| cost(a).partial_cmp(&cost(b)).unwrap_or(std::cmp::Ordering::Equal));
-    Ok(best.map(|cube| Lemma { cube, quantified: types.to_vec() }))
+    let named = |cube: &Cube| orbits.named(cube.literals(), types).len();
+    widened.sort_by(|a, b| named(a).cmp(&named(b)).then(b.share(model).total_cmp(&a.share(model))));
+    if std::env::var_os("NONAMED").is_some() { widened.sort_by(|a, b| b.share(model).total_cmp(&a.share(model))); }
+    Ok(widened.into_iter().unique().map(|cube| Lemma { cube, quantified: types.to_vec() }).collect())
 }
 
 /// A search for hitting sets: each sample must falsify one of the chosen literals.

@@ -4,25 +4,24 @@ use super::cube::{Cube, Literal};
 use crate::budget::Stop;
 use crate::model::Model;
 
-/// Accepts a cube by giving it back, perhaps grown further.
-pub trait Judge: FnMut(&Cube) -> Result<Option<Cube>, Stop> {}
-
-impl<F: FnMut(&Cube) -> Result<Option<Cube>, Stop>> Judge for F {}
-
 pub struct Widener<'a, J> {
     model: &'a Model,
     judge: J,
     pub cube: Cube,
 }
 
-impl<'a, J: Judge> Widener<'a, J> {
+impl<'a, J: FnMut(&Cube) -> Result<bool, Stop>> Widener<'a, J> {
     /// The judge must accept `cube`.
     pub fn new(model: &'a Model, cube: Cube, judge: J) -> Self {
         Widener { model, judge, cube }
     }
 
     fn attempt(&mut self, wider: Cube) -> Result<bool, Stop> {
-        Ok((self.judge)(&wider)?.map(|accepted| self.cube = accepted).is_some())
+        let accepted = (self.judge)(&wider)?;
+        if accepted {
+            self.cube = wider;
+        }
+        Ok(accepted)
     }
 
     /// Drops whole literals. Comparisons go last, since one of them stands for many pairs of values.
