@@ -4,90 +4,118 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::cube::{Literal, guards};
-use super::orbits::{Lemma, Orbits};
+use super::orbits::{Lemma, Named, Orbits};
 use super::phrase::Speaker;
 use crate::model::{Model, TypeId};
 
 const LINE_WIDTH: usize = 116;
 
-/// Where the premises hold, none of the forbidden literals does.
-struct Implication {
+/// The left side of an implication, with its quantifier.
+#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+struct Premises {
+    literals: Vec<Literal>,
+    named: Vec<Named>,
     quantified: Vec<TypeId>,
-    premises: Vec<Literal>,
-    forbidden: Literal,
 }
 
-/// An `invariant` declaration for each lemma. Their names and their order depend on what they say, and not on the
-/// order in which they were found.
+/// Where the premises hold, none of the forbidden literals does.
+struct Implication {
+    premises: Premises,
+    forbidden: Vec<Literal>,
+}
+
+/// `invariant` declarations that say what the lemmas say. Lemmas with the same premises share one. Names and order
+/// depend on what is said, and not on the order in which it was found.
 pub fn declarations(orbits: &Orbits, lemmas: &[Lemma]) -> Vec<String> {
     let model = orbits.model;
     let headers = model.conjuncts.iter().map(|own| &own.header).chain(model.progress.iter().map(|own| &own.header));
     let mut taken: FxHashSet<String> = headers.map(|header| header.name.clone()).collect();
-    let implications = lemmas.iter().filter_map(|lemma| Implication::of(orbits, lemma));
-    let sorted = implications.sorted_by_key(|implication| (implication.premises.len(), implication.literals()));
-    sorted.map(|implication| implication.declaration(orbits, &mut taken)).collect()
+    let mut implications = grouped(lemmas.iter().map(|lemma| readings(orbits, lemma)).collect());
+    implications.sort_by_key(|found| (found.premises.literals.len(), found.premises.clone(), found.forbidden.clone()));
+    implications.iter().map(|implication| implication.declaration(model, &mut taken)).collect()
+}
+
+/// The ways to read a lemma as premises and one forbidden literal, with the best first. That forbids a comparison, or
+/// else the literal that allows most, and never one that keeps another's slot present.
+fn readings(orbits: &Orbits, lemma: &Lemma) -> Vec<(Premises, Literal)> {
+    let (model, mut found) = (orbits.model, Vec::new());
+    for copy in orbits.copies(&lemma.cube, &lemma.quantified) {
+        let all = copy.literals();
+        for &forbidden in all.iter().filter(|&&outer| !all.iter().any(|&inner| guards(model, outer, inner))) {
+            let literals = all.iter().copied().filter(|&literal| literal != forbidden).collect_vec();
+            let named = orbits.named(&[&literals[..], &[forbidden]].concat(), &lemma.quantified);
+            // Of all the copies, those that name 1 first, then 2, and so on.
+            if named.iter().into_group_map_by(|(ty, _)| ty).values().all(|own| own.iter().zip(1..).all(|(a, b)| a.1 == b)) {
+                found.push((Premises { literals, named, quantified: lemma.quantified.clone() }, forbidden));
+            }
+        }
+    }
+    let fitness = |literal: Literal| if let Literal::Compare(..) = literal { 1.0 } else { literal.share(model) };
+    found.sort_by(|a, b| fitness(b.1).total_cmp(&fitness(a.1)).then(a.cmp(b)));
+    found
+}
+
+/// Takes one reading of each lemma, so that many share their premises.
+fn grouped(mut lemmas: Vec<Vec<(Premises, Literal)>>) -> Vec<Implication> {
+    let mut implications = Vec::new();
+    loop {
+        let offered = lemmas.iter().flat_map(|readings| readings.iter().map(|(premises, _)| premises).unique());
+        let shared = offered.filter(|premises| !premises.literals.is_empty()).counts().into_iter();
+        let most_shared = shared.filter(|(_, count)| *count > 1).max_by_key(|&(premises, count)| (count, premises));
+        let Some(premises) = most_shared.map(|(premises, _)| premises.clone()) else { break };
+        let mut forbidden = Vec::new();
+        lemmas.retain(|readings| {
+            readings.iter().find(|(own, _)| *own == premises).map(|(_, literal)| forbidden.push(*literal)).is_none()
+        });
+        forbidden.sort_unstable();
+        implications.push(Implication { premises, forbidden });
+    }
+    let alone = lemmas.into_iter().filter_map(|readings| readings.into_iter().next());
+    implications.extend(alone.map(|(premises, literal)| Implication { premises, forbidden: vec![literal] }));
+    implications
 }
 
 impl Implication {
-    /// Of all copies of the lemma, the one whose premises speak of the first index values.
-    fn of(orbits: &Orbits, lemma: &Lemma) -> Option<Implication> {
-        let split = |literals: &[Literal]| {
-            let forbidden = conclusion(orbits.model, literals)?;
-            let premises = literals.iter().copied().filter(|&literal| literal != forbidden).collect();
-            Some(Implication { quantified: lemma.quantified.clone(), premises, forbidden })
-        };
-        let copies = orbits.copies(&lemma.cube, &lemma.quantified);
-        let order = |found: &Implication| (orbits.named(&found.literals(), &lemma.quantified), found.literals());
-        copies.iter().filter_map(|copy| split(copy.literals())).min_by_key(order)
-    }
-
-    fn literals(&self) -> Vec<Literal> {
-        self.premises.iter().copied().chain([self.forbidden]).collect()
-    }
-
-    fn declaration(&self, orbits: &Orbits, taken: &mut FxHashSet<String>) -> String {
-        let speaker = Speaker::new(orbits.model, &self.quantified, &orbits.named(&self.literals(), &self.quantified));
-        let stem = self.name(orbits.model, &speaker);
+    fn declaration(&self, model: &Model, taken: &mut FxHashSet<String>) -> String {
+        let speaker = Speaker::new(model, &self.premises.quantified, &self.premises.named);
+        let stem = self.name(model, &speaker);
         let numbered = (2..).map(|number| format!("{stem}_{number}"));
         let name = [stem.clone()].into_iter().chain(numbered).find(|name| taken.insert(name.clone())).unwrap_or_default();
-        let mut parts = self.premises.iter().map(|&premise| speaker.condition(premise, false)).collect_vec();
-        parts.iter_mut().skip(1).for_each(|part| part.insert_str(0, "&& "));
-        let arrow = if parts.is_empty() { "" } else { "==> " };
-        parts.push(format!("{arrow}{}", speaker.condition(self.forbidden, true)));
+        let conjunction = |literals: &[Literal], negated, opening: &str| {
+            let joints = [opening].into_iter().chain(std::iter::repeat("&& "));
+            joints.zip(literals).map(|(joint, &literal)| format!("{joint}{}", speaker.condition(literal, negated))).collect_vec()
+        };
+        let premises = conjunction(&self.premises.literals, false, "");
+        let conclusions = conjunction(&self.forbidden, true, if premises.is_empty() { "" } else { "==> " });
         let head = format!("invariant {name} = {}", speaker.quantifier());
-        format!("{}\n  {}\n", head.trim_end(), wrapped(&parts))
+        format!("{}\n  {}\n", head.trim_end(), laid_out([premises, conclusions]))
     }
 
     fn name(&self, model: &Model, speaker: &Speaker) -> String {
-        let all = self.literals();
-        let telling = self.premises.iter().filter(|&&outer| !all.iter().any(|&inner| guards(model, outer, inner)));
+        let all = || self.premises.literals.iter().chain(&self.forbidden);
+        let telling = self.premises.literals.iter().filter(|&&outer| !all().any(|&inner| guards(model, outer, inner)));
         let premises = telling.take(2).map(|&premise| speaker.summary(premise, false)).join("_and_");
-        let conclusion = speaker.summary(self.forbidden, true);
-        let is_vague = !matches!(self.forbidden, Literal::Compare(..)) && conclusion == speaker.summary(self.forbidden, false);
+        let conclusion = speaker.summary(self.forbidden[0], true);
+        // A summary that leaves out the values is the same for either sign.
+        let is_vague = conclusion == speaker.summary(self.forbidden[0], false);
         match (premises.is_empty(), is_vague) {
             (true, true) => format!("limits_of_{conclusion}"),
-            (true, false) => format!("always_{conclusion}"),
+            (true, false) => conclusion,
+            _ if self.forbidden.len() > 1 => format!("while_{premises}"),
             (false, true) => format!("{premises}_limits_{conclusion}"),
             (false, false) => format!("{premises}_implies_{conclusion}"),
         }
     }
 }
 
-/// The literal that reads best when negated: a comparison, or else the one that allows most. It must not be one that
-/// keeps another's slot present.
-fn conclusion(model: &Model, literals: &[Literal]) -> Option<Literal> {
-    let last = literals.iter().copied().filter(|&outer| !literals.iter().any(|&inner| guards(model, outer, inner)));
-    let fitness = |literal: &Literal| if let Literal::Compare(..) = literal { 1.0 } else { literal.share(model) };
-    last.max_by(|a, b| fitness(a).total_cmp(&fitness(b)))
-}
-
-fn wrapped(parts: &[String]) -> String {
-    let mut lines: Vec<String> = Vec::new();
-    for part in parts {
-        match lines.last_mut() {
-            Some(line) if line.len() + part.len() < LINE_WIDTH => *line += &format!(" {part}"),
-            _ => lines.push(part.clone()),
-        }
+/// All on one line if that fits. Otherwise each side starts a line, and is wrapped.
+fn laid_out(sides: [Vec<String>; 2]) -> String {
+    let whole = sides.iter().flatten().join(" ");
+    if whole.len() <= LINE_WIDTH {
+        return whole;
     }
-    lines.join("\n    ")
+    let join = |line: String, part: String| {
+        if line.len() + part.len() < LINE_WIDTH - 2 { Ok(format!("{line} {part}")) } else { Err((line, part)) }
+    };
+    sides.into_iter().flat_map(|parts| parts.into_iter().coalesce(join)).join("\n    ")
 }

@@ -168,9 +168,9 @@ impl<'a> Speaker<'a> {
         match (&self.model.types[innermost(&self.model.types, ty)], &values[..]) {
             (_, &[value]) if value == low && is_option(self.model, ty) => if allowed { format!("no_{subject}") } else { subject },
             (Type::Bool, &[value]) if (value == 0) == allowed => format!("not_{subject}"),
-            (Type::Enum { .. }, &[value]) => {
-                let name = self.value(ty, value).replace('(', "_").replace(')', "");
-                format!("{subject}_{}{name}", if allowed { "" } else { "not_" })
+            (Type::Enum { .. }, [_] | [_, _]) => {
+                let name = |&value: &i64| self.value(ty, value).replace('(', "_").replace(')', "");
+                format!("{subject}_{}{}", if allowed { "" } else { "not_" }, values.iter().map(name).join("_or_"))
             }
             _ => subject,
         }

@@ -10,14 +10,14 @@ use crate::budget::{Budget, Stop};
 use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::model::{Model, Type};
-use crate::matrix;
+use crate::{matrix, parametric};
 
 /// The sizes at which to learn, for an index that is larger.
 const SMALL_SIZES: std::ops::RangeInclusive<i64> = 2..=5;
 
 pub fn infer(design: &Design, method: Method, budget: &Budget, progress: &Progress) -> Result<Verdict> {
-    let open: Vec<String> = Vec::new(); // OPEN
-    let declared = design.model()?; // DECLARED
+    let open = parametric::open_indices(design);
+    let declared = if open.is_empty() { design.model()? } else { parametric::Problem::new(design, &open)?.model };
     let mut learner = Learner { design, open: &open, method, budget, progress, learnt: None };
     for size in SMALL_SIZES {
         let sizes = shrunk(&declared, &open, size);
@@ -94,10 +94,18 @@ impl Learner<'_> {
     /// Whether the text, parsed afresh, makes the design inductive.
     fn confirms(&self, text: &str) -> Result<bool> {
         let design = self.design.with_text("(inferred)", text)?;
-        let checked = matrix::prove(&design.model()?, self.budget)?;
-        match checked.stop() {
-            Some(stop) if checked.verdict() == matrix::Verdict::Unknown => Err(stop.clone().into()),
-            _ => Ok(checked.verdict() == matrix::Verdict::Proved),
+        let (verdict, stop) = if self.open.is_empty() {
+            let checked = matrix::prove(&design.model()?, self.budget)?;
+            (checked.verdict(), checked.stop().cloned())
+        } else {
+            let checked = parametric::prove(&design, self.open, self.budget)?;
+            if std::env::var_os("TRACE").is_some() { checked.failures().for_each(|(o, f)| eprintln!("{:?} {:?} {:?}", o.rule.map(|r| &f.model.rules[r].header.name), o.conjunct.map(|c| &f.model.conjuncts[c].header.name), f.sizes)); }
+            (checked.verdict(), checked.stop())
+        };
+        if std::env::var_os("TRACE").is_some() { eprintln!("checked {verdict:?} {stop:?} {:?}", self.progress.started.elapsed()); }
+        match stop {
+            Some(stop) if verdict == matrix::Verdict::Unknown => Err(stop.into()),
+            _ => Ok(verdict == matrix::Verdict::Proved),
         }
     }
 }
