@@ -34,13 +34,13 @@ struct Write {
     value: Int,
 }
 
-pub fn new_flag(terms: &mut Terms) -> Bool {
+fn new_flag(terms: &mut Terms) -> Bool {
     let variable = terms.new_variable(Domain::BOOL);
     terms.literal(variable, 0b10)
 }
 
 /// The values of a small variable that the literals among the factors of `condition` leave.
-pub fn allowed_values(terms: &Terms, condition: Bool, variable: Variable) -> u64 {
+fn allowed_values(terms: &Terms, condition: Bool, variable: Variable) -> u64 {
     let literals = terms.factors(condition).into_iter().filter_map(|factor| terms.as_literal(factor));
     literals.filter(|(about, _)| *about == variable).fold(terms.full_mask(variable), |all, (_, mask)| all & mask)
 }

@@ -1,9 +1,10 @@
 //! Runs of a growing length in one incremental solver.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::step::Step;
 use crate::budget::{Budget, Stop};
+use crate::eval::Halt;
 use crate::ground::{Bool, Evaluator, Reach, Rewriter, Slice, Terms, Transition, Variable};
 use crate::smt::{Answer, Assignment, Solver};
 
@@ -28,7 +29,7 @@ impl Move<'_> {
 }
 
 pub struct Unrolling<'s> {
-    terms: Terms,
+    pub terms: Terms,
     solver: Solver,
     budget: Budget,
     taken: Vec<(&'s Step<'s>, Names)>,
@@ -42,19 +43,15 @@ impl<'s> Unrolling<'s> {
         Unrolling { terms, solver, budget: budget.clone(), taken: Vec::new(), names: Names::default() }
     }
 
-    pub fn terms(&self) -> &Terms {
-        &self.terms
-    }
-
-    pub fn solver_calls(&self) -> usize {
-        self.solver.calls
-    }
-
-    /// The templates, as they read at the end of the run.
-    fn renamed(&mut self, templates: &[Bool]) -> Vec<Bool> {
+    /// The templates, as they read at the end of the run, with the flags `unset` false.
+    fn renamed(&mut self, templates: &[Bool], unset: &[Bool]) -> Vec<Bool> {
         let (terms, mut reach) = (&mut self.terms, Reach::default());
+        let unset: FxHashSet<Variable> = unset.iter().filter_map(|&flag| Some(terms.as_literal(flag)?.0)).collect();
         templates.iter().for_each(|&template| reach.bool(terms, template));
         let mut rewriter = Rewriter::new(reach.variables.iter().map(|&variable| {
+            if unset.contains(&variable) {
+                return (variable, terms.constant(0));
+            }
             let name = *self.names.entry(variable).or_insert_with(|| terms.new_variable(terms.domain(variable)));
             (variable, terms.read(name))
         }));
@@ -63,13 +60,13 @@ impl<'s> Unrolling<'s> {
 
     /// From now on, only runs that satisfy these at their present end count.
     pub fn assume(&mut self, templates: &[Bool]) {
-        self.renamed(templates).into_iter().for_each(|term| self.solver.assert(&self.terms, term));
+        self.renamed(templates, &[]).into_iter().for_each(|term| self.solver.assert(&self.terms, term));
     }
 
-    /// Makes every run one step longer.
-    pub fn extend(&mut self, step: &'s Step<'s>) -> Result<(), Stop> {
+    /// Makes every run one step longer. The selectors in `idle` are known to be false.
+    pub fn extend(&mut self, step: &'s Step<'s>, idle: &[Bool]) -> Result<(), Stop> {
         self.budget.check_memory(self.terms.bool_count() * BYTES_PER_TERM)?;
-        self.assume(&step.clauses);
+        self.renamed(&step.clauses, idle).into_iter().for_each(|term| self.solver.assert(&self.terms, term));
         let mut next = Names::default();
         for &variable in &step.kept {
             let domain = self.terms.domain(variable);
@@ -82,6 +79,11 @@ impl<'s> Unrolling<'s> {
 
     pub fn has_run(&mut self) -> Result<bool, Stop> {
         Ok(self.solver.check(&self.terms, &[])? == Answer::Sat)
+    }
+
+    /// Whether every run has got stuck. This asks only when the length is a power of two, which keeps the cost down.
+    pub fn has_died_out(&mut self) -> Result<bool, Stop> {
+        Ok(self.taken.len() >= 32 && self.taken.len().is_power_of_two() && !self.has_run()?)
     }
 
     /// A run that ends where `wanted` is false. If there is none, the solver is told so.
@@ -99,7 +101,7 @@ impl<'s> Unrolling<'s> {
     }
 
     fn refute(&mut self, template: Bool) -> Result<Option<Assignment>, Stop> {
-        let claim = self.renamed(&[template])[0];
+        let claim = self.renamed(&[template], &[])[0];
         self.budget.check()?;
         if claim != Bool::TRUE && self.solver.check(&self.terms, &[!claim])? == Answer::Sat {
             return self.solver.assignment(&self.terms, self.terms.variables()).map(Some);
@@ -127,7 +129,7 @@ impl<'s> Unrolling<'s> {
         let values: FxHashMap<Variable, i64> = names.iter().map(|(&variable, &name)| (variable, value(name))).collect();
         let mut evaluator = Evaluator::new(&self.terms, |variable| values.get(&variable).copied());
         let found = conditions.find(|&(_, condition)| evaluator.truth(condition) == Some(true));
-        let (position, _) = found.ok_or_else(crate::eval::Halt::overflow)?;
+        let (position, _) = found.ok_or_else(Halt::overflow)?;
         Ok(Move { position, transition: &step.transitions[position], values })
     }
 }

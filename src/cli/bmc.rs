@@ -2,7 +2,7 @@
 
 use super::session::{Exit, ModelArgument, Session};
 use super::traces::TraceOptions;
-use crate::bmc::{self, Verdict};
+use crate::bmc::{self, Question, Verdict};
 use crate::error::Result;
 use crate::report;
 
@@ -18,6 +18,9 @@ pub struct Arguments {
     /// Test the invariants as well as the properties
     #[arg(long)]
     invariants: bool,
+    /// Leave everything to the solver, with no lemmas and every order of steps: a slow second opinion
+    #[arg(long)]
+    plain: bool,
     #[command(flatten)]
     traces: TraceOptions,
 }
@@ -28,7 +31,8 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     let outcome = {
         let bar = report::progress::bar(depth, "steps");
         let goals = model.goals(arguments.invariants);
-        bmc::check(&model, &goals, depth, &session.budget, &|covered| bar.set_position(covered as u64))?
+        let question = Question { model: &model, goals: &goals, depth, plain: arguments.plain };
+        bmc::check(&question, &session.budget, &|covered| bar.set_position(covered as u64))?
     };
     let exit = match &outcome.verdict {
         Verdict::Violated(_) => Exit::Refuted,

@@ -18,7 +18,6 @@ pub fn json(model: &Model, outcome: &Outcome, depth: usize) -> Value {
         "reason": reason,
         "depth": depth,
         "depth_covered": outcome.depth_covered,
-        "solver_calls": outcome.solver_calls,
     });
     counterexample_json(model, outcome.counterexample()).into_iter().for_each(|(key, value)| fields[key] = value);
     fields
