@@ -4,7 +4,7 @@ use super::session::{Exit, ModelArgument, Session};
 use super::traces::TraceOptions;
 use crate::bmc::{self, Question, Verdict};
 use crate::error::Result;
-use crate::report;
+use crate::report::{self, html::Page};
 
 /// Look for a shortest violation within a number of steps, with the solver
 #[derive(clap::Args)]
@@ -41,9 +41,12 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     };
     let trace = outcome.counterexample().map(|found| &found.trace);
     trace.map(|trace| arguments.traces.save(session, &model, trace)).transpose()?;
+    let summary = report::bmc::summary(&model, &outcome, depth);
+    session
+        .write_page(exit, &arguments.model, || Page::new(&summary).counterexample(&model, outcome.counterexample()))?;
     let text = || {
         let table = trace.map(|trace| arguments.traces.text(&model, trace) + "\n");
-        table.unwrap_or_default() + &report::bmc::summary(&model, &outcome, depth)
+        table.unwrap_or_default() + &summary
     };
     session.answer(exit, || report::bmc::json(&model, &outcome, depth), text)
 }

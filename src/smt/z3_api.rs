@@ -9,6 +9,7 @@ use std::cell::RefCell;
 use std::ffi::CStr;
 use std::ops::Not;
 use std::rc::Rc;
+use std::sync::Once;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use z3_sys::*;
@@ -66,6 +67,9 @@ struct Context {
 
 thread_local! {
     static CONTEXT: Rc<Context> = unsafe {
+        static CONFIGURED: Once = Once::new();
+        // Compacting a model takes about as long as finding it, and we read only its constants.
+        CONFIGURED.call_once(|| Z3_global_param_set(c"model.compact".as_ptr(), c"false".as_ptr()));
         let config = made(Z3_mk_config());
         let handle = made(Z3_mk_context_rc(config));
         Z3_del_config(config);
@@ -100,7 +104,6 @@ impl Engine {
         let z3 = context.handle;
         unsafe {
             let symbol = |name: &CStr| made(Z3_mk_string_symbol(z3, name.as_ptr()));
-            let finite = finite && std::env::var_os("SMTCORE").is_none();
             let solver =
                 made(if finite { Z3_mk_solver_for_logic(z3, symbol(c"QF_FD")) } else { Z3_mk_simple_solver(z3) });
             Z3_solver_inc_ref(z3, solver);
