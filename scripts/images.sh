@@ -10,7 +10,7 @@ cd "$scratch"
 
 "$cxlprove" litmus builtin:early-snoops --test snoop_overtakes_go --svg "$images/chart.svg" --force >/dev/null
 
-# The paper's proof is cached, and then checked again with one restriction dropped from one rule.
+# The paper's proof is cached, and then checked again with a restriction dropped.
 "$cxlprove" matrix --cache-dir cache >/dev/null
 "$cxlprove" matrix --cache-dir cache --relax perfect_tracking --html page.html >/dev/null || [[ $? == 1 ]]
 

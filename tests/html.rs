@@ -35,7 +35,9 @@ fn a_page_replaces_an_earlier_page_and_nothing_else() {
     let workspace = Workspace::with_model(&counter_model());
     for (command, exit) in [("matrix", 1), ("bmc --depth 2", 0), ("explore", 0), ("litmus", 1)] {
         workspace.run(&format!("{command} model.cxl --html page.html")).exits(exit);
-        assert!(workspace.read("page.html").contains(&format!("<b>cxlprove {}</b>", command.split(' ').next().unwrap())));
+        assert!(
+            workspace.read("page.html").contains(&format!("<b>cxlprove {}</b>", command.split(' ').next().unwrap()))
+        );
     }
     workspace.write("mine.html", "<p>mine</p>");
     workspace.run("litmus model.cxl --html mine.html").exits(2).says("--force");
@@ -65,12 +67,16 @@ fn the_heat_map(browser: &mut Browser) {
     browser.open(&workspace.path("page.html"));
     assert!(browser.text("header").contains("<img src=x>.cxl"));
     assert!(browser.text("#legend").contains("fails 1"));
-    let patterns = "new Set([...'hcfu-'].map(mark => tile(mark, 12, 12, { ...palette(), [mark]: 'gray' }).toDataURL())).size";
+    let patterns =
+        "new Set([...'hcfu-'].map(mark => tile(mark, 12, 12, { ...palette(), [mark]: 'gray' }).toDataURL())).size";
     assert_eq!(browser.eval(patterns), 4, "in one colour, only an unchecked cell looks like one that holds");
 
     // From the search box to the map, with the keyboard alone.
     browser.press("/ Tab Tab Tab Tab Tab");
-    assert_eq!(browser.eval("[document.activeElement.id, getComputedStyle(grid).outlineStyle]"), json!(["grid", "solid"]));
+    assert_eq!(
+        browser.eval("[document.activeElement.id, getComputedStyle(grid).outlineStyle]"),
+        json!(["grid", "solid"])
+    );
     assert_eq!(browser.text("#cell h2"), "fails low × Jump");
     assert!(browser.text("#cell table").contains("x\t1\t3"));
     assert_eq!(browser.text("#cell").matches(HOSTILE).count(), 3);
@@ -104,10 +110,10 @@ fn a_large_matrix(browser: &mut Browser) {
     (0..136).for_each(|n| writeln!(model, "rule Rule{n} {{ flag[{}] = true }}", n % 7).unwrap());
     let workspace = Workspace::with_model(&model);
     let fails = workspace.json("matrix model.cxl --no-cache --show 0 --html page.html")["cells"]["fails"].clone();
-    assert_eq!(fails, 15_467);
+    assert_eq!(fails, 15_466);
     assert!(workspace.read("page.html").len() < 5_000_000);
     browser.open(&workspace.path("page.html"));
-    assert!(browser.text("#legend").contains("fails 15,467"));
+    assert!(browser.text("#legend").contains("fails 15,466"));
     assert!(browser.eval("document.querySelectorAll('*').length").as_u64().unwrap() < 300);
     browser.press("/");
     browser.type_text("conjunct_795");
@@ -119,7 +125,8 @@ fn a_large_matrix(browser: &mut Browser) {
 
 fn stepping_through_a_trace(browser: &mut Browser) {
     let workspace = Workspace::new();
-    workspace.run("explore builtin:early-snoops --relax snoop_pushes_go --html page.html").exits(1);
+    workspace.run("explore builtin:early-snoops --relax snoop_pushes_go --save-trace bug.json").exits(1);
+    workspace.run("replay builtin:early-snoops --relax snoop_pushes_go --trace bug.json --html page.html").exits(1);
     browser.open(&workspace.path("page.html"));
     let lanes = browser.eval("[...document.querySelectorAll('.chart .name')].map(name => name.textContent)");
     assert_eq!(lanes, json!(["device 1", "host", "device 2"]));

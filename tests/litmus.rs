@@ -55,7 +55,8 @@ fn the_papers_tests_have_the_known_counts_and_ends() {
     for (test, (name, states, ends)) in result["tests"].as_array().unwrap().iter().zip(expected) {
         assert_eq!([&test["name"], &test["passed"], &test["states"]], [&json!(name), &json!(true), &json!(states)]);
         let lines = test["ends"].as_array().unwrap().iter().map(|end| {
-            let lines = ["/state/host/line", "/state/dev/0/line", "/state/dev/1/line"].map(|at| end.pointer(at).unwrap().as_str().unwrap());
+            let lines = ["/state/host/line", "/state/dev/0/line", "/state/dev/1/line"]
+                .map(|at| end.pointer(at).unwrap().as_str().unwrap());
             format!("{}{}", if end["stuck"] == true { "stuck " } else { "" }, lines.join(" "))
         });
         assert_eq!(Vec::from_iter(lines.collect::<BTreeSet<_>>()).join("; "), ends, "{name}");
@@ -83,7 +84,12 @@ fn a_stuck_run_passes_only_if_the_test_expects_that_very_one() {
     assert_failures("[A, B]", "stuck coin < 2", &["unexpected_stuck"]);
     assert_failures("[A, B]", "stuck wire == [B] stuck taken == 0", &["stuck"]);
     assert_failures("[A]", "stuck true", &["stuck"]);
-    run("[B, A]", "stuck true").0.run("litmus model.cxl").exits(0).says("left: program = [A], wire = [B]").says("1  Send");
+    run("[B, A]", "stuck true")
+        .0
+        .run("litmus model.cxl")
+        .exits(0)
+        .says("left: program = [A], wire = [B]")
+        .says("1  Send");
 }
 
 #[test]
@@ -99,7 +105,8 @@ fn properties_and_safety_checks_hold_throughout() {
     assert_failures("[A, A]", "relax lossless@Drop violates nothing_lost", &[]);
     assert_failures("[A, A]", "violates nothing_lost", &["violates"]);
     for test in ["start { q = [true] }", "start { q.pop() }"] {
-        let workspace = Workspace::with_model(&format!("var q: queue<bool, 1> rule Fill {{ q.push(true) }} litmus t {{ {test} }}"));
+        let workspace =
+            Workspace::with_model(&format!("var q: queue<bool, 1> rule Fill {{ q.push(true) }} litmus t {{ {test} }}"));
         assert_eq!(workspace.json("litmus model.cxl")["tests"][0]["failures"][0]["violation"]["kind"], "safety_check");
     }
 }
@@ -123,15 +130,24 @@ fn conditions_on_values_do_not_change_the_count() {
 #[test]
 fn a_path_finds_its_free_choices_and_says_where_it_fails() {
     assert_failures("[A, A]", "path { Send, Take, Send => coin == 2, Take => coin == 0 }", &[]);
-    run("[A]", "path { Send, Take => taken == 2 }").0.run("litmus model.cxl").exits(1).says("after step 2 of path 1, Take, `taken == 2`");
-    run("[A, A]", "path { Send, Send }").0.run("litmus model.cxl").exits(1).says("step 2 of path 1, Send, is not enabled: `wire.empty`");
+    run("[A]", "path { Send, Take => taken == 2 }")
+        .0
+        .run("litmus model.cxl")
+        .exits(1)
+        .says("after step 2 of path 1, Take, `taken == 2`");
+    run("[A, A]", "path { Send, Send }")
+        .0
+        .run("litmus model.cxl")
+        .exits(1)
+        .says("step 2 of path 1, Send, is not enabled: `wire.empty`");
 }
 
 #[test]
 fn without_a_start_a_test_has_every_initial_state() {
     for starts in ["init Start(n: 1..2) { x = n }", "init { x = any 1..2 }", "initially x in {1, 2}"] {
         let test = "litmus t { states 3 finally x == 3 path { Up => x == 3 } } litmus u { start { } states 4 }";
-        let workspace = Workspace::with_model(&format!("var x: 0..3 {starts} rule Up when x < 3 {{ x = x + 1 }} {test}"));
+        let workspace =
+            Workspace::with_model(&format!("var x: 0..3 {starts} rule Up when x < 3 {{ x = x + 1 }} {test}"));
         workspace.run("litmus model.cxl").exits(0);
     }
 }

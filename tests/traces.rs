@@ -4,8 +4,6 @@ mod common;
 
 use common::{BINARY, Run, Workspace};
 
-const SNOOP_BUG: &str = "explore builtin:early-snoops --relax snoop_pushes_go";
-
 const PING: &str = "
 enum Phase { Idle, Wait, Done }
 enum Message { Ping(id: nat), Pong(id: nat) }
@@ -25,7 +23,7 @@ fn texts(svg: &str, start: &str) -> Vec<String> {
 }
 
 fn lanes(workspace: &Workspace, command: &str) -> Vec<String> {
-    workspace.run(&format!("{command} --svg chart.svg --force")).exits(1);
+    workspace.run(&format!("{command} --svg chart.svg"));
     texts(&workspace.read("chart.svg"), r#"<text class="name""#)
 }
 
@@ -52,9 +50,7 @@ fn a_trace_is_a_table_where_that_fits() {
 #[test]
 fn arrows_go_from_the_step_that_sends_to_the_step_that_takes() {
     let workspace = Workspace::with_model(PING);
-    workspace.run("explore model.cxl --chart --svg chart.svg").exits(1).says(
-        "CHART",
-    );
+    workspace.run("explore model.cxl --chart --svg chart.svg").exits(1).says("CHART");
     let arrows = [
         "Ping(2) in there: sent in step 1, not taken",
         "Ping(1) in there: sent in step 1, taken in step 2",
@@ -66,7 +62,10 @@ fn arrows_go_from_the_step_that_sends_to_the_step_that_takes() {
 #[test]
 fn the_papers_violation_has_a_snoop_overtaking_a_go() {
     let workspace = Workspace::new();
-    assert_eq!(lanes(&workspace, SNOOP_BUG), ["device 1", "host", "device 2"]);
+    assert_eq!(
+        lanes(&workspace, "litmus builtin:early-snoops --test snoop_overtakes_go"),
+        ["device 1", "host", "device 2"]
+    );
     let arrows = texts(&workspace.read("chart.svg"), "<title");
     let steps = |message: &str| -> Vec<u32> {
         let arrow = arrows.iter().find(|arrow| arrow.contains(message)).unwrap();
@@ -105,7 +104,10 @@ fn odd_traces_have_charts() {
         "var q: queue<bool, 2> rule Fill { q.push(true) }",
         "var q: queue<0..3, 1> init { q = [0] } rule Spin when q.head is some(n) { q.pop() q.push(n + 1) }",
     ] {
-        Workspace::with_model(model).run("explore model.cxl --chart --svg chart.svg --html page.html").exits(1).says("(start)");
+        Workspace::with_model(model)
+            .run("explore model.cxl --chart --svg chart.svg --html page.html")
+            .exits(1)
+            .says("(start)");
     }
 }
 

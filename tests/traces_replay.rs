@@ -32,7 +32,9 @@ fn a_replay_says_whether_the_violation_is_still_there() {
     replay_edited(LOCK, &[weaker]).exits(0).says("nothing goes wrong").says("is S, and was recorded as M");
     replay_edited(LOCK, &[("Take", "Taken")]).exits(0).says("no such rule; did you mean `Taken`");
     replay_edited(LOCK, &[("Core = 2", "Core = 1")]).exits(0).says("no instance with these arguments");
-    replay_edited(LOCK, &[("exclusive = forall", "other = true || forall")]).exits(0).says("`exclusive`, which the model lacks");
+    replay_edited(LOCK, &[("exclusive = forall", "other = true || forall")])
+        .exits(0)
+        .says("`exclusive`, which the model lacks");
 }
 
 #[test]
@@ -40,8 +42,12 @@ fn everything_is_matched_by_name() {
     let edits = [("I, S, M }", "I, M, E, S } var extra: 0..3"), ("rule Take", "rule Other { } rule Take")];
     replay_edited(LOCK, &edits).exits(1).says("No state differs");
     replay_edited(LOCK, &[("grants", "count")]).exits(1).says("lacks these recorded variables: grants");
-    replay_edited(LOCK, &[("grants + 1", "grants + 2")]).exits(1).says("after step 1, grants is 2, and was recorded as 1");
-    replay_edited(LOCK, &[("nat", "bool"), ("grants + 1", "true")]).exits(1).says("at the start, grants is false, and was recorded as 0");
+    replay_edited(LOCK, &[("grants + 1", "grants + 2")])
+        .exits(1)
+        .says("after step 1, grants is 2, and was recorded as 1");
+    replay_edited(LOCK, &[("nat", "bool"), ("grants + 1", "true")])
+        .exits(1)
+        .says("at the start, grants is false, and was recorded as 0");
 }
 
 #[test]
@@ -58,9 +64,11 @@ fn free_choices_are_recovered_from_the_states() {
 #[test]
 fn a_choice_that_the_recording_does_not_decide_is_followed_every_way() {
     let model = "var x: 0..2 rule A when x == 0 { x = 1 } rule B when x == 1 { x = 2 } property p = x < 2";
-    let edits = [("var x", "var key: 0..9 var x"), ("{ x = 1", "{ key = any 0..9 x = 1"), ("x == 1", "x == 1 && key == 7")];
+    let edits =
+        [("var x", "var key: 0..9 var x"), ("{ x = 1", "{ key = any 0..9 x = 1"), ("x == 1", "x == 1 && key == 7")];
     replay_edited(model, &edits).exits(1);
-    let endless = [("var x", "var key: nat var x"), ("{ x = 1", "{ key = any nat x = 1"), ("x == 1", "x == 1 && key == 77")];
+    let endless =
+        [("var x", "var key: nat var x"), ("{ x = 1", "{ key = any nat x = 1"), ("x == 1", "x == 1 && key == 77")];
     replay_edited(model, &endless).exits(3).says("too many free choices");
 }
 
@@ -87,8 +95,15 @@ fn settings_are_repeated_and_relaxations_are_not() {
     workspace.run("explore model.cxl --set Core=3 --save-trace wide.json").exits(1);
     workspace.run("replay model.cxl --trace wide.json").exits(1).says("--set Core=3, as recorded");
     workspace.run("explore builtin:early-snoops --relax snoop_pushes_go --save-trace bug.json").exits(1);
-    workspace.run("replay builtin:early-snoops --trace bug.json --relax snoop_pushes_go").exits(1).says("after step 10 of 10");
-    workspace.run("replay builtin:early-snoops --trace bug.json").exits(0).says("`snoop_pushes_go(d)`").says("replayed without");
+    workspace
+        .run("replay builtin:early-snoops --trace bug.json --relax snoop_pushes_go")
+        .exits(1)
+        .says("after step 10 of 10");
+    workspace
+        .run("replay builtin:early-snoops --trace bug.json")
+        .exits(0)
+        .says("`snoop_pushes_go(d)`")
+        .says("replayed without");
 }
 
 #[test]
@@ -99,7 +114,10 @@ fn deadlocks_invariants_and_faults_are_looked_for_again() {
         ("rule Over when x == 1 { x = x + any 0..2 }", "", "after step 2 of 2"),
     ] {
         let workspace = Workspace::with_model(&format!("var x: 0..2 rule Up when x < 2 {{ x = x + 1 }} {rest}"));
-        workspace.write("printed.json", workspace.run(&format!("explore model.cxl {flag} --save-trace saved.json --json")).stdout);
+        workspace.write(
+            "printed.json",
+            workspace.run(&format!("explore model.cxl {flag} --save-trace saved.json --json")).stdout,
+        );
         for file in ["saved.json", "printed.json"] {
             workspace.run(&format!("replay model.cxl --trace {file}")).exits(1).says(again);
         }
@@ -121,7 +139,10 @@ fn a_litmus_run_is_replayed_in_its_test() {
 fn a_trace_written_by_hand_needs_only_its_steps() {
     let workspace = Workspace::with_model(LOCK);
     workspace.write("mine.json", r#"{"initial": {"line": ["M"]}, "steps": [{"rule": "Take", "args": [2, "M"]}]}"#);
-    workspace.run("replay model.cxl --trace mine.json").exits(0).says("at the start, line[1] is I, and was recorded as M");
+    workspace
+        .run("replay model.cxl --trace mine.json")
+        .exits(0)
+        .says("at the start, line[1] is I, and was recorded as M");
     workspace.run("replay model.cxl --trace mine.json --any-start").exits(1);
 }
 

@@ -50,7 +50,7 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     };
     let results = std::cell::LazyCell::new(|| Results::new(&model, &outcomes));
     session.write_page(exit, &arguments.model, || results.page())?;
-    let text = || results.text(|trace| traces.text(&model, trace));
+    let text = || results.text(|indent, trace| traces.text_after(indent, &model, trace));
     session.answer(exit, || report::litmus::json(&model, &outcomes), text)
 }
 

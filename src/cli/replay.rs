@@ -45,7 +45,7 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     let (model, traces) = (staged.as_ref().unwrap_or(&whole), &arguments.traces);
     traces.prepare(session)?;
 
-    let starts_anywhere = arguments.any_start || recording.starts_anywhere;
+    let starts_anywhere = arguments.any_start;
     let query = Query { recording: &recording, goals: model.goals(arguments.invariants), test, starts_anywhere };
     let replay = replay::replay(model, &query, &session.budget)?;
     let exit = match replay.ending {

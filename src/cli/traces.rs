@@ -84,8 +84,13 @@ impl TraceOptions {
 
     /// The trace for the terminal.
     pub fn text(&self, model: &Model, trace: &Trace) -> String {
+        self.text_after(0, model, trace)
+    }
+
+    /// [`Self::text`] for a caller that will indent it by so many columns.
+    pub fn text_after(&self, indent: usize, model: &Model, trace: &Trace) -> String {
         let table = Table::new(model, trace);
-        let fits = || !trace.steps.is_empty() && table.width() <= output_width();
+        let fits = || !trace.steps.is_empty() && indent + table.width() <= output_width();
         let steps = match self.layout.unwrap_or_else(|| if fits() { Layout::Table } else { Layout::Changes }) {
             Layout::Table => table.text(),
             Layout::Changes => trace::text(model, trace),

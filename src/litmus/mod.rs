@@ -89,12 +89,16 @@ impl Outcome {
         }
     }
 
-    /// The run of most interest: a failure, an expected violation, a pinned path, a stuck run or a finished one.
+    /// The run of most interest: a failure, a pinned path, an expected violation, a stuck run or a finished one.
     pub fn main_trace(&self) -> Option<&Trace> {
         let failures = self.findings.iter().filter_map(|finding| finding.trace.as_ref());
-        let pinned = self.violations.iter().chain(&self.paths).map(|(_, trace)| trace);
+        let pinned = self.paths.iter().chain(&self.violations).map(|(_, trace)| trace);
         let ends = self.ends.iter().filter(|end| end.is_stuck).chain(&self.ends).map(|end| &end.trace);
         failures.chain(pinned).chain(ends).next()
+    }
+
+    fn has(&self, failure: Failure) -> bool {
+        self.findings.iter().any(|finding| finding.failure == failure)
     }
 
     fn fail(&mut self, failure: Failure, trace: Option<Trace>) {

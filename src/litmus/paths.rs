@@ -21,6 +21,7 @@ pub fn check(model: &Model, test: &Litmus, budget: &Budget, outcome: &mut Outcom
                 outcome.stopped.get_or_insert(Stop::GaveUp(reason));
             }
             (None, Some(failure)) => outcome.fail(failure, Some(trace)),
+            (Some(check), _) if outcome.has(Failure::Safety(Violation::Fault(check))) => {}
             (Some(check), _) => outcome.fail(Failure::Safety(Violation::Fault(check)), Some(trace)),
         }
     }

@@ -129,7 +129,7 @@ impl<'a> Survey<'a> {
             if let Failure::Broken(expectation) = failure {
                 self.is_settled[expectation] = true;
             }
-            if self.outcome.findings.iter().all(|finding| finding.failure != failure) {
+            if !self.outcome.has(failure) {
                 self.outcome.fail(failure, Some(self.found.trace_to(id)?));
             }
         }

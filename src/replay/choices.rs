@@ -84,7 +84,7 @@ impl Search<'_> {
         let unfixed = FxHashMap::default();
         let Some(hinted) = self.attempt(&mut Script(self.target.hint), &unfixed)? else { return Ok(Found::default()) };
         let (mut attempts, mut odometer) = (vec![hinted], Odometer::new(|_| true));
-        let mut has_more = !attempts[0].asked.is_empty();
+        let mut has_more = !attempts[0].asked.is_empty() && !self.is_exact(&attempts[0]);
         for _ in 0..MOST_COMBINATIONS {
             if !has_more {
                 break;
@@ -123,6 +123,13 @@ impl Search<'_> {
             (_, distance) => distance,
         };
         Ok(Some(Attempt { state, fault, distance, choices: recorder.choices, asked: recorder.asked }))
+    }
+
+    /// Whether the target gives the whole state and the attempt has it, so that no other can be as close. One that
+    /// changes nothing is never exact, since a fault would look the same.
+    fn is_exact(&self, attempt: &Attempt) -> bool {
+        let present = (0..self.from.len()).filter(|&slot| self.model.is_present(slot, &attempt.state));
+        attempt.distance == 0 && attempt.state != self.from && present.count() == self.target.values.len()
     }
 
     /// For each slot that is off target: what it holds, and what it should.

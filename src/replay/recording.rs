@@ -45,7 +45,6 @@ pub struct RecordedViolation {
 #[derive(Default, Deserialize)]
 #[serde(default, expecting = "an object with a `trace`")]
 struct Document {
-    command: Option<String>,
     name: Option<String>,
     rule: Option<String>,
     test: Option<String>,
@@ -64,19 +63,16 @@ pub struct Recording {
     pub test: Option<String>,
     pub settings: BTreeMap<String, String>,
     pub relaxations: Vec<String>,
-    /// It is a counterexample to induction, whose first state need not be initial.
-    pub starts_anywhere: bool,
 }
 
 impl Recording {
     /// `name` picks one of the tests or restrictions of a document that lists several.
     pub fn read(path: &Path, name: Option<&str>) -> Result<Recording> {
         let mut document = parse(path, &files::read_input(path)?)?;
-        let starts_anywhere = document.command.as_deref() == Some("matrix");
         let chosen = choose(path, listed(&mut document), name)?.unwrap_or(document);
         let Document { trace, violation, test, set, relax, .. } = chosen;
         let trace = trace.ok_or_else(|| Error::Usage(format!("{} has no trace to replay", path.display())))?;
-        Ok(Recording { trace, violation, test, settings: set, relaxations: relax, starts_anywhere })
+        Ok(Recording { trace, violation, test, settings: set, relaxations: relax })
     }
 }
 

@@ -13,6 +13,7 @@ use crate::trace::{Trace, Violation};
 /// The most kinds of end state that are listed for one test, and the most stuck runs that are printed.
 const MOST_ENDS: usize = 12;
 const MOST_STUCK_RUNS: usize = 3;
+const INDENT: &str = "    ";
 
 pub struct Results<'a> {
     model: &'a Model,
@@ -42,16 +43,17 @@ impl<'a> Results<'a> {
         Results { model, lanes: Lanes::new(model), tests }
     }
 
-    /// `show` gives a trace for the terminal.
-    pub fn text(&self, show: impl Fn(&Trace) -> String) -> String {
+    /// `show` gives a trace for the terminal, to be indented by so many columns.
+    pub fn text(&self, show: impl Fn(usize, &Trace) -> String) -> String {
         let mut text = String::new();
         for (test, outcome) in self.tests {
             let (word, _, style) = word(outcome.verdict());
             text += &format!("{} {}: {}\n", style(word), bold(&test.header.name), counted(outcome.states, "state"));
             for item in self.items(test, outcome) {
                 text += &format!("  {}\n", item.text);
-                let table = item.trace.filter(|_| item.is_printed).map(&show).unwrap_or_default();
-                text.extend(table.lines().map(|line| format!("{}\n", format!("    {line}").trim_end())));
+                let table =
+                    item.trace.filter(|_| item.is_printed).map(|trace| show(INDENT.len(), trace)).unwrap_or_default();
+                text.extend(table.lines().map(|line| format!("{}\n", format!("{INDENT}{line}").trim_end())));
             }
             text += "\n";
         }

@@ -53,7 +53,7 @@ impl Report<'_> {
     pub fn page(&self) -> Page {
         let (word, tone) = self.verdict();
         let entry = Entry::new("The replayed run", tone, word.replace('_', " "));
-        Page::new(&self.summary()).entries([entry.trace(self.model, self.headline(), &self.replay.trace)])
+        Page::new(&self.summary()).entries([entry.trace(self.model, "The steps that were taken", &self.replay.trace)])
     }
 
     pub fn json(&self) -> Value {

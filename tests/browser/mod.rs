@@ -47,12 +47,16 @@ impl Browser {
             .stdout(Stdio::piped())
             .spawn()
             .unwrap();
-        let (input, messages) = (process.stdin.take().unwrap(), BufReader::new(process.stdout.take().unwrap()).split(0));
+        let (input, messages) =
+            (process.stdin.take().unwrap(), BufReader::new(process.stdout.take().unwrap()).split(0));
         let (sender, output) = channel();
         std::thread::spawn(move || {
-            messages.map_while(Result::ok).try_for_each(|message| sender.send(serde_json::from_slice(&message).unwrap()))
+            messages
+                .map_while(Result::ok)
+                .try_for_each(|message| sender.send(serde_json::from_slice(&message).unwrap()))
         });
-        let mut browser = Browser { process, input, output, session: None, calls: 0, events: Vec::new(), _profile: profile };
+        let mut browser =
+            Browser { process, input, output, session: None, calls: 0, events: Vec::new(), _profile: profile };
         let target = browser.call("Target.createTarget", json!({ "url": "about:blank" }))["targetId"].take();
         let attached = browser.call("Target.attachToTarget", json!({ "targetId": target, "flatten": true }));
         browser.session = Some(attached["sessionId"].clone());
@@ -93,7 +97,8 @@ impl Browser {
     #[track_caller]
     pub fn eval(&mut self, expression: &str) -> Value {
         let expression = format!("new Promise(requestAnimationFrame).then(() => {expression})");
-        let mut answer = self.call("Runtime.evaluate", json!({ "expression": expression, "awaitPromise": true, "returnByValue": true }));
+        let mut answer = self
+            .call("Runtime.evaluate", json!({ "expression": expression, "awaitPromise": true, "returnByValue": true }));
         assert!(answer["exceptionDetails"].is_null(), "{expression}: {answer}");
         answer["result"]["value"].take()
     }
@@ -114,7 +119,10 @@ impl Browser {
                 _ => (key, if key.len() == 1 { key } else { "" }, 0),
             };
             for kind in ["keyDown", "keyUp"] {
-                self.call("Input.dispatchKeyEvent", json!({ "type": kind, "key": key, "text": text, "windowsVirtualKeyCode": code }));
+                self.call(
+                    "Input.dispatchKeyEvent",
+                    json!({ "type": kind, "key": key, "text": text, "windowsVirtualKeyCode": code }),
+                );
             }
         }
     }
@@ -127,7 +135,10 @@ impl Browser {
     pub fn click(&mut self, point: &str) {
         let point = self.eval(point);
         for kind in ["mousePressed", "mouseReleased"] {
-            self.call("Input.dispatchMouseEvent", json!({ "type": kind, "x": point[0], "y": point[1], "button": "left", "clickCount": 1 }));
+            self.call(
+                "Input.dispatchMouseEvent",
+                json!({ "type": kind, "x": point[0], "y": point[1], "button": "left", "clickCount": 1 }),
+            );
         }
     }
 

@@ -26,16 +26,16 @@ function sizedContext(canvas, width, height) {
 function tile(mark, width, height, colours) {
   const canvas = element("canvas", {});
   const context = sizedContext(canvas, width, height);
-  const [x, y, reach] = [width / 2, height / 2, Math.min(width, height, 11) / 2 - 1];
+  const [x, y, dx, dy] = [width / 2, height / 2, Math.min(width / 2 - 0.5, 4), Math.min(height / 2 - 1, 4)];
   context.fillStyle = colours[mark];
   context.fillRect(0, 0, width, height);
   const strokes = {
-    c: [[x - 1, y, x + 1, y]],
-    f: [[x - reach, y - reach, x + reach, y + reach], [x - reach, y + reach, x + reach, y - reach]],
+    c: [[x - dx / 3, y, x + dx / 3, y]],
+    f: [[x - dx, y - dy, x + dx, y + dy], [x - dx, y + dy, x + dx, y - dy]],
     u: Array.from({ length: Math.ceil((width + height) / 4) }, (_, n) => [0, 4 * n + 2, 4 * n + 2, 0]),
   };
-  context.strokeStyle = { c: colours.accent, f: colours.card, u: "#4d3400" }[mark] ?? "transparent";
-  context.lineWidth = { c: 2, f: 1.4 }[mark] ?? 0.8;
+  context.strokeStyle = { c: colours.quiet, f: colours.card, u: "#4d3400" }[mark] ?? "transparent";
+  context.lineWidth = { c: dx / 1.5, f: dx / 2.5 }[mark] ?? 0.8;
   for (const [x0, y0, x1, y1] of strokes[mark] ?? []) {
     context.moveTo(x0, y0);
     context.lineTo(x1, y1);

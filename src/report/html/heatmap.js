@@ -19,10 +19,10 @@ function repaint() {
 function layOut() {
   const frame = document.querySelector(".matrix");
   const above = frame.getBoundingClientRect().top + scrollY;
-  frame.style.setProperty("--matrix-height", `${Math.max(innerHeight - above - 18, 520)}px`);
+  frame.style.setProperty("--matrix-height", `${Math.max(innerHeight - above - 54, 520)}px`);
   const room = (names, most) => Math.round(Math.min(names.reduce((n, name) => Math.max(n, name.length), 0) * CHARACTER + 14, most));
   view.left = room(view.rows.map((row) => rowNames[row]), grid.clientWidth / 4);
-  view.top = room(view.columns.map((column) => matrix.columns[column].name), 170);
+  view.top = room(view.columns.map((column) => matrix.columns[column].name), grid.clientHeight / 4);
   const across = (grid.clientWidth - view.left - 4) / Math.max(view.columns.length, 1);
   const down = (grid.clientHeight - view.top - 4) / Math.max(view.rows.length, 1);
   [view.cellWidth, view.cellHeight] = {

@@ -72,7 +72,9 @@ pub fn data(prepared: &mut Prepared, matrix: &Matrix, details: &[Detail]) -> Val
     let columns = (0..=model.instances.len()).map(|column| {
         let cells = (0..=model.conjuncts.len()).map(|row| cell(matrix, row, column));
         let numbers = cells.clone().enumerate().map(|(row, cell)| match cell {
-            Cell::Holds(proof) => *proofs.entry(proof).or_insert_with(|| evidence.add(proof_json(proof), EVIDENCE_BYTES)),
+            Cell::Holds(proof) => {
+                *proofs.entry(proof).or_insert_with(|| evidence.add(proof_json(proof), EVIDENCE_BYTES))
+            }
             _ => counterexamples.get(&(row, column)).copied().unwrap_or(0),
         });
         let instance = column.checked_sub(1);
@@ -125,11 +127,13 @@ fn counterexamples(
     let numbered = failures.enumerate().map(|(rank, failure)| {
         let witness = || witness_json(model, components, failure.witness);
         if rank >= MOST_EXPLAINED {
-            let number = unexplained.entry(failure.witness).or_insert_with(|| evidence.add(witness(), COUNTEREXAMPLE_BYTES));
+            let number =
+                unexplained.entry(failure.witness).or_insert_with(|| evidence.add(witness(), COUNTEREXAMPLE_BYTES));
             return (place(&failure), *number);
         }
         let (mut item, facts) = (witness(), matrix::explain(prepared, &failure).facts);
-        item["matters"] = components.iter().positions(|it| facts.iter().any(|fact| it.slots(model).contains(&fact.slot))).collect();
+        item["matters"] =
+            components.iter().positions(|it| facts.iter().any(|fact| it.slots(model).contains(&fact.slot))).collect();
         let diagnosed = details.get(&place(&failure)).filter(|it| it.diagnosis.is_some() || it.suggestion.is_some());
         item["account"] = diagnosed.map(|detail| plain(&failure_text(model, detail))).into();
         (place(&failure), evidence.add(item, COUNTEREXAMPLE_BYTES))

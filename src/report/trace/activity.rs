@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::Component;
 use crate::budget::Budget;
-use crate::ground::{Ground, Int, IntNode, Slice, Terms, Variable};
+use crate::ground::{Ground, Int, IntNode, Reach, Slice, Terms, Transition, Variable};
 use crate::model::{Model, SlotId};
 
 /// Positions in the list of components.
@@ -13,54 +13,92 @@ use crate::model::{Model, SlotId};
 pub struct Activity {
     pub pops: Vec<usize>,
     pub pushes: Vec<usize>,
+    /// Those of `pushes` that tell whom it sends to. A push that can go to any `inbox[i]` does not.
+    pub sends: Vec<usize>,
     /// Control state only: a counter or a log that no guard depends on does not say who acts.
     pub writes: Vec<usize>,
 }
 
-/// One for each rule instance. All are empty if the rules cannot be lowered.
-pub fn activities(model: &Model, components: &[Component]) -> Vec<Activity> {
-    let rules_alone = Model { conjuncts: Vec::new(), ..model.clone() };
-    let Ok(ground) = Ground::new(&rules_alone, &Budget::default()) else {
-        return vec![Activity::default(); model.instances.len()];
-    };
-    let control = Slice::new(&rules_alone, &ground, []);
-    let activity = |updates: &[(SlotId, Int)]| {
-        let mut activity = Activity::default();
-        for &(slot, value) in updates {
-            let id = components.partition_point(|component| component.first_slot <= slot) - 1;
-            let component = &components[id];
-            let (cell, _) = model.types.cells(component.ty);
-            if !component.is_channel(model) {
-                let is_control = control.contains(Variable::slot(slot)) && !model.vars[model.slots[slot].var].ghost;
-                activity.writes.extend(is_control.then_some(id));
-            } else if slot == component.slots(model).end - model.types.width(cell) {
-                // A pop empties a queue's last cell, and a push may fill it.
-                let (none, unchanged) = (model.slots[slot].domain.low, Variable::slot(slot));
-                for outcome in outcomes(&ground.terms, value) {
-                    match outcome {
-                        IntNode::Constant(tag) if tag == none => activity.pops.push(id),
-                        IntNode::Variable(variable) if variable == unchanged => {}
-                        _ => activity.pushes.push(id),
-                    }
-                }
-            }
-        }
-        [&mut activity.pops, &mut activity.pushes, &mut activity.writes].into_iter().for_each(Vec::dedup);
-        activity
-    };
-    ground.rules.iter().map(|rule| activity(&rule.updates)).collect_vec()
+pub struct Analysis {
+    /// One for each rule instance.
+    pub activities: Vec<Activity>,
+    /// The components that the properties speak of.
+    pub specified: FxHashSet<usize>,
 }
 
-/// The values that a term chooses among.
-fn outcomes(terms: &Terms, term: Int) -> Vec<IntNode> {
-    let (mut pending, mut seen, mut found) = (vec![term], FxHashSet::default(), Vec::new());
-    while let Some(term) = pending.pop() {
-        match terms.int_node(term) {
-            IntNode::If(_, then, otherwise) => {
-                pending.extend([then, otherwise].into_iter().filter(|&t| seen.insert(t)))
-            }
-            outcome => found.push(outcome),
-        }
+/// Finds nothing if the rules cannot be lowered.
+pub fn analyse(model: &Model, components: &[Component]) -> Analysis {
+    let properties = model.goals(false).into_iter().map(|goal| model.conjuncts[goal].clone());
+    let model = &Model { conjuncts: properties.collect(), ..model.clone() };
+    let Ok(ground) = Ground::new(model, &Budget::default()) else {
+        let activities = vec![Activity::default(); model.instances.len()];
+        return Analysis { activities, specified: FxHashSet::default() };
+    };
+    let reader = Reader { model, components, terms: &ground.terms, control: Slice::new(model, &ground, []) };
+    let mut specified = Reach::default();
+    ground.conjuncts.iter().for_each(|&property| specified.bool(&ground.terms, property));
+    Analysis {
+        activities: ground.rules.iter().map(|rule| reader.activity(rule)).collect(),
+        specified: specified.variables.iter().map(|variable| reader.component_at(variable.index())).collect(),
     }
-    found
+}
+
+struct Reader<'a> {
+    model: &'a Model,
+    components: &'a [Component],
+    terms: &'a Terms,
+    control: Slice,
+}
+
+impl Reader<'_> {
+    fn component_at(&self, slot: SlotId) -> usize {
+        self.components.partition_point(|component| component.first_slot <= slot) - 1
+    }
+
+    fn activity(&self, rule: &Transition) -> Activity {
+        let (model, mut activity) = (self.model, Activity::default());
+        for (id, mut updates) in &rule.updates.iter().chunk_by(|&&(slot, _)| self.component_at(slot)) {
+            let component = &self.components[id];
+            if component.is_channel(model) {
+                let (pops, pushes) = self.queue_effects(component, &updates.copied().collect_vec());
+                activity.pops.extend(pops.then_some(id));
+                activity.pushes.extend(pushes.then_some(id));
+            } else if !model.vars[model.slots[component.first_slot].var].ghost {
+                activity
+                    .writes
+                    .extend(updates.any(|&(slot, _)| self.control.contains(Variable::slot(slot))).then_some(id));
+            }
+        }
+        let family = |&id: &usize| self.components[id].name.split(['[', ']']).step_by(2).collect::<String>();
+        let families = activity.pushes.iter().counts_by(family);
+        let is_definite = |id: &usize| families[&family(id)] == 1 && !activity.pops.contains(id);
+        Activity { sends: activity.pushes.iter().copied().filter(is_definite).collect(), ..activity }
+    }
+
+    /// Whether a queue may be popped, which empties its first cell or moves the second there; and whether it may be
+    /// pushed, which may put something new in its last.
+    fn queue_effects(&self, queue: &Component, updates: &[(SlotId, Int)]) -> (bool, bool) {
+        let (slots, width) = (queue.slots(self.model), self.model.types.width(self.model.types.cells(queue.ty).0));
+        let (first, last) = (slots.start, slots.end - width);
+        let new_tags =
+            |cell| updates.iter().filter(move |&&(slot, _)| slot == cell).flat_map(|&(_, tag)| self.outcomes(tag));
+        let none = IntNode::Constant(self.model.slots[first].domain.low);
+        let tag_of = |cell| IntNode::Variable(Variable::slot(cell));
+        let pops = new_tags(first).any(|tag| tag == none || (first < last && tag == tag_of(first + width)));
+        (pops, new_tags(last).any(|tag| tag != none && tag != tag_of(last)))
+    }
+
+    /// The values that a term chooses among.
+    fn outcomes(&self, term: Int) -> Vec<IntNode> {
+        let (mut pending, mut seen, mut found) = (vec![term], FxHashSet::default(), Vec::new());
+        while let Some(term) = pending.pop() {
+            match self.terms.int_node(term) {
+                IntNode::If(_, then, otherwise) => {
+                    pending.extend([then, otherwise].into_iter().filter(|&branch| seen.insert(branch)));
+                }
+                outcome => found.push(outcome),
+            }
+        }
+        found
+    }
 }

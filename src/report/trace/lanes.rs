@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
-use super::activity::{Activity, activities};
+use super::activity::{Activity, Analysis, analyse};
 use super::{Component, components};
 use crate::eval::{Memory, Predicate};
 use crate::model::{Expr, ExprKind, InstanceId, Model, Tags, Type, TypeId};
@@ -40,7 +40,7 @@ struct Group {
 impl Lanes {
     pub fn new(model: &Model) -> Lanes {
         let components = components(model);
-        let activities = activities(model, &components);
+        let Analysis { activities, specified } = analyse(model, &components);
         let mut groups = match model.agents.is_empty() {
             true => by_activity(model, &components, &activities).unwrap_or_else(|| by_index(model)),
             false => by_agent(model),
@@ -59,7 +59,9 @@ impl Lanes {
         let writers = writes.unique().counts_by(|(id, _)| id);
         let lanes = groups.into_iter().map(|group| {
             let is_state = |&id: &usize| writers[&id] == 1 && is_plain_enum(model, components[id].ty);
-            Lane { watched: most_common(written(&group.members, &activities).filter(is_state)), name: group.name }
+            let states = || written(&group.members, &activities).filter(is_state);
+            let watched = most_common(states().filter(|id| specified.contains(id))).or_else(|| most_common(states()));
+            Lane { watched, name: group.name }
         });
         Lanes { lanes: lanes.collect(), components, activities, lane_of }
     }
@@ -149,8 +151,8 @@ fn by_activity(model: &Model, components: &[Component], activities: &[Activity])
     if activities.iter().all(|activity| activity.pops.is_empty()) {
         return None;
     }
-    let mut clusters = Clusters::new(components, activities);
-    let uses: [fn(&Activity) -> &Vec<usize>; 3] = [|does| &does.pops, |does| &does.writes, |does| &does.pushes];
+    let mut clusters = Clusters::new(activities);
+    let uses: [fn(&Activity) -> &Vec<usize>; 3] = [|does| &does.pops, |does| &does.writes, |does| &does.sends];
     for used in uses {
         let mut first_users = vec![None; components.len()];
         for (instance, activity) in activities.iter().enumerate() {
@@ -192,15 +194,9 @@ struct Clusters {
 }
 
 impl Clusters {
-    fn new(components: &[Component], activities: &[Activity]) -> Clusters {
-        let family = |id: usize| components[id].name.split(['[', ']']).step_by(2).collect::<String>();
-        let ends = activities.iter().map(|activity| {
-            // A push that can go to any of `inbox[i]` does not tell which of them are somebody else's.
-            let families = activity.pushes.iter().counts_by(|&id| family(id));
-            let definite =
-                activity.pushes.iter().filter(|&&id| families[&family(id)] == 1 && !activity.pops.contains(&id));
-            (activity.pops.iter().copied().collect(), definite.copied().collect())
-        });
+    fn new(activities: &[Activity]) -> Clusters {
+        let ends =
+            activities.iter().map(|does| (does.pops.iter().copied().collect(), does.sends.iter().copied().collect()));
         Clusters { parents: (0..activities.len()).collect(), ends: ends.collect() }
     }
 

@@ -12,13 +12,15 @@ const CHARACTER: i64 = 7;
 const ROW: i64 = 42;
 const TOP: i64 = 58;
 const LABEL_HEIGHT: i64 = 18;
-const LEAST_GAP: i64 = 150;
+const LEAST_GAP: i64 = 110;
+/// Lanes with arrows between them spread out over at least this much.
+const SPREAD: i64 = 560;
 /// How far a message from a lane to itself swings out.
 const LOOP: i64 = 46;
 /// The places to try for a label, in hundredths of the way along its arrow.
-const LABEL_PLACES: [i64; 9] = [50, 38, 62, 28, 72, 20, 80, 14, 86];
-/// Labels that were placed longer ago than this many are too far up to be in the way.
-const RECENT_LABELS: usize = 64;
+const LABEL_PLACES: [i64; 13] = [50, 44, 56, 38, 62, 32, 68, 26, 74, 20, 80, 14, 86];
+/// How many arrows before and after its own a label keeps clear of.
+const NEIGHBOURS: usize = 32;
 
 #[derive(Serialize)]
 struct Picture<'a> {
@@ -81,9 +83,43 @@ impl Label {
         Label { text: text.to_owned(), x, y, half_width: text_width(text) / 2 + 7 }
     }
 
-    fn overlap(&self, other: &Label) -> i64 {
-        let across = self.half_width + other.half_width - (self.x - other.x).abs();
-        across.max(0) * (LABEL_HEIGHT - (self.y - other.y).abs()).max(0)
+    fn overlaps(&self, other: &Label) -> bool {
+        (self.x - other.x).abs() < self.half_width + other.half_width && (self.y - other.y).abs() < LABEL_HEIGHT
+    }
+}
+
+impl Arrow {
+    /// Whether the straight line between its ends passes behind a label.
+    fn crosses(&self, label: &Label) -> bool {
+        let (from, to) = (self.from, self.to);
+        let left = from.x.min(to.x).max(label.x - label.half_width);
+        let right = from.x.max(to.x).min(label.x + label.half_width);
+        let heights = || [left, right].map(|x| from.y + (to.y - from.y) * (x - from.x) / (to.x - from.x) - label.y);
+        left < right
+            && heights().iter().any(|&y| y < LABEL_HEIGHT / 2)
+            && heights().iter().any(|&y| y > -LABEL_HEIGHT / 2)
+    }
+}
+
+/// Slides each label along its arrow to where it covers least. `margin` is the room that states take beside a lane.
+fn place_labels(arrows: &mut [Arrow], lanes: &[i64], margin: i64) {
+    for id in 0..arrows.len() {
+        let Arrow { from, to, label, .. } = &arrows[id];
+        let earlier = &arrows[id.saturating_sub(NEIGHBOURS)..id];
+        let later = &arrows[id + 1..arrows.len().min(id + NEIGHBOURS)];
+        let places = LABEL_PLACES.iter().map(|place| {
+            let shift = |from: i64, to: i64| (to - from) * (place - 50) / 100;
+            Label { x: label.x + shift(from.x, to.x), y: label.y + shift(from.y, to.y), ..label.clone() }
+        });
+        let crowding = |label: &Label| {
+            let on_lanes = lanes.iter().filter(|&&x| (x - label.x).abs() < label.half_width + margin).count();
+            let on_arrows = earlier.iter().chain(later).filter(|arrow| arrow.crosses(label)).count();
+            let on_labels = earlier.iter().filter(|arrow| label.overlaps(&arrow.label)).count();
+            on_arrows + 3 * on_lanes + 6 * on_labels
+        };
+        if let Some(label) = places.min_by_key(crowding) {
+            arrows[id].label = label;
+        }
     }
 }
 
@@ -92,16 +128,15 @@ impl Chart {
     pub fn svg(&self) -> Result<String> {
         let bundles = self.bundles();
         let states = self.rows.iter().flat_map(|row| row.states.iter().flatten());
-        let node = states.chain(&self.lanes).map(|text| text_width(text) + 14).max().unwrap_or(0);
+        let node = states.clone().chain(&self.lanes).map(|text| text_width(text) + 14).max().unwrap_or(0);
         let longest = bundles.iter().map(|(_, label)| text_width(label)).max().unwrap_or(0);
-        let gap = LEAST_GAP.max(longest + node + 50);
+        let spread = if bundles.is_empty() { 0 } else { SPREAD / (self.lanes.len() as i64 - 1).max(2) };
+        let gap = LEAST_GAP.max(spread).max(longest + node + 50);
         let left = 60 + self.rows.iter().map(|row| text_width(&row.rule)).max().unwrap_or(0) + node / 2;
         let xs = (0..self.lanes.len() as i64).map(|lane| left + lane * gap).collect_vec();
 
-        let mut arrows: Vec<Arrow> = Vec::new();
-        for (message, label) in &bundles {
-            arrows.push(self.arrow(message, label, &xs, &arrows[arrows.len().saturating_sub(RECENT_LABELS)..]));
-        }
+        let mut arrows = bundles.iter().map(|(message, label)| self.arrow(message, label, &xs)).collect_vec();
+        place_labels(&mut arrows, &xs, states.map(|text| text_width(text) / 2 + 4).max().unwrap_or(0));
         let rows = self.rows.iter().enumerate().map(|(number, row)| {
             let states = xs.iter().zip(&row.states);
             let states = states.filter_map(|(&x, state)| Some(Label::new(state.as_ref()?, x, row_y(number))));
@@ -133,7 +168,7 @@ impl Chart {
         bundles.map(|bundle| (bundle[0], bundle.iter().map(|message| &message.label).join(" + "))).collect()
     }
 
-    fn arrow(&self, message: &Message, text: &str, xs: &[i64], earlier: &[Arrow]) -> Arrow {
+    fn arrow(&self, message: &Message, text: &str, xs: &[i64]) -> Arrow {
         let (leftward, is_loop) = (message.to < message.from, message.to == message.from);
         let edge = |lane: usize, row: usize, on_right: bool| {
             let state = self.rows.get(row).and_then(|row| row.states[lane].as_ref());
@@ -143,16 +178,7 @@ impl Chart {
         let from = edge(message.from, message.sent, !leftward);
         let to = edge(message.to, message.taken.unwrap_or(self.rows.len()), leftward || is_loop);
         let via = Point { x: (from.x + to.x) / 2 + if is_loop { LOOP } else { 0 }, y: (from.y + to.y) / 2 };
-        let places = LABEL_PLACES.iter().map(|place| {
-            let along = |from: i64, to: i64| from + (to - from) * place / 100;
-            let aside = if is_loop { LOOP / 2 + text_width(text) / 2 + 8 } else { 0 };
-            Label::new(text, along(from.x, to.x) + aside, along(from.y, to.y))
-        });
-        let crowding = |label: &Label| {
-            let on_lanes = xs.iter().filter(|&&x| (x - label.x).abs() < label.half_width + 12).count() as i64;
-            on_lanes * 40 + earlier.iter().map(|arrow| label.overlap(&arrow.label)).sum::<i64>()
-        };
-        let label = places.min_by_key(crowding).unwrap_or_else(|| Label::new(text, via.x, via.y));
+        let label = Label::new(text, via.x + if is_loop { text_width(text) / 2 - LOOP / 4 } else { 0 }, via.y);
         let fate = message.taken.map_or("not taken".into(), |row| format!("taken in step {row}"));
         let origin =
             if message.sent == 0 { "there at the start".into() } else { format!("sent in step {}", message.sent) };
