@@ -50,7 +50,20 @@ fn a_trace_is_a_table_where_that_fits() {
 #[test]
 fn arrows_go_from_the_step_that_sends_to_the_step_that_takes() {
     let workspace = Workspace::with_model(PING);
-    workspace.run("explore model.cxl --chart --svg chart.svg").exits(1).says("CHART");
+    let chart = "
+               client                    server
+0  (start)     [Idle]                    [Idle]
+1  Ask         [Wait]                       │
+                  ├─────── Ping(1) ────┐    │
+                  ├─────── Ping(2) ──┐ ┆    │
+                  │                  ┆ └───▶│
+2  Answer         │                  ┆   [Done]
+                  │    ┌── Pong(1) ─────────┤
+                  │◀───┘             ┆      │
+3  Finish      [Done]                ┆      │
+(not taken)       │                  ○      │
+";
+    workspace.run("explore model.cxl --chart --svg chart.svg").exits(1).says(chart);
     let arrows = [
         "Ping(2) in there: sent in step 1, not taken",
         "Ping(1) in there: sent in step 1, taken in step 2",
@@ -89,7 +102,7 @@ fn lanes_come_from_agents_or_else_from_queues() {
 #[test]
 fn a_model_without_queues_has_a_lane_for_each_index() {
     let model = "index Core = 2 enum Line { I, M } var line: [Core]Line
-        rule Take(c: Core) { line[c] = M } property p = exists c: Core. line[c] == I";
+        rule Take(c: Core) when line[c] == I { line[c] = M } property p = exists c: Core. line[c] == I";
     let workspace = Workspace::with_model(model);
     assert_eq!(lanes(&workspace, "explore model.cxl"), ["core 1", "core 2"]);
     workspace.run("explore model.cxl --chart").says("The model has no queues").says("[M]");
