@@ -37,6 +37,7 @@ pub fn check(
         (Verdict::Failed, exit) if exit != Exit::Interrupted => Exit::Refuted,
         (_, exit) => exit,
     };
+    session.write_page(exit, &arguments.model, || report::page(&outcome, &details))?;
     Ok(Checked {
         exit,
         fields: if session.options.json { report::json(&outcome, &details) } else { Value::Null },

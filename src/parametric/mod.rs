@@ -4,6 +4,7 @@
 //! `instances` removes the quantifiers, and `solver` decides what is left. What gets no proof goes to `replay`, since
 //! only the finite engine and the interpreter may call something a counterexample.
 
+mod columns;
 mod fragment;
 mod instances;
 mod layout;
@@ -14,25 +15,19 @@ mod query;
 mod replay;
 mod solver;
 
-use std::collections::BTreeMap;
-
 use itertools::Itertools;
-use rayon::prelude::*;
 
-pub use outcome::{Doubt, Failure, Obligation, Outcome, Status};
+pub use outcome::{Doubt, Failure, Obligation, Outcome};
 
-use crate::budget::{Budget, Stop};
+use crate::budget::Budget;
 use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::matrix::Selection;
-use crate::model::{ConjunctId, Model, RuleId, Type, TypeId};
+use crate::model::{Model, Type, TypeId};
+use columns::Depth;
 use layout::Layout;
-use query::{Answer, Encoder, Query, Subject};
-
-/// The largest size at which to look for a counterexample that the formulas have, and for one that they may have.
-const LARGEST_SIZE: usize = 16;
-const LARGEST_GUESS: usize = 6;
+use query::Encoder;
 
 /// The names that the design's settings give the value `any`.
 pub fn open_indices(design: &Design) -> Vec<String> {
@@ -54,17 +49,10 @@ pub struct Problem {
     layout: Layout,
 }
 
-/// The queries about one rule, or about one `init`.
-struct Column {
-    rule: Option<RuleId>,
-    consecution: Query,
-    safety: Option<Query>,
-}
-
 impl Problem {
     pub fn new(design: &Design, indices: &[String]) -> Result<Problem> {
         let mut design = design.clone();
-        // A number in place of each `any` that a later setting overrides would change nothing.
+        // An `any` that is left has been overridden by a later number.
         design.settings.retain(|(name, value)| !indices.contains(name) && value != "any");
         let model = design.model()?;
         let open: Vec<TypeId> = indices.iter().map(|name| find_index(&model, name)).collect::<Result<_>>()?;
@@ -78,92 +66,50 @@ impl Problem {
 
     /// Decides the selected obligations. `progress` is told of each finished rule.
     pub fn run(self, selection: &Selection, budget: &Budget, progress: &(dyn Fn() + Sync)) -> Result<Outcome> {
-        let selected = |id: &ConjunctId| selection.conjuncts.is_empty() || selection.conjuncts.contains(id);
-        let conjuncts: Vec<ConjunctId> = (0..self.model.conjuncts.len()).filter(selected).collect();
-        let decide = |Column { rule, consecution, safety }| {
-            let decide_both = || (consecution.decide(true, budget), safety.map(|safety| safety.decide(false, budget)));
-            let (consecution, safety) = solver::in_new_context(decide_both);
-            rule.inspect(|_| progress());
-            (rule, consecution, safety)
-        };
-        let answers: Vec<_> =
-            self.columns(selection, &conjuncts, budget)?.into_par_iter().with_max_len(1).map(decide).collect();
-        let mut outcome = self.assemble(&answers, &conjuncts, selection)?;
-        replay::confirm(&self.design, &mut outcome, budget)?;
-        Ok(outcome)
-    }
-
-    /// Everything is lowered before anything is solved, so that a refusal comes at once.
-    fn columns(&self, selection: &Selection, conjuncts: &[ConjunctId], budget: &Budget) -> Result<Vec<Column>> {
-        let (model, encoder) = (&self.model, Encoder { model: &self.model, layout: &self.layout, budget });
-        let inits = model.inits.iter().map(Some).chain(model.inits.is_empty().then_some(None));
-        let starts = inits.map(|init| (None, Subject::Start(init)));
-        let rules = model.rules.iter().enumerate().map(|(id, rule)| (Some(id), Subject::Rule(rule)));
-        let is_selected =
-            |rule: Option<RuleId>| selection.rules.is_empty() || rule.is_some_and(|id| selection.rules.contains(&id));
-        let subjects = starts.chain(rules).filter(|(rule, _)| is_selected(*rule)).collect_vec();
-        let column = |(rule, subject)| {
-            let safety = selection.conjuncts.is_empty().then(|| encoder.safety(subject)).transpose()?;
-            Ok(Column { rule, consecution: encoder.consecution(subject, conjuncts)?, safety })
-        };
-        // Collected in two steps, so that the first error is the same for any number of threads.
-        subjects.into_par_iter().map(column).collect::<Vec<_>>().into_iter().collect()
-    }
-
-    fn assemble(
-        &self,
-        answers: &[(Option<RuleId>, Answer, Option<Answer>)],
-        conjuncts: &[ConjunctId],
-        selection: &Selection,
-    ) -> Result<Outcome> {
-        let (mut obligations, mut solver_calls) = (BTreeMap::new(), 0);
-        let (mut blocked_rules, mut starts_are_vacuous) = (Vec::new(), None);
-        for (rule, consecution, safety) in answers {
-            let cells = conjuncts.iter().enumerate().map(|(goal, &id)| (Some(id), consecution, goal));
-            for (conjunct, answer, goal) in cells.chain(safety.iter().map(|safety| (None, safety, 0))) {
-                let status = obligations.entry(Obligation { rule: *rule, conjunct }).or_insert(Status::Holds);
-                if answer.open.contains(&goal) {
-                    *status = Status::Unknown(doubt(answer, status));
-                }
-            }
-            solver_calls += consecution.solver_calls + safety.as_ref().map_or(0, |safety| safety.solver_calls);
-            let vacuous = consecution.vacuous && safety.as_ref().is_some_and(|safety| safety.open.is_empty());
-            match rule {
-                Some(rule) => blocked_rules.extend(vacuous.then_some(*rule)),
-                None => *starts_are_vacuous.get_or_insert(true) &= vacuous,
-            }
-        }
-        if starts_are_vacuous == Some(true) {
+        let encoder = Encoder { model: &self.model, layout: &self.layout, budget };
+        let mut outcome = Outcome::new(self.model.clone(), self.indices, selection.is_partial());
+        let columns = columns::decide(&encoder, &selected(&self.model, selection), Depth::Shallow, progress)?;
+        let starts = columns.iter().filter(|column| column.rule.is_none());
+        if starts.map(|start| start.vacuous).reduce(|a, b| a && b) == Some(true) {
             return Err(self.model.no_initial_state());
         }
-        let (model, indices, obligations) =
-            (self.model.clone(), self.indices.clone(), obligations.into_iter().collect());
-        let partial = selection.is_partial();
-        Ok(Outcome { model, indices, obligations, blocked_rules, partial, replay_stop: None, solver_calls })
+        outcome.blocked_rules = columns.iter().filter(|column| column.vacuous).filter_map(|it| it.rule).collect();
+        outcome.record(columns);
+        replay::confirm(&self.design, &mut outcome, budget)?;
+        // More instances cost far more than a small counterexample, so they go only to what is still in doubt.
+        let unfinished = outcome.doubts().filter(|(_, doubt)| doubt.has_more_instances).map(|(it, _)| it).collect_vec();
+        if !unfinished.is_empty() && outcome.replay_stop.is_none() {
+            match columns::decide(&encoder, &unfinished, Depth::Deep, &|| {}) {
+                Err(Error::Stopped(stop)) => outcome.replay_stop = Some(stop),
+                columns => {
+                    outcome.record(columns?);
+                    replay::confirm(&self.design, &mut outcome, budget)?;
+                }
+            }
+        }
+        Ok(outcome)
     }
 }
 
-/// `so_far` is what the earlier `init` blocks gave for the same obligation.
-fn doubt(answer: &Answer, so_far: &Status) -> Doubt {
-    let size = match answer.stop {
-        None => answer.elements.clamp(1, LARGEST_SIZE),
-        Some(Stop::GaveUp(_)) => LARGEST_GUESS,
-        Some(_) => 0,
+/// The obligations of a selection, in ascending order.
+fn selected(model: &Model, selection: &Selection) -> Vec<Obligation> {
+    // `None` is the initial states among rules, and the safety checks among conjuncts.
+    let among = |chosen: &[usize], count: usize| match chosen {
+        [] => [None].into_iter().chain((0..count).map(Some)).collect_vec(),
+        _ => chosen.iter().copied().map(Some).sorted().dedup().collect(),
     };
-    let earlier = if let Status::Unknown(earlier) = so_far { earlier.largest_size } else { 0 };
-    let approximations = answer.approximations.iter().copied().sorted().dedup().collect();
-    Doubt { stop: answer.stop.clone(), largest_size: earlier.max(size as i64), approximations }
+    let (rules, conjuncts) =
+        (among(&selection.rules, model.rules.len()), among(&selection.conjuncts, model.conjuncts.len()));
+    rules.into_iter().cartesian_product(conjuncts).map(|(rule, conjunct)| Obligation { rule, conjunct }).collect()
 }
 
 fn find_index(model: &Model, wanted: &str) -> Result<TypeId> {
-    let indices = model.types.ids().filter_map(|id| match &model.types[id] {
-        Type::Index { name, .. } => Some((id, name.as_str())),
-        _ => None,
-    });
-    let indices = indices.collect_vec();
-    indices.iter().find(|(_, name)| *name == wanted).map(|(id, _)| *id).ok_or_else(|| {
-        let hint = crate::source::did_you_mean(wanted, indices.iter().map(|(_, name)| *name));
-        let hint = hint.unwrap_or_else(|| "only the size of an `index` can be `any`".into());
-        Error::Usage(format!("there is no index named `{wanted}`; {hint}"))
+    let indices = model.types.ids().filter(|&id| matches!(model.types[id], Type::Index { .. })).collect_vec();
+    indices.iter().copied().find(|&id| model.types.name(id) == wanted).ok_or_else(|| {
+        let names = indices.iter().map(|&id| format!("`{}`", model.types.name(id))).join(", ");
+        let names = if names.is_empty() { "none" } else { &names };
+        Error::Usage(format!(
+            "--set {wanted}=any: only the size of an `index` can be `any`, and this model has {names}"
+        ))
     })
 }

@@ -1,9 +1,11 @@
 //! What a check for any size found.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::columns::Column;
 use crate::budget::Stop;
 use crate::matrix::{self, Counts, Verdict};
 use crate::model::{ConjunctId, InstanceId, Model, RuleId};
@@ -20,7 +22,7 @@ pub struct Obligation {
 }
 
 #[derive(Clone, Debug)]
-pub enum Status {
+pub(super) enum Status {
     Holds,
     Fails(Failure),
     Unknown(Doubt),
@@ -48,6 +50,8 @@ impl Failure {
 pub struct Doubt {
     /// Without a reason to stop, the first-order formulas have a counterexample.
     pub stop: Option<Stop>,
+    /// Further instances of the quantifiers might give a proof.
+    pub(super) has_more_instances: bool,
     /// The largest size worth searching for a counterexample.
     pub largest_size: i64,
     /// Code whose dependence on the order of the elements was over-approximated.
@@ -58,8 +62,8 @@ pub struct Outcome {
     /// At the sizes that the files declare. Rules and conjuncts have the same ids at every size.
     pub model: Model,
     pub indices: Vec<String>,
-    /// The selected obligations, in ascending order.
-    pub obligations: Vec<(Obligation, Status)>,
+    /// The selected obligations.
+    pub(super) obligations: BTreeMap<Obligation, Status>,
     /// Rules that cannot fire in any state that meets the invariant, at any size.
     pub blocked_rules: Vec<RuleId>,
     /// The selection left something out.
@@ -70,6 +74,20 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    pub(super) fn new(model: Model, indices: Vec<String>, partial: bool) -> Outcome {
+        let (obligations, blocked_rules) = Default::default();
+        Outcome { model, indices, obligations, blocked_rules, partial, replay_stop: None, solver_calls: 0 }
+    }
+
+    /// Each `init` has a column, and an obligation of the initial states holds only if it does in all of them.
+    pub(super) fn record(&mut self, columns: Vec<Column>) {
+        self.solver_calls += columns.iter().map(|column| column.solver_calls).sum::<usize>();
+        for (obligation, doubts) in columns.into_iter().flat_map(|column| column.findings).into_group_map() {
+            let widest = doubts.into_iter().flatten().max_by_key(|doubt| doubt.largest_size);
+            self.obligations.insert(obligation, widest.map_or(Status::Holds, Status::Unknown));
+        }
+    }
+
     pub fn verdict(&self) -> Verdict {
         match self.counts(|_| true) {
             Counts { fails: 1.., .. } => Verdict::Failed,
@@ -80,7 +98,7 @@ impl Outcome {
 
     pub fn counts(&self, wanted: impl Fn(Obligation) -> bool) -> Counts {
         let mut counts = Counts::default();
-        for (_, status) in self.obligations.iter().filter(|(obligation, _)| wanted(*obligation)) {
+        for (_, status) in self.obligations.iter().filter(|(obligation, _)| wanted(**obligation)) {
             counts.total += 1;
             *match status {
                 Status::Holds => &mut counts.holds,

@@ -10,9 +10,6 @@ use crate::ground::Bool;
 use crate::model::{ConjunctId, Model, Rule};
 use crate::source::Span;
 
-/// Rounds of instances. Each round nests the functions that give elements one level deeper.
-const ROUNDS: usize = 4;
-
 /// What leads to the state in which the conjuncts must hold.
 #[derive(Clone, Copy)]
 pub enum Subject<'a> {
@@ -30,14 +27,17 @@ pub struct Query {
 }
 
 /// What came of a query.
+#[derive(Default)]
 pub struct Answer {
     /// The positions of the goals that are not ruled out.
     pub open: Vec<usize>,
     /// Why the search for a proof ended early. Without a reason, the formulas have a counterexample for each open goal.
     pub stop: Option<Stop>,
+    /// It ended for want of more rounds.
+    pub has_more_instances: bool,
     /// The premises cannot hold.
     pub vacuous: bool,
-    /// Such a counterexample needs no more elements of any index than this.
+    /// A counterexample of the formulas needs no more elements of any index than this.
     pub elements: usize,
     pub approximations: Vec<Span>,
     pub solver_calls: usize,
@@ -84,13 +84,16 @@ impl Encoder<'_> {
 
 impl Query {
     /// With `test_premises`, also finds out whether the premises can hold at all.
-    pub fn decide(self, test_premises: bool, budget: &Budget) -> Answer {
-        let open = (0..self.goals.len()).filter(|&goal| self.goals[goal] != Bool::FALSE).collect();
-        let approximations = self.theory.approximations.clone();
-        let mut answer = Answer { open, stop: None, vacuous: false, elements: 0, approximations, solver_calls: 0 };
-        if test_premises || !answer.open.is_empty() {
+    pub fn decide(self, rounds: usize, test_premises: bool, budget: &Budget) -> Answer {
+        let mut answer = Answer {
+            open: (0..self.goals.len()).filter(|&goal| self.goals[goal] != Bool::FALSE).collect(),
+            stop: budget.check().err(),
+            approximations: self.theory.approximations.clone(),
+            ..Answer::default()
+        };
+        if answer.stop.is_none() && (test_premises || !answer.open.is_empty()) {
             let mut search = Search::new(self, budget);
-            answer.stop = search.run(&mut answer, test_premises).err();
+            answer.stop = search.run(&mut answer, rounds, test_premises).err();
             answer.elements = search.instances.most_elements();
         }
         answer
@@ -119,12 +122,12 @@ impl<'a> Search<'a> {
         Search { query, instances, solver, budget }
     }
 
-    fn run(&mut self, answer: &mut Answer, test_premises: bool) -> Result<(), Stop> {
-        for round in 0..=ROUNDS {
+    fn run(&mut self, answer: &mut Answer, rounds: usize, test_premises: bool) -> Result<(), Stop> {
+        for round in 0..=rounds {
             let lemmas = self.instances.round(&mut self.query.theory.logic, self.budget)?;
             if round > 0 && lemmas.is_empty() {
                 return Ok(());
-            } else if round == ROUNDS {
+            } else if round == rounds {
                 break;
             }
             lemmas.into_iter().for_each(|lemma| self.solver.assert(&self.query.theory.logic, lemma));
@@ -135,6 +138,7 @@ impl<'a> Search<'a> {
                 return Ok(());
             }
         }
+        answer.has_more_instances = true;
         let reason = "the quantifiers are outside the decidable fragment, and their instances gave no proof";
         Err(Stop::GaveUp(reason.into()))
     }

@@ -70,8 +70,8 @@ fn record(outcome: &mut Outcome, sizes: &[i64], model: &Arc<Model>, matrix: &Mat
     outcome.replay_stop = matrix.stop().cloned();
     for matrix::Failure { instance, conjunct, witness } in matrix.failures() {
         let obligation = Obligation { rule: instance.map(|id| model.instances[id].rule), conjunct };
-        let Ok(position) = outcome.obligations.binary_search_by_key(&obligation, |(it, _)| *it) else { continue };
-        match &mut outcome.obligations[position].1 {
+        let Some(status) = outcome.obligations.get_mut(&obligation) else { continue };
+        match status {
             Status::Holds => {
                 return Err(Error::Internal(format!(
                     "{obligation:?} has a proof for any size, but fails at {sizes:?}"

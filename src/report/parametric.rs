@@ -4,9 +4,10 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use serde_json::{Map, Value, json};
 
-use super::matrix::{Detail, counts_text, failure_json, failure_text, warnings};
+use super::html::{Entry, Page, Tone};
+use super::matrix::{Detail, counts_text, failure_json, failure_name, failure_text, warnings};
 use super::text::{bad, bold, caution, counted, good, grouped, some_of, table};
-use crate::matrix::Verdict;
+use crate::matrix::{Counts, Verdict};
 use crate::model::Model;
 use crate::parametric::{Doubt, Failure, Obligation, Outcome};
 
@@ -50,7 +51,9 @@ fn reason(outcome: &Outcome, doubt: &Doubt) -> String {
         .dedup_by(|a, b| a.to_string() == b.to_string());
     let cause = match (&doubt.stop, some_of(places, 3)) {
         (Some(stop), _) => stop.to_string(),
-        (None, places) if places.is_empty() => "it may rest on which element is the default".to_owned(),
+        (None, places) if places.is_empty() => {
+            "it may rest on which element is the default, or on a `require`".to_owned()
+        }
         (None, places) => format!("it may rest on the order of the elements, at {places}"),
     };
     match &outcome.replay_stop {
@@ -100,7 +103,7 @@ fn summary(outcome: &Outcome) -> String {
 }
 
 /// As at a fixed size, the safety of `init` blocks counts only where it is not known to hold.
-fn safety_counts(outcome: &Outcome) -> crate::matrix::Counts {
+fn safety_counts(outcome: &Outcome) -> Counts {
     let starts_are_safe = outcome.counts(|it| is_safety(it) && it.rule.is_none()).holds == 1;
     outcome.counts(|it| is_safety(it) && (it.rule.is_some() || !starts_are_safe))
 }
@@ -127,6 +130,24 @@ pub fn text(outcome: &Outcome, details: &Details) -> String {
     let lists =
         [listing(&bad("also failing"), &outcome.model, others), listing(&caution("undecided"), &outcome.model, doubts)];
     in_full.chain(lists.into_iter().flatten()).chain([summary(outcome)]).join("\n")
+}
+
+/// The summary, with an entry for each failure and each undecided obligation.
+pub fn page(outcome: &Outcome, details: &Details) -> Page {
+    let entry =
+        |obligation, tone, verdict: String| Entry::new(obligation_name(&outcome.model, obligation), tone, verdict);
+    let failures = outcome.failures().map(|(obligation, failure)| {
+        let entry = entry(obligation, Tone::Bad, format!("fails at {}", sizes_text(outcome, failure)));
+        match details.get(&obligation) {
+            Some(detail) => {
+                entry.trace(&failure.model, failure_name(&failure.model, &detail.failure), &failure.witness)
+            }
+            None => entry,
+        }
+    });
+    let doubts =
+        outcome.doubts().map(|(it, doubt)| entry(it, Tone::Unsure, "unknown".into()).note(reason(outcome, doubt)));
+    Page::new(&summary(outcome)).entries(failures.chain(doubts))
 }
 
 pub fn json(outcome: &Outcome, details: &Details) -> Value {

@@ -5,7 +5,7 @@ use smallvec::smallvec;
 use super::Lowering;
 use super::memory::Value;
 use crate::ground::{Bool, Int};
-use crate::model::{Expr, ExprKind, LocalId, Quantifier, TypeId};
+use crate::model::{Arithmetic, Expr, ExprKind, LocalId, Quantifier, TypeId};
 use crate::parametric::layout::ANY_ELEMENT;
 use crate::source::Span;
 
@@ -115,7 +115,7 @@ impl Lowering<'_> {
         self.logic.terms.at_most(low, high)
     }
 
-    fn arithmetic(&mut self, operator: crate::model::Arithmetic, left: &Expr, right: &Expr) -> Int {
+    fn arithmetic(&mut self, operator: Arithmetic, left: &Expr, right: &Expr) -> Int {
         let [left, right] = [left, right].map(|side| self.scalar(side));
         let by_zero = if operator.divides() { self.logic.terms.is(right, 0) } else { Bool::FALSE };
         self.fault_if(by_zero);
