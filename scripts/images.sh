@@ -4,6 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 cxlprove=$(realpath "${CXLPROVE:-target/release/cxlprove}")
 images=$PWD/docs/images
+mkdir -p "$images"
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
