@@ -4,6 +4,7 @@
 //! unknown state, and `emit` writes what is left. `prelude.thy` is the part of Isabelle/HOL that they may use.
 
 mod emit;
+mod origin;
 mod reduce;
 pub mod symbols;
 mod syntax;
@@ -12,6 +13,7 @@ mod typing;
 
 use std::path::Path;
 
+pub use self::origin::Origin;
 use self::reduce::Roots;
 use self::theory::Library;
 use crate::budget::Budget;
@@ -21,8 +23,6 @@ use crate::source::{Diagnostic, Span};
 /// Depth of a term and of its evaluation. A conjunction is as deep as it is long.
 const MAX_DEPTH: usize = 20_000;
 pub const MAX_CAPACITY: usize = 256;
-/// How the second line of a conjunct's doc comment starts, if the conjunct bounds queues.
-pub const BOUNDS_NOTE: &str = "Bounds the length of";
 
 /// The definitions to translate, each perhaps qualified by its theory, and how.
 #[derive(Clone, Debug)]

@@ -16,7 +16,7 @@ use self::names::Namespace;
 use super::reduce::{Conjunct, Evaluator, Node, PlaceId, Poison, Storage, System, Term};
 use super::theory::{Constructor, Scope, TypeName};
 use super::typing::Type;
-use super::{BOUNDS_NOTE, Fallible, Import, Options, Property, fault};
+use super::{Fallible, Import, Options, Origin, Property, fault, symbols};
 use crate::limits;
 use crate::source::Span;
 
@@ -173,16 +173,28 @@ impl<'e, 'p, 'a> Emitter<'e, 'p, 'a> {
 
     fn conjunct(&mut self, conjunct: &Conjunct, name: &str, is_property: bool) -> Fallible<String> {
         self.site = conjunct.span;
-        let bounds = match self.list_of(&conjunct.bounds) {
-            lists if lists.is_empty() => lists,
-            lists => format!("/// {BOUNDS_NOTE} {lists}.\n"),
+        let origin = Origin {
+            bounds: conjunct.bounds.iter().map(|&place| self.places[place].clone()).collect(),
+            ..self.origin(&conjunct.definition, &conjunct.text, [conjunct.term])
         };
         let keyword = if is_property { "property" } else { "invariant" };
         let formula = match self.node(conjunct.term) {
             Node::Poison(_) => self.condition(conjunct.term, Binding::If)?,
             _ => self.expression(conjunct.term, Binding::If)?,
         };
-        Ok(format!("/// {}: {}\n{bounds}{keyword} {name} = {formula}", self.location(conjunct.span), conjunct.text))
+        Ok(format!("{origin}{keyword} {name} = {formula}"))
+    }
+
+    /// The doc comment for the rule or the conjunct that is being written, which consists of `terms`.
+    fn origin(&self, definition: &str, text: &str, terms: impl IntoIterator<Item = Term>) -> Origin {
+        let looks_deep = self.evaluator.terms.deep_reads(terms).into_iter().map(|place| self.places[place].clone());
+        Origin {
+            location: self.location(self.site),
+            definition: symbols::to_unicode(definition),
+            term: text.to_owned(),
+            bounds: Vec::new(),
+            looks_deep: looks_deep.collect(),
+        }
     }
 
     fn list_of(&self, places: &[PlaceId]) -> String {

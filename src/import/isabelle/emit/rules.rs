@@ -68,7 +68,10 @@ impl Emitter<'_, '_, '_> {
         let declared = parameters.iter().map(|(name, of)| format!("{name}: {of}")).join(", ");
         let header = if declared.is_empty() { name.to_owned() } else { format!("{name}({declared})") };
         let body = alternatives(bodies).iter().map(|line| format!("  {line}\n")).join("");
-        Ok(format!("/// {}: {step}\nrule {header}\n  when {guard}\n{{\n{body}}}", self.location(rule.span)))
+        let successors = rule.instances.iter().flat_map(|instance| &instance.successors);
+        let terms = successors.flat_map(|(exists, effect)| effect.terms().into_iter().chain([*exists]));
+        let origin = self.origin(&rule.definition, &step, terms);
+        Ok(format!("{origin}rule {header}\n  when {guard}\n{{\n{body}}}"))
     }
 
     /// Each parameter's name and type, and the step from `T` to `T'` as a formula of Isabelle.

@@ -32,6 +32,14 @@ pub enum Write {
 }
 
 impl Effect {
+    pub fn terms(&self) -> Vec<Term> {
+        match self {
+            Effect::Writes(writes) => writes.iter().flat_map(|(_, write)| write.terms()).collect(),
+            Effect::Branch(condition, yes, no) => [vec![*condition], yes.terms(), no.terms()].concat(),
+            Effect::Fail(_) => Vec::new(),
+        }
+    }
+
     /// Collects the conditions of the effect and its writes.
     pub fn gather<'e>(&'e mut self, conditions: &mut Vec<Term>, writes: &mut Vec<&'e mut Vec<(PlaceId, Write)>>) {
         match self {

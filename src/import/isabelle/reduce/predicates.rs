@@ -13,6 +13,7 @@ use crate::source::Span;
 
 pub struct Conjunct {
     pub name: String,
+    pub definition: String,
     pub span: Span,
     /// The conjunct as a predicate of Isabelle, such as `λT. SWMR T`.
     pub text: String,
@@ -47,7 +48,14 @@ impl Evaluator<'_, '_> {
         let name = &self.scope.constant(id).name;
         let term = simplify(&mut self.terms, term, &Facts::default());
         let text = format!("λT. {} T", name.text);
-        Ok(Conjunct { name: name.text.clone(), span: name.span, text, term, bounds: Vec::new() })
+        Ok(Conjunct {
+            name: name.text.clone(),
+            definition: name.text.clone(),
+            span: name.span,
+            text,
+            term,
+            bounds: Vec::new(),
+        })
     }
 
     /// The operands of the conjunction that the predicate `id` is written as, in their order.
@@ -73,6 +81,7 @@ impl Evaluator<'_, '_> {
                     let term = self.eval(expr, &mut frame)?;
                     conjuncts.push(Conjunct {
                         name: format!("{}_{}", name.text.trim_end_matches('\''), conjuncts.len() + 1),
+                        definition: name.text.clone(),
                         span: expr.span,
                         text: format!("λ{variable}. {}", self.program.grammar.quote(expr.span)),
                         term: simplify(&mut self.terms, term, &Facts::default()),

@@ -19,6 +19,8 @@ const LABEL_DEPTH: usize = 3;
 
 pub struct Rule {
     pub name: String,
+    /// The definition that it is, or the list that it comes from.
+    pub definition: String,
     pub span: Span,
     /// The function, as a term of Isabelle.
     pub term: String,
@@ -56,17 +58,18 @@ impl Evaluator<'_, '_> {
             };
             let functions = functions.ok_or_else(|| self.fault("the length of this list of rules is not known"))?;
             for (index, function) in functions.into_iter().enumerate().filter(|&(_, function)| seen.insert(function)) {
-                let (term, span) = match self.terms.node(function) {
+                let (source, term) = match self.terms.node(function) {
                     Node::Partial(id, _, arguments) if arguments.is_empty() => {
                         let name = &self.scope.constant(*id).name;
-                        (name.text.clone(), name.span)
+                        (name, name.text.clone())
                     }
-                    _ => (format!("({} ! {index})", list.text), list.span),
+                    _ => (list, format!("({} ! {index})", list.text)),
                 };
+                let (definition, span) = (source.text.clone(), source.span);
                 self.site = span;
                 let name = self.label(function, LABEL_DEPTH).unwrap_or_else(|| format!("{}_{}", list.text, index + 1));
                 let instances = self.instances(function, signature, state, devices)?;
-                rules.push(Rule { name, span, term, signature, instances });
+                rules.push(Rule { name, definition, span, term, signature, instances });
             }
         }
         Ok(rules)

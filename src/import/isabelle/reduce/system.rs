@@ -12,7 +12,7 @@ use super::eval::Evaluator;
 use super::predicates::Conjunct;
 use super::rules::Rule;
 use super::state::{Place, State};
-use super::terms::{Lengths, Node, PlaceId, Term};
+use super::terms::{Lengths, PlaceId, Term};
 use crate::budget::Budget;
 use crate::import::isabelle::theory::ConstId;
 use crate::import::isabelle::typing::Program;
@@ -171,7 +171,7 @@ impl System {
         self.drop_unread_lists(evaluator);
         let initial = self.initial;
         let (mut terms, groups) = self.parts();
-        let mut queues = evaluator.terms.capped.clone();
+        let mut queues = Vec::new();
         for (place, write) in groups.iter().flat_map(|group| group.iter()) {
             let only_pops = |part: &&Write| match part {
                 Write::Edit { pops, pushes, .. } => *pops <= 1 && pushes.is_empty(),
@@ -180,11 +180,7 @@ impl System {
             queues.extend((!write.parts().iter().all(only_pops)).then_some(*place));
             terms.extend(write.terms());
         }
-        evaluator.terms.walk(terms.into_iter().chain([initial]), |node| {
-            if let Node::Length(place) | Node::Entry(place, 1..) = *node {
-                queues.insert(place);
-            }
-        });
+        queues.extend(evaluator.terms.deep_reads(terms.into_iter().chain([initial])));
         let places = &self.state.places;
         let declarations: FxHashSet<_> = queues.into_iter().map(|place| places[place].declaration()).collect();
         let storage = |(place, &capacity): (&Place, _)| match place.is_list {

@@ -4,6 +4,7 @@
 //! built under a condition that says so, and every simplification keeps the conditions of `&&`, `||`, `==>` and `if`
 //! in front of what they guard.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -118,7 +119,7 @@ pub struct Terms {
     pub(super) answers: FxHashMap<Question, Option<Term>>,
     pub(super) lengths: Lengths,
     /// The places whose capacity has decided something.
-    pub(super) capped: FxHashSet<PlaceId>,
+    pub(super) capped: BTreeSet<PlaceId>,
     pub refusals: Vec<Diagnostic>,
     too_deep: bool,
 }
@@ -187,6 +188,18 @@ impl Terms {
         let answer = if self.is_exhausted() { Term::UNEXPLORED } else { work(self) };
         self.answers.insert(question, Some(answer));
         answer
+    }
+
+    /// The lists of which `roots` may depend on more than the head. A term no longer shows where a capacity has
+    /// decided something, so those lists always count.
+    pub fn deep_reads(&self, roots: impl IntoIterator<Item = Term>) -> BTreeSet<PlaceId> {
+        let mut places = self.capped.clone();
+        self.walk(roots, |node| {
+            if let Node::Length(place) | Node::Entry(place, 1..) = *node {
+                places.insert(place);
+            }
+        });
+        places
     }
 
     /// Calls `visit` once on each distinct node in `roots`.
