@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use super::session::{Exit, ModelArgument, Session};
 use crate::error::{Error, Result};
 use crate::export::aiger::{Encoding, Syntax};
+use crate::export::isar::{self, Outline};
 use crate::export::smtlib::{self, Certificate};
 use crate::export::{aiger, murphi};
 use crate::ground::Ground;
@@ -37,6 +38,9 @@ pub struct Arguments {
     /// How latches hold an enum or a small range (aiger) [default: binary]
     #[arg(long)]
     encoding: Option<Encoding>,
+    /// The proof method for each goal (isar) [default: auto]
+    #[arg(long)]
+    method: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum, serde::Serialize)]
@@ -48,6 +52,8 @@ enum Format {
     Murphi,
     /// The model, for ABC. A file named *.aag is written as text
     Aiger,
+    /// A proof outline for Isabelle, of a model that was imported from it
+    Isar,
 }
 
 /// A file, and what to say about it.
@@ -63,15 +69,27 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     if arguments.encoding.is_some() && *to != Format::Aiger {
         return Err(Error::Usage("--encoding is only for --to aiger".to_owned()));
     }
+    if arguments.method.is_some() && *to != Format::Isar {
+        return Err(Error::Usage("--method is only for --to isar".to_owned()));
+    }
     session.check_writable(output)?;
     let model = session.design(&arguments.model)?.model()?;
     let Export { contents, summary, mut fields } = match to {
         Format::Smtlib => certificate(&model, session)?,
+        Format::Isar => outline(&model, arguments, session)?,
         Format::Murphi | Format::Aiger => machine(&model, arguments, session)?,
     };
     session.write_file(output, &contents)?;
     (fields["format"], fields["output"]) = (json!(to), json!(output.to_string_lossy()));
     session.answer(Exit::Holds, || fields, || format!("{} {}: {summary}\n", good("wrote"), output.display()))
+}
+
+fn outline(model: &Model, arguments: &Arguments, session: &Session) -> Result<Export> {
+    let theory = arguments.output.file_stem().unwrap_or_default().to_string_lossy();
+    let method = arguments.method.as_deref().unwrap_or("auto");
+    let Outline { text, goals, open } = isar::outline(model, &theory, method, &session.budget)?;
+    let summary = format!("{}, {open} left to `sorry`", counted(goals, "goal"));
+    Ok(Export { contents: text.into_bytes(), summary, fields: json!({ "goals": goals, "open": open }) })
 }
 
 fn machine(model: &Model, arguments: &Arguments, session: &Session) -> Result<Export> {

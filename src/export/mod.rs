@@ -2,6 +2,7 @@
 
 pub mod aiger;
 mod finite;
+pub mod isar;
 pub mod murphi;
 mod sharing;
 pub mod smtlib;

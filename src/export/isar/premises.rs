@@ -78,18 +78,19 @@ struct Column<'a> {
 
 impl Column<'_> {
     fn goals(mut self) -> Result<Vec<Goal>> {
-        let Context { ground, matrix, reads, .. } = self.context;
+        let Context { ground, matrix, .. } = self.context;
         let step = &ground.rules[self.instance];
         let safety = self.safety_premises()?;
         let written: FixedBitSet = step.updates.iter().map(|&(slot, _)| slot).collect();
         let mut after = Rewriter::through(step);
+        let cells = matrix.rules[self.instance].cells();
         let goal = |(row, cell)| match (cell, &safety) {
             (Cell::Fails(_), _) => Ok(Goal::Open("there is a counterexample")),
             (Cell::Holds(_), None) => Ok(Goal::Open("the rule may exceed a capacity or use an unspecified value")),
             (Cell::Holds(proof), Some(safety)) => {
                 let mut premises = BTreeSet::from_iter(safety.iter().copied());
                 let holds_after = after.bool(&mut self.terms, ground.conjuncts[row]);
-                if written.is_disjoint(&reads[row]) && safety.is_empty() && self.deep_queues([]).next().is_none() {
+                if safety.is_empty() && self.leaves_alone(row, &written) {
                     return Ok(Goal::Follows { premises: BTreeSet::from([row]), within_capacity: false });
                 }
                 premises.extend(self.fewest(&[step.fires, !holds_after], candidates(proof, row))?);
@@ -97,7 +98,7 @@ impl Column<'_> {
             }
             _ => Ok(Goal::Open("this is undecided")),
         };
-        matrix.rules[self.instance].cells().enumerate().map(goal).collect()
+        cells.enumerate().map(goal).collect()
     }
 
     /// The premises that keep the step from failing a safety check, if it cannot. A list that holds just its head, or
@@ -142,6 +143,13 @@ impl Column<'_> {
         }
         let core = self.solver.core()?;
         Ok(Some(premises.into_iter().filter(|premise| core.contains(&formula(premise))).unique_by(formula).collect()))
+    }
+
+    /// Whether the step changes nothing that the conjunct reads, however long the lists are.
+    fn leaves_alone(&self, row: ConjunctId, written: &FixedBitSet) -> bool {
+        written.is_disjoint(&self.context.reads[row])
+            && self.deep_queues([]).next().is_none()
+            && self.deep_queues([row]).all(|queue| !written.contains(queue.length))
     }
 
     /// The queues that the rule or one of `conjuncts` looks at beyond the head.
