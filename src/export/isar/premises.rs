@@ -1,7 +1,7 @@
 //! Finds, for each cell, premises that suffice for it in Isabelle.
 //!
-//! The matrix shares premises between cells, so each cell is solved again from its own, and loses those that it can
-//! do without. That also checks them. Lists in Isabelle have no capacity, so the conjunct that bounds a list is then
+//! The matrix shares premises between cells, so a cell that has any is solved again from them, and loses those that
+//! it can do without. That also checks them. Lists in Isabelle have no capacity, so the conjunct that bounds a list is then
 //! added wherever its length may matter. Where it does not, a longer list behaves like its head alone.
 
 use std::collections::BTreeSet;
@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 use crate::ground::{Bool, Ground, Reach, Rewriter, Slice, Terms, Variable};
 use crate::import::isabelle::Origin;
 use crate::matrix::{self, Cell, Matrix, Proof};
-use crate::model::{ConjunctId, InstanceId, Model, SlotId, Tags, Type};
+use crate::model::{ConjunctId, InstanceId, Model, PathPart, SlotId, Tags};
 use crate::smt::{Answer, Solver};
 
 pub enum Goal {
@@ -28,9 +28,11 @@ pub enum Goal {
     Open(&'static str),
 }
 
-struct Queue<'a> {
-    name: &'a str,
-    length: SlotId,
+struct Queue {
+    name: String,
+    slots: FixedBitSet,
+    /// The slot that says whether there is a second entry, unless there is no room for one.
+    second: Option<SlotId>,
     bound: Option<ConjunctId>,
 }
 
@@ -40,7 +42,7 @@ struct Context<'a> {
     conjuncts: &'a [Origin],
     ground: Ground,
     matrix: Matrix,
-    queues: Vec<Queue<'a>>,
+    queues: Vec<Queue>,
     /// For each conjunct, the slots that it reads.
     reads: Vec<FixedBitSet>,
 }
@@ -49,17 +51,12 @@ struct Context<'a> {
 pub fn goals(model: &Model, rules: &[Origin], conjuncts: &[Origin], budget: &Budget) -> Result<Vec<Vec<Goal>>> {
     let (matrix, ground) = (matrix::prove(model, budget)?, Ground::new(model, budget)?);
     budget.check()?;
-    let queues = model.slots.iter().enumerate().filter(|(_, slot)| matches!(model.types[slot.ty], Type::Queue { .. }));
-    let queues = queues.map(|(length, slot)| {
-        let bound = conjuncts.iter().position(|conjunct| conjunct.bounds.contains(&slot.name));
-        Queue { name: &slot.name, length, bound }
-    });
     let reads = ground.conjuncts.iter().map(|&conjunct| {
         let mut reach = Reach::default();
         reach.bool(&ground.terms, conjunct);
         reach.variables.iter().map(|variable| variable.index()).collect()
     });
-    let (queues, reads) = (queues.collect(), reads.collect());
+    let (queues, reads) = (queues(model, conjuncts), reads.collect());
     let is_finite = Slice::new(model, &ground, ground.conjuncts.iter().copied()).is_finite();
     let context = Context { model, rules, conjuncts, ground, matrix, queues, reads };
     let column = |instance| {
@@ -67,6 +64,23 @@ pub fn goals(model: &Model, rules: &[Origin], conjuncts: &[Origin], budget: &Bud
         Column { context: &context, instance, terms, solver }.goals()
     };
     (0..model.instances.len()).into_par_iter().map(column).collect()
+}
+
+fn queues(model: &Model, conjuncts: &[Origin]) -> Vec<Queue> {
+    let mut queues: Vec<Queue> = Vec::new();
+    for (id, slot) in model.slots.iter().enumerate() {
+        let Some(depth) = slot.path.iter().position(|part| matches!(part, PathPart::Entry(_))) else { continue };
+        let name = model.path_name(slot.var, &slot.path[..depth], |index, value| model.types.tag_name(index, value));
+        if queues.last().is_none_or(|queue| queue.name != name) {
+            let bound = conjuncts.iter().position(|conjunct| conjunct.bounds.contains(&name));
+            queues.push(Queue { name, slots: FixedBitSet::new(), second: None, bound });
+        }
+        if let Some(queue) = queues.last_mut() {
+            queue.slots.grow_and_insert(id);
+            queue.second = queue.second.or((slot.path[depth] == PathPart::Entry(1)).then_some(id));
+        }
+    }
+    queues
 }
 
 struct Column<'a> {
@@ -89,11 +103,15 @@ impl Column<'_> {
             (Cell::Holds(_), None) => Ok(Goal::Open("the rule may exceed a capacity or use an unspecified value")),
             (Cell::Holds(proof), Some(safety)) => {
                 let mut premises = BTreeSet::from_iter(safety.iter().copied());
-                let holds_after = after.bool(&mut self.terms, ground.conjuncts[row]);
                 if safety.is_empty() && self.leaves_alone(row, &written) {
                     return Ok(Goal::Follows { premises: BTreeSet::from([row]), within_capacity: false });
                 }
-                premises.extend(self.fewest(&[step.fires, !holds_after], candidates(proof, row))?);
+                if proof.premises.is_empty() {
+                    premises.extend(proof.assumes_goal.then_some(row));
+                } else {
+                    let holds_after = after.bool(&mut self.terms, ground.conjuncts[row]);
+                    premises.extend(self.fewest(&[step.fires, !holds_after], candidates(proof, row))?);
+                }
                 Ok(self.with_bounds(row, premises, &written))
             }
             _ => Ok(Goal::Open("this is undecided")),
@@ -104,10 +122,12 @@ impl Column<'_> {
     /// The premises that keep the step from failing a safety check, if it cannot. A list that holds just its head, or
     /// that meets its bound, stands for all others, so only those lists count.
     fn safety_premises(&mut self) -> Result<Option<Vec<ConjunctId>>> {
-        let Context { ground, matrix, queues, .. } = self.context;
+        let Context { model, ground, matrix, queues, .. } = self.context;
         let mut failure = vec![ground.rules[self.instance].faults];
         for queue in queues {
-            let is_short = self.terms.variable_among(Variable::slot(queue.length), &Tags::one_of([0, 1]));
+            let is_short = queue.second.map_or(Bool::of(true), |second| {
+                self.terms.variable_among(Variable::slot(second), &Tags::one_of([model.slots[second].domain.low]))
+            });
             failure
                 .push(self.terms.or([is_short, queue.bound.map_or(Bool::of(true), |bound| ground.conjuncts[bound])]));
         }
@@ -149,21 +169,21 @@ impl Column<'_> {
     fn leaves_alone(&self, row: ConjunctId, written: &FixedBitSet) -> bool {
         written.is_disjoint(&self.context.reads[row])
             && self.deep_queues([]).next().is_none()
-            && self.deep_queues([row]).all(|queue| !written.contains(queue.length))
+            && self.deep_queues([row]).all(|queue| written.is_disjoint(&queue.slots))
     }
 
     /// The queues that the rule or one of `conjuncts` looks at beyond the head.
-    fn deep_queues(&self, conjuncts: impl IntoIterator<Item = ConjunctId>) -> impl Iterator<Item = &Queue<'_>> {
+    fn deep_queues(&self, conjuncts: impl IntoIterator<Item = ConjunctId>) -> impl Iterator<Item = &Queue> {
         let context = self.context;
         let rule = &context.rules[context.model.instances[self.instance].rule];
         let origins = conjuncts.into_iter().map(|conjunct| &context.conjuncts[conjunct]).chain([rule]);
-        let names = origins.flat_map(|origin| &origin.looks_deep).map(String::as_str).collect_vec();
-        context.queues.iter().filter(move |queue| names.contains(&queue.name))
+        let names = origins.flat_map(|origin| &origin.looks_deep).collect_vec();
+        context.queues.iter().filter(move |queue| names.contains(&&queue.name))
     }
 
     fn with_bounds(&self, row: ConjunctId, mut premises: BTreeSet<ConjunctId>, written: &FixedBitSet) -> Goal {
         let is_exposed =
-            |queue: &&Queue| written.contains(queue.length) && self.context.reads[row].contains(queue.length);
+            |queue: &&Queue| !written.is_disjoint(&queue.slots) && !self.context.reads[row].is_disjoint(&queue.slots);
         loop {
             let deep = self.deep_queues(premises.iter().copied().chain([row]));
             let bounds =
