@@ -25,6 +25,7 @@ use crate::source::{Diagnostic, Sources, Span};
 use crate::syntax::ast;
 use expansion::Expansion;
 use names::Names;
+pub use names::same_subject;
 
 /// What a `stream` stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -62,6 +62,11 @@ fn namespace(kind: &DeclarationKind) -> Namespace {
     }
 }
 
+/// Whether one of two declarations can override the other.
+pub fn same_subject(a: &Declaration, b: &Declaration) -> bool {
+    !a.name.text.is_empty() && a.name.text == b.name.text && namespace(&a.kind) == namespace(&b.kind)
+}
+
 impl<'a> Names<'a> {
     pub fn collect(sources: &Sources, files: &'a [Arc<ast::File>], diagnostics: &mut Vec<Diagnostic>) -> Self {
         let mut declarations: Vec<&Declaration> = Vec::new();

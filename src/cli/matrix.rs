@@ -1,5 +1,7 @@
 //! `cxlprove matrix`
 
+use std::time::Duration;
+
 use itertools::Itertools;
 use serde_json::Value;
 
@@ -7,16 +9,22 @@ use super::session::{Exit, ModelArgument, Session};
 use super::{cache, watch};
 use crate::budget::Budget;
 use crate::design::Design;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::ground::Ground;
 use crate::matrix::{self, Failure, Matrix, Prepared, Selection, Shard, Verdict};
 use crate::model::Model;
+use crate::report::html::Page;
 use crate::report::matrix::{self as report, Detail};
 use crate::report::progress;
 use crate::report::text::caution;
 
 /// How many failures are given in full, as text and as JSON.
 const SHOWN: (usize, usize) = (3, 200);
+
+/// The limits of the search that tells a false conjunct from a weak invariant. `--suggest` asks for a longer one.
+const DIAGNOSIS_STATES: usize = 100_000;
+const DIAGNOSIS_TIME: Duration = Duration::from_millis(500);
+const SUGGESTION_STATES: usize = 5_000_000;
 
 /// Check that the conjuncts are inductive: each against each rule instance
 #[derive(clap::Args)]
@@ -57,6 +65,19 @@ fn parse_shard(text: &str) -> Result<Shard, &'static str> {
 }
 
 impl Arguments {
+    /// What `cxlprove matrix MODEL` has.
+    pub fn plain(model: ModelArgument) -> Self {
+        Arguments {
+            model,
+            rules: Vec::new(),
+            conjuncts: Vec::new(),
+            shard: None,
+            suggest: false,
+            show: None,
+            watch: false,
+        }
+    }
+
     pub fn shown(&self, session: &Session) -> usize {
         self.show.unwrap_or(if session.options.json { SHOWN.1 } else { SHOWN.0 })
     }
@@ -80,28 +101,52 @@ pub struct Checked {
     pub failures: Vec<String>,
 }
 
+impl Checked {
+    pub fn print(self, session: &Session) -> Result<Exit> {
+        session.answer(self.exit, || self.fields, || self.text)
+    }
+}
+
 pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
+    if arguments.shard.is_some() && session.options.no_cache {
+        session.note(&format!("{}: with --no-cache, a shard leaves nothing to gather\n", caution("warning")));
+    }
     if arguments.watch {
         return watch::run(arguments, session);
     }
-    let Checked { exit, fields, text, .. } =
-        check(&session.design(&arguments.model)?, arguments, session, &session.budget)?;
-    session.answer(exit, || fields, || text)
+    check(&session.design(&arguments.model)?, arguments, session, &session.budget)?.print(session)
 }
 
 pub fn check(design: &Design, arguments: &Arguments, session: &Session, budget: &Budget) -> Result<Checked> {
+    let indices = crate::parametric::open_indices(design);
+    if !indices.is_empty() {
+        return super::parametric::check(design, &indices, arguments, session, budget);
+    }
     let model = design.model()?;
     let selection = arguments.selection(&model)?;
     let mut prepared = Prepared::new(&model, Ground::new(&model, budget)?);
     let matrix = decide(&mut prepared, &selection, session, budget)?;
-    let details = details(&mut prepared, most_telling(&model, &matrix, arguments.shown(session)), arguments, budget)?;
+    report_matrix(&mut prepared, &matrix, arguments, session, budget)
+}
+
+/// Explains the failures, and writes the page if one was asked for.
+pub fn report_matrix(
+    prepared: &mut Prepared,
+    matrix: &Matrix,
+    arguments: &Arguments,
+    session: &Session,
+    budget: &Budget,
+) -> Result<Checked> {
+    let model = prepared.model;
+    let details = details(prepared, most_telling(model, matrix, arguments.shown(session)), arguments, budget)?;
+    let page = || Page::new(&report::summary(model, matrix)).matrix(prepared, matrix, &details);
+    session.write_page(exit(matrix), &arguments.model, page)?;
     let (fields, text) = match session.options.json {
-        true => (report::json(&model, &matrix, &details), String::new()),
-        false => (Value::Null, report::text(&model, &matrix, &details)),
+        true => (report::json(model, matrix, &details), String::new()),
+        false => (Value::Null, report::text(model, matrix, &details)),
     };
-    let failures =
-        matrix.failures().filter(|_| arguments.watch).map(|failure| report::failure_name(&model, &failure)).collect();
-    Ok(Checked { exit: exit(&matrix), fields, text, failures })
+    let failures = matrix.failures().filter(|_| arguments.watch).map(|failure| report::failure_name(model, &failure));
+    Ok(Checked { exit: exit(matrix), fields, text, failures: failures.collect() })
 }
 
 /// Runs the matrix with the session's cache, and a progress bar.
@@ -142,14 +187,23 @@ fn most_telling<'m>(model: &Model, matrix: &'m Matrix, shown: usize) -> Vec<Fail
 pub fn details<'m>(
     prepared: &mut Prepared,
     failures: Vec<Failure<'m>>,
-    _arguments: &Arguments,
-    _budget: &Budget,
+    arguments: &Arguments,
+    budget: &Budget,
 ) -> Result<Vec<Detail<'m>>> {
-    let detail = |failure| Detail {
-        explanation: matrix::explain(prepared, &failure),
-        failure,
-        diagnosis: None,
-        suggestion: None,
+    let explained = failures.into_iter().map(|failure| (failure, matrix::explain(prepared, &failure))).collect_vec();
+    let (most_states, budget) = match arguments.suggest {
+        true => (SUGGESTION_STATES, budget.clone()),
+        false => (DIAGNOSIS_STATES, budget.within(DIAGNOSIS_TIME)),
     };
-    Ok(failures.into_iter().map(detail).collect())
+    let of_a_rule = explained.iter().any(|(failure, _)| failure.instance.is_some());
+    let found = of_a_rule.then(|| matrix::reachable_states(prepared, most_states, &budget));
+    let found = match found.transpose() {
+        Err(Error::Stopped(_)) => None,
+        found => found?,
+    };
+    let cases = found.as_ref().map(|found| matrix::diagnose(found, &explained, &budget)).transpose()?;
+    let mut cases = cases.into_iter().flatten();
+    let detail =
+        |(failure, explanation)| Detail { failure, explanation, diagnosis: cases.next().flatten(), suggestion: None };
+    Ok(explained.into_iter().map(detail).collect())
 }

@@ -83,6 +83,7 @@ impl Command {
         {
             return Err(Error::Usage("this command has no page for --html to write".into()));
         }
+        session.prepare_page()?;
         match self {
             Matrix(arguments) => matrix::run(arguments, session),
             Bmc(arguments) => bmc::run(arguments, session),

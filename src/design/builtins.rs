@@ -19,17 +19,18 @@ pub fn at_path(path: &str) -> Option<Builtin> {
 pub fn named(name: &str) -> Result<Builtin> {
     let rules = name.strip_suffix("-rules").unwrap_or(name);
     let found = at_path(&format!("invariants/{name}.cxl")).or_else(|| at_path(&format!("rules/{rules}.cxl")));
-    found.ok_or_else(|| unknown_name("built-in model", name, names().iter().map(String::as_str)))
+    found
+        .or_else(|| at_path(name))
+        .ok_or_else(|| unknown_name("built-in model", name, names().iter().map(String::as_str)))
 }
 
-/// The names of all built-ins, without the prefix. Files in subfolders are parts of others.
-pub fn names() -> Vec<String> {
-    let name = |&(path, _): &Builtin| {
-        let (directory, stem) = path.strip_suffix(".cxl")?.split_once('/').filter(|(_, stem)| !stem.contains('/'))?;
-        let has_invariant = directory == "rules" && at_path(&format!("invariants/{stem}.cxl")).is_some();
-        Some(if has_invariant { format!("{stem}-rules") } else { stem.to_owned() })
-    };
-    let mut names: Vec<String> = FILES.iter().filter_map(name).collect();
-    names.sort();
-    names
+/// A built-in's name, without the prefix. A file in a subfolder is a part of another, and goes by its path.
+pub fn name(&(path, _): &Builtin) -> Option<String> {
+    let (directory, stem) = path.strip_suffix(".cxl")?.split_once('/').filter(|(_, stem)| !stem.contains('/'))?;
+    let has_invariant = directory == "rules" && at_path(&format!("invariants/{stem}.cxl")).is_some();
+    Some(if has_invariant { format!("{stem}-rules") } else { stem.to_owned() })
+}
+
+fn names() -> Vec<String> {
+    FILES.iter().filter_map(name).collect()
 }

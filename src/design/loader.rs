@@ -44,6 +44,24 @@ impl Origin {
         }
     }
 
+    /// The line by which a file in `folder` includes this one.
+    pub fn use_line(&self, folder: &Path) -> Result<String> {
+        let target = match self {
+            Origin::Builtin(builtin) => {
+                format!("{}{}", builtins::PREFIX, builtins::name(builtin).unwrap_or(builtin.0.into()))
+            }
+            Origin::Disk(_) => {
+                let (file, folder) = (self.identity(), Origin::Disk(Path::new(".").join(folder)).identity());
+                let shared = file.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
+                let up = folder.components().skip(shared).map(|_| Component::ParentDir);
+                let relative: PathBuf = up.chain(file.components().skip(shared)).collect();
+                let text = relative.to_str().filter(|text| !text.contains(char::is_control));
+                text.ok_or_else(|| Error::Usage(format!("`use` cannot spell the path {}", file.display())))?.to_owned()
+            }
+        };
+        Ok(format!("use \"{}\"\n", target.replace('\\', "\\\\").replace('"', "\\\"")))
+    }
+
     fn name(&self) -> String {
         match self {
             Origin::Builtin((path, _)) => format!("{}{path}", builtins::PREFIX),
@@ -72,10 +90,12 @@ fn without_parent_steps(path: &Path) -> PathBuf {
 /// A file that loading came to.
 #[derive(Clone, Debug)]
 pub struct Reached {
-    identity: PathBuf,
+    pub identity: PathBuf,
     pub origin: Origin,
     /// Absent if it could not be read.
     pub file: Option<FileId>,
+    /// The `.cxl` text that was parsed, which for a Murphi file is its translation.
+    pub parsed: Option<FileId>,
 }
 
 pub struct Loader<'a> {
@@ -106,6 +126,7 @@ impl Loader<'_> {
             identity: identity.clone(),
             origin: origin.clone(),
             file: added.as_ref().ok().copied(),
+            parsed: None,
         });
         let mut id = added?;
         if origin.is_murphi() {
@@ -114,6 +135,7 @@ impl Loader<'_> {
         }
         let (file, diagnostics) = syntax::parse(id, &sources.file(id).text);
         self.diagnostics.extend(diagnostics);
+        self.design.reached.last_mut().into_iter().for_each(|reached| reached.parsed = Some(id));
         self.open.push(identity);
         self.add(file, Some(origin))?;
         self.open.pop();

@@ -2,6 +2,7 @@
 
 pub mod builtins;
 mod loader;
+mod prune;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -12,6 +13,11 @@ use crate::model::Model;
 use crate::source::Sources;
 use crate::syntax::{self, ast};
 use loader::{Loader, Origin, Reached};
+
+/// The `use` line by which a file in `folder` includes `model`, a name from the command line.
+pub fn use_line(model: &Path, folder: &Path) -> Result<String> {
+    Origin::resolve(model, None)?.use_line(folder)
+}
 
 /// Gives a [`Model`] for any settings, without reading the files again. Cloning is cheap.
 #[derive(Clone, Debug, Default)]

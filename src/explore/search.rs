@@ -175,7 +175,8 @@ impl Exploration<'_> {
         let model = self.model();
         let fired = FixedBitSet::with_capacity(model.rules.len());
         let (mut harvest, mut paid_for) = (Harvest { first: chunk.start, fired, ..Harvest::default() }, 0);
-        let mut pay = |unseen: &[u64]| spend(size_of_val(unseen) - std::mem::replace(&mut paid_for, size_of_val(unseen)));
+        let mut pay =
+            |unseen: &[u64]| spend(size_of_val(unseen) - std::mem::replace(&mut paid_for, size_of_val(unseen)));
         for id in chunk {
             cursor.load(&self.store, id);
             self.test_goals(cursor, id, &mut harvest);

@@ -24,7 +24,11 @@ pub struct Start<'a> {
 pub type Enumeration<B> = Result<ControlFlow<B, bool>, Stop>;
 
 /// Runs each `init` with each choice that matters.
-pub fn from_inits<B>(system: &System, budget: &Budget, mut visit: impl FnMut(Start) -> ControlFlow<B>) -> Enumeration<B> {
+pub fn from_inits<B>(
+    system: &System,
+    budget: &Budget,
+    mut visit: impl FnMut(Start) -> ControlFlow<B>,
+) -> Enumeration<B> {
     let (interpreter, mut missed) = (&system.interpreter, false);
     for start in 0..interpreter.model.starts.len() {
         let program = interpreter.start(start);

@@ -1,5 +1,7 @@
 //! Decides whether a model's conjuncts are together an inductive invariant, cell by cell.
 
+#[cfg(test)]
+mod brute_force;
 mod diagnosis;
 mod explanation;
 mod keys;
@@ -13,7 +15,7 @@ mod worker;
 
 use std::sync::Mutex;
 
-pub use diagnosis::Diagnosis;
+pub use diagnosis::{Diagnosis, diagnose, reachable_states};
 pub use explanation::{Explanation, Fact, explain};
 pub use outcome::{Cell, Column, Counts, Failure, Matrix, Proof, Verdict};
 pub use problem::{Prepared, Selection, Shard};
@@ -50,7 +52,10 @@ pub fn run(
             progress(column.cells().filter(|cell| !matches!(cell, Cell::Unchecked)).count());
         }
     };
-    let (open, closed): (Vec<_>, Vec<_>) = problems.iter_mut().partition(|(_, column)| !column.open_rows().is_empty());
+    let (mut open, closed): (Vec<_>, Vec<_>) =
+        problems.iter_mut().partition(|(_, column)| !column.open_rows().is_empty());
+    // Reading an example takes time for every gate in the solver, so those come while it is small.
+    open.sort_by_key(|(problem, _)| !problem.wants_example());
     closed.iter().for_each(|(problem, column)| finished(problem, column));
     let solve = || {
         decide_all(prepared, open, budget, &|problem, column| {

@@ -3,21 +3,23 @@
 use super::problem::{Prepared, Subject};
 use crate::error::Result;
 use crate::eval::{Interpreter, Memory};
+use crate::ground::Variable;
 use crate::model::ConjunctId;
-use crate::smt::Assignment;
+
 use crate::trace::{Trace, disagreement};
 
-/// Runs the step from `state`, and checks that it breaks each of `broken`, or for a safety problem that it faults.
-pub fn replay(
-    prepared: &Prepared,
-    interpreter: &Interpreter,
-    subject: Subject,
-    state: &[i64],
-    assignment: &Assignment,
-    broken: &[ConjunctId],
-) -> Result<Trace> {
-    let ground = &prepared.ground;
-    let input = |variable| assignment.get(variable);
+/// What the solver found.
+pub struct Refuted {
+    /// One for each variable: the state's slots, and then the inputs.
+    pub values: Vec<i64>,
+    /// The rows whose goals these values break.
+    pub rows: Vec<ConjunctId>,
+}
+
+/// Runs the step, and checks that it breaks each of the rows, or for a safety problem that it faults.
+pub fn replay(prepared: &Prepared, interpreter: &Interpreter, subject: Subject, refuted: &Refuted) -> Result<Trace> {
+    let (ground, state) = (&prepared.ground, &refuted.values[..prepared.model.slots.len()]);
+    let input = |variable: Variable| Some(refuted.values[variable.index()]);
     let (trace, step) = match subject {
         Subject::Rule(instance) | Subject::Safety(instance) => {
             let (mut memory, mut trace) = (Memory::new(state), Trace::from_state(state.to_vec()));
@@ -36,14 +38,14 @@ pub fn replay(
         Subject::Blocked(_) | Subject::NoStart => return Err(disagreement("it has no step")),
     };
     let should_fault = matches!(subject, Subject::Safety(_) | Subject::StartSafety(_));
-    if trace.fault.is_some() != should_fault || broken.is_empty() {
+    if trace.fault.is_some() != should_fault {
         return Err(disagreement("the two differ on whether the step is safe"));
     } else if should_fault {
         return Ok(trace);
     } else if step.apply(&ground.terms, state, input).is_some_and(|after| after != *trace.last_state()) {
         return Err(disagreement("the two differ on the state after the step"));
     }
-    for &conjunct in broken {
+    for &conjunct in &refuted.rows {
         if interpreter.holds(conjunct, trace.last_state())? {
             return Err(disagreement(&format!("{} still holds", prepared.model.conjuncts[conjunct].header.name)));
         }

@@ -1,17 +1,18 @@
 //! Decides problems, one after another, on one solver that holds the invariant.
 
 use fixedbitset::FixedBitSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 use super::outcome::{Column, Proof};
 use super::problem::{Prepared, Problem};
-use super::witness;
+use super::witness::{self, Refuted};
 use crate::budget::{Budget, Stop};
 use crate::error::{Error, Result};
 use crate::eval::Interpreter;
 use crate::ground::{Bool, Evaluator, Rewriter, Terms, Transition, Variable};
 use crate::model::ConjunctId;
-use crate::smt::{Answer, Assignment, Solver};
+use crate::smt::{Answer, Solver};
+use crate::trace::disagreement;
 
 /// A solver slows down as it fills with the gates of finished problems, so it is replaced once the terms have grown
 /// by this many for each of the model's own, and by at least [`LEAST_GROWTH`].
@@ -24,8 +25,7 @@ pub struct Worker<'a> {
     budget: &'a Budget,
     terms: Terms,
     solver: Option<Solver>,
-    /// The first conjunct with each term.
-    conjunct_of: FxHashMap<Bool, ConjunctId>,
+
     pub solver_calls: usize,
 }
 
@@ -34,16 +34,7 @@ pub type Goal = (usize, Bool);
 
 impl<'a> Worker<'a> {
     pub fn new(prepared: &'a Prepared<'a>, interpreter: &'a Interpreter<'a>, budget: &'a Budget) -> Self {
-        let conjunct_of = prepared.ground.conjuncts.iter().enumerate().rev().map(|(id, &term)| (term, id)).collect();
-        Worker {
-            prepared,
-            interpreter,
-            budget,
-            terms: prepared.ground.terms.clone(),
-            solver: None,
-            conjunct_of,
-            solver_calls: 0,
-        }
+        Worker { prepared, interpreter, budget, terms: prepared.ground.terms.clone(), solver: None, solver_calls: 0 }
     }
 
     /// Decides the open cells of `column`. Those that a limit leaves open have their reason in `column.stop`.
@@ -118,57 +109,57 @@ impl<'a> Worker<'a> {
 
     /// Asks about all goals at once. A counterexample removes the goals that it breaks, and the rest are asked again.
     fn solve(&mut self, problem: &Problem, mut goals: Vec<Goal>, column: &mut Column) -> Result<()> {
-        let premises = if problem.assumes_invariant() { &self.prepared.ground.conjuncts[..] } else { &[] };
+        let assumed = if problem.assumes_invariant() { self.prepared.ground.conjuncts.len() } else { 0 };
+        let premises = Vec::from_iter(0..assumed);
         while !goals.is_empty() {
-            let assignment = match self.ask(problem, &goals, premises)? {
-                Ok(premises) => {
-                    column.prove(
-                        goals.iter().map(|(row, _)| *row),
-                        Proof { premises, assumes_goal: false, cached: false },
-                    );
-                    break;
-                }
-                Err(assignment) => assignment,
-            };
-            let state = assignment.state(self.prepared.model);
-            let inputs = self.prepared.ground.terms.variables().skip(state.len());
-            let inputs = inputs.map(|input| assignment.get(input).unwrap_or(self.terms.domain(input).sample_value()));
-            let values: Vec<i64> = state.iter().copied().chain(inputs).collect();
-            if problem.wants_example() {
-                column.show_possible(values);
+            if let Some(premises) = self.core(problem, &goals, &premises)? {
+                column.prove(goals.iter().map(|(row, _)| *row), Proof { premises, assumes_goal: false, cached: false });
                 break;
             }
-            let mut evaluator = Evaluator::new(&self.terms, |variable| Some(values[variable.index()]));
-            let broken = goals.extract_if(.., |(_, goal)| evaluator.truth(*goal) != Some(true));
-            let broken: Vec<usize> = broken.map(|(row, _)| row).collect();
-            column.refute(
-                &broken,
-                witness::replay(self.prepared, self.interpreter, problem.subject, &state, &assignment, &broken)?,
-            );
+            let refuted = self.refuted(&mut goals)?;
+            if problem.wants_example() {
+                column.show_possible(refuted.values);
+            } else {
+                column.refute(
+                    &refuted.rows,
+                    witness::replay(self.prepared, self.interpreter, problem.subject, &refuted)?,
+                );
+            }
         }
         Ok(())
     }
 
-    /// The conjuncts that were needed to show all goals, or else values that break one.
-    pub fn ask(
+    /// Those of `premises` that were needed to show all goals, or `None` if they do not suffice.
+    pub fn core(
         &mut self,
         problem: &Problem,
         goals: &[Goal],
-        premises: &[Bool],
-    ) -> Result<Result<Vec<ConjunctId>, Assignment>, Stop> {
+        premises: &[ConjunctId],
+    ) -> Result<Option<Vec<ConjunctId>>, Stop> {
+        let conjuncts = &self.prepared.ground.conjuncts;
         let solver = self.solver.get_or_insert_with(|| Solver::new(self.prepared.slice.is_finite(), self.budget));
-        let broken = !self.terms.and(goals.iter().map(|(_, goal)| *goal));
-        let assumptions: Vec<Bool> = [problem.context, broken].iter().chain(premises).copied().collect();
+        let question = [problem.context, !self.terms.and(goals.iter().map(|(_, goal)| *goal))];
+        let assumptions: Vec<Bool> = question.into_iter().chain(premises.iter().map(|&id| conjuncts[id])).collect();
         self.solver_calls += 1;
         if solver.check(&self.terms, &assumptions)? == Answer::Sat {
-            let variables =
-                self.prepared.ground.terms.variables().filter(|&variable| self.prepared.slice.contains(variable));
-            return solver.assignment(&self.terms, variables).map(Err);
+            return Ok(None);
         }
-        let used = solver.core()?.into_iter().filter(|term| ![problem.context, broken, Bool::TRUE].contains(term));
-        let mut used: Vec<ConjunctId> = used.filter_map(|term| self.conjunct_of.get(&term).copied()).collect();
-        used.sort_unstable();
-        used.dedup();
-        Ok(Ok(used))
+        // Of conjuncts that are the same term, the first stands for all.
+        let mut used: FxHashSet<Bool> = solver.core()?.into_iter().filter(|term| !question.contains(term)).collect();
+        Ok(Some(premises.iter().copied().filter(|&id| used.remove(&conjuncts[id])).collect()))
+    }
+
+    /// After [`Self::core`] has found none: takes out the goals that the solver's values break.
+    pub fn refuted(&self, goals: &mut Vec<Goal>) -> Result<Refuted> {
+        let (Prepared { model, ground, slice, .. }, unexpected) = (self.prepared, || disagreement("it breaks no goal"));
+        let relevant = ground.terms.variables().filter(|&variable| slice.contains(variable));
+        let assignment = self.solver.as_ref().ok_or_else(unexpected)?.assignment(&self.terms, relevant)?;
+        let mut values = assignment.state(model);
+        let inputs = ground.terms.variables().skip(model.slots.len());
+        values.extend(inputs.map(|input| assignment.get(input).unwrap_or(self.terms.domain(input).sample_value())));
+        let mut evaluator = Evaluator::new(&self.terms, |variable| Some(values[variable.index()]));
+        let rows: Vec<usize> =
+            goals.extract_if(.., |(_, goal)| evaluator.truth(*goal) != Some(true)).map(|(row, _)| row).collect();
+        if rows.is_empty() { Err(unexpected()) } else { Ok(Refuted { values, rows }) }
     }
 }

@@ -12,5 +12,6 @@ pub mod parametric;
 pub mod progress;
 pub mod replay;
 pub mod restrictions;
+pub mod support;
 pub mod text;
 pub mod trace;

@@ -1,6 +1,6 @@
 //! The syntax tree: what a file says, before names and types are resolved.
 
-use crate::source::Span;
+use crate::source::{FileId, Span};
 
 #[derive(Clone, Debug)]
 pub struct Name {
@@ -10,6 +10,9 @@ pub struct Name {
 
 #[derive(Debug, Default)]
 pub struct File {
+    pub id: FileId,
+    /// The `language` line, if there is one.
+    pub version: Option<Span>,
     pub declarations: Vec<Declaration>,
     /// Entries in the longest `[...]` list, which bounds the programs of litmus tests.
     pub longest_list: usize,

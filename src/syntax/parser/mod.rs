@@ -26,6 +26,7 @@ pub fn parse(file: FileId, text: &str) -> (File, Vec<Diagnostic>) {
     if let Err(diagnostic) = parser.language_version() {
         return (File::default(), vec![diagnostic]);
     }
+    let version = (parser.position > 0).then(|| parser.tokens[0].span.to(parser.previous()));
     let (mut declarations, mut diagnostics) = (Vec::new(), Vec::new());
     while !parser.at(Kind::End) && diagnostics.len() < limits::DIAGNOSTICS {
         let start = parser.position;
@@ -37,7 +38,7 @@ pub fn parse(file: FileId, text: &str) -> (File, Vec<Diagnostic>) {
             }
         }
     }
-    (File { declarations, longest_list: parser.longest_list }, diagnostics)
+    (File { id: file, version, declarations, longest_list: parser.longest_list }, diagnostics)
 }
 
 struct Parser<'a> {
