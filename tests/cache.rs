@@ -41,7 +41,9 @@ fn after_edit(edited: &str, flags: &str) -> Value {
 
 /// What must not depend on the cache.
 fn verdicts(result: &Value) -> Value {
-    let failures = |list: &Value| list.as_array().unwrap().iter().map(|f| json!([f["conjunct"], f["rule"], f["args"]])).collect::<Value>();
+    let failures = |list: &Value| {
+        list.as_array().unwrap().iter().map(|f| json!([f["conjunct"], f["rule"], f["args"]])).collect::<Value>()
+    };
     let all = [&result["failures"], &result["initiation"]["failures"], &result["safety"]["failures"]].map(failures);
     json!([result["verdict"], result["cells"]["holds"], result["cells"]["unknown"], result["blocked_rules"], all])
 }
@@ -52,8 +54,10 @@ fn entries(workspace: &Workspace) -> Vec<std::path::PathBuf> {
 
 #[test]
 fn order_names_and_comments_do_not_matter() {
-    let reordered = MODEL.lines().rev().collect::<Vec<_>>().join("\n").replace("Off, Dim, On", "On, Off, Dim") + "\ninit { light = Off }";
-    let renames = [("light", "lamp"), ("Dim", "Half"), ("Raise", "Up"), ("low", "room"), ("capped", "bounded"), ("LIMIT", "TOP")];
+    let reordered = MODEL.lines().rev().collect::<Vec<_>>().join("\n").replace("Off, Dim, On", "On, Off, Dim")
+        + "\ninit { light = Off }";
+    let renames =
+        [("light", "lamp"), ("Dim", "Half"), ("Raise", "Up"), ("low", "room"), ("capped", "bounded"), ("LIMIT", "TOP")];
     let renamed = renames.iter().fold(MODEL.to_owned(), |text, (old, new)| text.replace(old, new));
     let commented = MODEL.replace("\nrule", "\n/// Note.\n/* More. */ rule");
     let inlined = MODEL.replace("when low() && light != Off", "when light in {On, Dim} && level <= 1");
@@ -77,10 +81,19 @@ fn a_rename_after_a_reordering_is_still_free() {
 #[test]
 fn an_edit_re_solves_only_what_it_touches() {
     assert_eq!(cached(&after_edit(&format!("{MODEL}invariant extra = spare || level < 3"), "")), 15);
-    assert_eq!(cached(&after_edit(&MODEL.replace("rule Start when light == Off", "rule Start when light == Off && spare"), "")), 12);
+    assert_eq!(
+        cached(&after_edit(
+            &MODEL.replace("rule Start when light == Off", "rule Start when light == Off && spare"),
+            ""
+        )),
+        12
+    );
     assert_eq!(cached(&after_edit(&MODEL.replace("invariant dark = light == Off ==> level == 0", ""), "")), 10);
     // Only the cells that read `level` see a change to what Reset writes there.
-    assert_eq!(cached(&after_edit(&MODEL.replace("light = Off  level = 0", "light = Off  level = 0  spare = false"), "")), 15);
+    assert_eq!(
+        cached(&after_edit(&MODEL.replace("light = Off  level = 0", "light = Off  level = 0  spare = false"), "")),
+        15
+    );
 }
 
 #[test]
@@ -121,7 +134,8 @@ fn after_any_edits_a_warm_cache_gives_the_cold_verdicts() {
             }
             let order = random.pick(&["Idle, Busy, Done", "Idle, Busy, Done", "Idle, Done, Busy", "Busy, Idle, Done"]);
             workspace.write("model.cxl", model.to_string().replacen("Idle, Busy, Done", order, 1));
-            let (warm, cold) = (workspace.json("matrix model.cxl --show 0"), workspace.json("matrix model.cxl --show 0 --no-cache"));
+            let (warm, cold) =
+                (workspace.json("matrix model.cxl --show 0"), workspace.json("matrix model.cxl --show 0 --no-cache"));
             assert_eq!(verdicts(&warm), verdicts(&cold), "{}", workspace.read("model.cxl"));
             reused += cached(&warm);
         }
@@ -167,10 +181,16 @@ fn a_cache_that_cannot_be_written_is_a_warning() {
 #[test]
 fn shards_run_at_once_and_a_plain_run_gathers_them() {
     let workspace = Workspace::new();
-    let start = |shard| workspace.command(BINARY).args(["matrix", "--json", "--shard", shard]).stdout(Stdio::piped()).spawn().unwrap();
-    let finish = |child: std::process::Child| serde_json::from_slice::<Value>(&child.wait_with_output().unwrap().stdout).unwrap();
+    let start = |shard| {
+        workspace.command(BINARY).args(["matrix", "--json", "--shard", shard]).stdout(Stdio::piped()).spawn().unwrap()
+    };
+    let finish = |child: std::process::Child| {
+        serde_json::from_slice::<Value>(&child.wait_with_output().unwrap().stdout).unwrap()
+    };
     let shards = ["1/3", "2/3", "3/3", "2/3"].map(start).map(finish);
-    assert!(shards.iter().all(|shard| shard["verdict"] == "unknown" && shard["cells"]["holds"] == shard["cells"]["total"]));
+    assert!(
+        shards.iter().all(|shard| shard["verdict"] == "unknown" && shard["cells"]["holds"] == shard["cells"]["total"])
+    );
     assert_eq!(shards[..3].iter().map(|shard| shard["cells"]["total"].as_u64().unwrap()).sum::<u64>(), 7208);
     let gathered = workspace.json("matrix");
     assert_eq!((&gathered["verdict"], &gathered["solver_calls"]), (&json!("proved"), &json!(0)));
@@ -190,7 +210,10 @@ fn the_cache_is_bounded_and_clears_only_its_own_files() {
         common::Run::of(workspace.command(BINARY).args(["matrix", "model.cxl"]).env("CXLPROVE_CACHE_LIMIT", "20K"));
     }
     let shown = workspace.json("cache");
-    assert!((1..6).contains(&shown["files"].as_u64().unwrap()) && shown["bytes"].as_u64().unwrap() <= 20 << 10, "{shown}");
+    assert!(
+        (1..6).contains(&shown["files"].as_u64().unwrap()) && shown["bytes"].as_u64().unwrap() <= 20 << 10,
+        "{shown}"
+    );
     assert_eq!(workspace.json("cache clear")["files"], 0);
     assert_eq!(workspace.read("cache/v1/notes.cells"), "mine");
 }
@@ -199,7 +222,8 @@ fn the_cache_is_bounded_and_clears_only_its_own_files() {
 fn many_small_edits_do_not_pile_up_files() {
     let workspace = Workspace::new();
     for bound in 1..40 {
-        workspace.write("model.cxl", format!("var n: 0..50 rule R when n > 0 {{ n = n - 1 }} property p = n < {bound}"));
+        workspace
+            .write("model.cxl", format!("var n: 0..50 rule R when n > 0 {{ n = n - 1 }} property p = n < {bound}"));
         workspace.run("matrix model.cxl").exits(0);
     }
     assert!(entries(&workspace).len() <= 34);

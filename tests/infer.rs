@@ -48,7 +48,8 @@ fn both_methods_agree_with_explore_on_random_models() {
     let mut proofs_with_new_conjuncts = 0;
     for seed in 0..seeds {
         let model = RandomModel::new(seed).without_invariants();
-        let (workspace, flags) = (Workspace::with_model(&model.to_string()), format!("--set Node={}", 2 + seed % 4 / 3));
+        let (workspace, flags) =
+            (Workspace::with_model(&model.to_string()), format!("--set Node={}", 2 + seed % 4 / 3));
         let explored = workspace.json(&format!("explore model.cxl {flags}"));
         for method in METHODS {
             let found = workspace.json(&format!("infer model.cxl -o found.cxl --force --method {method} {flags}"));
@@ -121,7 +122,8 @@ fn true_helpers_are_kept_and_false_ones_are_named() {
         let command = format!("infer model.cxl -o {method}.cxl --method {method}");
         workspace.run(&command).exits(1).says("the properties hold, but not never_ready, never_fired").says("Prepare");
         let found = workspace.json(&command);
-        let named = found["false_conjuncts"].as_array().unwrap().iter().map(|f| (f["conjunct"].clone(), steps(&f["trace"])));
+        let named =
+            found["false_conjuncts"].as_array().unwrap().iter().map(|f| (f["conjunct"].clone(), steps(&f["trace"])));
         assert_eq!(named.collect::<Vec<_>>(), [(json!("never_ready"), 1), (json!("never_fired"), 3)]);
         assert_eq!((&found["verdict"], steps(&found["trace"])), (&json!("violated"), 1));
         assert!(!workspace.path(format!("{method}.cxl")).exists());
@@ -135,7 +137,8 @@ fn true_helpers_are_kept_and_false_ones_are_named() {
 
 #[test]
 fn a_false_property_is_reported_past_a_false_helper() {
-    let workspace = Workspace::with_model(&format!("{RELAY}invariant never_ready = !ready\nproperty idle = stage == Idle"));
+    let workspace =
+        Workspace::with_model(&format!("{RELAY}invariant never_ready = !ready\nproperty idle = stage == Idle"));
     let found = workspace.run("infer model.cxl -o found.cxl --drop-false --json").exits(1).json();
     assert_eq!((&found["violation"]["conjunct"], steps(&found["trace"])), (&json!("idle"), 2));
 }
@@ -263,7 +266,11 @@ fn no_file_is_replaced_unasked_and_the_model_never() {
 fn limits_give_exit_code_3_and_no_file() {
     let workspace = Workspace::new();
     for (limit, reason) in [("--timeout 0", "time limit"), ("--memory-limit 1K", "memory limit")] {
-        let found = workspace.run(&format!("infer builtin:paper-rules -o found.cxl --json {limit}")).exits(3).says(reason).json();
+        let found = workspace
+            .run(&format!("infer builtin:paper-rules -o found.cxl --json {limit}"))
+            .exits(3)
+            .says(reason)
+            .json();
         assert_eq!(found["verdict"], "unknown");
         assert!(found["states"].is_u64() && !workspace.path("found.cxl").exists());
     }

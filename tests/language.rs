@@ -37,10 +37,19 @@ const MEANINGS: &[(&str, &str)] = &[
     ("shape = Line(1)  shape.length = 2", "match shape { Dot => 0, Line(n) => n, _ => 9 } == 2"),
     ("pair = Pair(1, 2)  pair = Pair(pair.second!, pair.first)", "pair == Pair(2, 1) && pair is Pair(second: some)"),
     ("var other: 0..9 = 7  swap(pair.first, other)  number = other", "pair.first == 7 && number == 0"),
-    ("line = [Dot, Line(1)]  line.push(Line(2))  line.pop()", "line == [Line(1), Line(2)] && line.len == 2 && line[2] == none"),
+    (
+        "line = [Dot, Line(1)]  line.push(Line(2))  line.pop()",
+        "line == [Line(1), Line(2)] && line.len == 2 && line[2] == none",
+    ),
     ("line = [Dot]  line.pop()  line.push(Line(5))", "line.head.length == 5 && !line.full && line[-1] is none"),
-    ("var n: Node = 2  ref row = grid[n]  n = 3  row[Green] = true", "grid[2][Green] && !grid[3][Green] && grid[1] == [false, false]"),
-    ("for n: Node { grid[n][Red] = n != 2 }", "(exists a != b: Node. grid[a][Red] && grid[b][Red]) && !forall n: Node. grid[n][Red]"),
+    (
+        "var n: Node = 2  ref row = grid[n]  n = 3  row[Green] = true",
+        "grid[2][Green] && !grid[3][Green] && grid[1] == [false, false]",
+    ),
+    (
+        "for n: Node { grid[n][Red] = n != 2 }",
+        "(exists a != b: Node. grid[a][Red] && grid[b][Red]) && !forall n: Node. grid[n][Red]",
+    ),
     ("maybe = some(none)", "maybe is some(none) && maybe != none && maybe !is 0"),
     ("maybe = 3", "maybe is 3 && maybe!! == 3 && maybe != 7 && maybe != -1"),
     ("number = 1  pair = default", "first_over(number + 9) == 4 && first_over(99) == none && pair.second is none"),
@@ -51,8 +60,13 @@ const MEANINGS: &[(&str, &str)] = &[
 #[test]
 fn the_interpreter_and_the_solver_agree_on_what_code_means() {
     for (statements, outcome) in MEANINGS {
-        let model = |claim: String| format!("{TYPES}rule R when !done {{ {statements}\n done = true }}\nproperty p = done ==> {claim}");
-        let (right, wrong) = (Workspace::with_model(&model(format!("({outcome})"))), Workspace::with_model(&model(format!("!({outcome})"))));
+        let model = |claim: String| {
+            format!("{TYPES}rule R when !done {{ {statements}\n done = true }}\nproperty p = done ==> {claim}")
+        };
+        let (right, wrong) = (
+            Workspace::with_model(&model(format!("({outcome})"))),
+            Workspace::with_model(&model(format!("!({outcome})"))),
+        );
         assert_eq!(right.json("explore model.cxl")["verdict"], "proved", "{statements}");
         assert_eq!(right.json("bmc model.cxl --depth 1")["verdict"], "safe_to_depth", "{statements}");
         assert_eq!(wrong.json("bmc model.cxl --depth 1")["verdict"], "violated", "{statements}");
@@ -99,18 +113,27 @@ fn each_fault_has_its_message() {
     ];
     let line = format!("model.cxl:{}:", TYPES.lines().count() + 1);
     for (text, message) in faults {
-        Workspace::with_model(&format!("{TYPES}{text}")).run("check model.cxl").exits(2).says(message).says(&line).says("^");
+        Workspace::with_model(&format!("{TYPES}{text}"))
+            .run("check model.cxl")
+            .exits(2)
+            .says(message)
+            .says(&line)
+            .says("^");
     }
     Workspace::with_model("language 2").run("check model.cxl").exits(2).says("this release reads 1");
 }
 
 #[test]
 fn one_run_reports_several_faults_and_no_echoes() {
-    let types = "var a: Missing\nvar b: bool\nrule R when a == 1 { let x = oops  b = x  b = 3 }\nproperty p = b && nope";
+    let types =
+        "var a: Missing\nvar b: bool\nrule R when a == 1 { let x = oops  b = x  b = 3 }\nproperty p = b && nope";
     let syntax = "rule A { = }\nrule B {}\nproperty = 1\nenum E { , }";
     for (text, lines) in [(types, vec![1, 3, 3, 4]), (syntax, vec![1, 3, 4])] {
         let errors = Workspace::with_model(text).run("check model.cxl --json").exits(2).json()["errors"].clone();
-        assert_eq!(errors.as_array().unwrap().iter().map(|error| error["line"].as_u64().unwrap()).collect::<Vec<_>>(), lines);
+        assert_eq!(
+            errors.as_array().unwrap().iter().map(|error| error["line"].as_u64().unwrap()).collect::<Vec<_>>(),
+            lines
+        );
     }
 }
 

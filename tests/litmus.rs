@@ -154,7 +154,8 @@ fn without_a_start_a_test_has_every_initial_state() {
 
 #[test]
 fn an_unfinished_search_is_no_pass() {
-    let model = "var n: nat rule Up { n = n + 1 } litmus safe { reachable n == 1000000000 } litmus unsafe { always n < 5 }";
+    let model =
+        "var n: nat rule Up { n = n + 1 } litmus safe { reachable n == 1000000000 } litmus unsafe { always n < 5 }";
     let workspace = Workspace::with_model(model);
     let result = workspace.run("litmus model.cxl --test safe --memory-limit 100K --json").exits(3).json();
     assert_eq!([&result["tests"][0]["passed"], &result["tests"][0]["verdict"]], [&json!(false), &json!("unknown")]);

@@ -32,7 +32,10 @@ fn names(list: &Value, field: &str) -> BTreeSet<String> {
 fn proves_the_papers_model_and_then_needs_no_solver() {
     let workspace = Workspace::new();
     let cold = workspace.run("matrix --json").exits(0).json();
-    assert_eq!((&cold["verdict"], &cold["conjuncts"], &cold["rule_instances"]), (&json!("proved"), &json!(53), &json!(136)));
+    assert_eq!(
+        (&cold["verdict"], &cold["conjuncts"], &cold["rule_instances"]),
+        (&json!("proved"), &json!(53), &json!(136))
+    );
     assert_eq!(cold["cells"], json!({ "total": 7208, "holds": 7208, "fails": 0, "unknown": 0, "cached": 0 }));
     assert_eq!(cold["blocked_rules"], json!(["ISDSnpInv", "ISDIData", "HostMBData"]));
     assert!(cold["schema"] == 1 && cold["z3"].is_string() && cold["cxlprove"].is_string());
@@ -45,7 +48,8 @@ fn proves_the_papers_model_and_then_needs_no_solver() {
 fn swmr_alone_fails_in_twelve_rule_instances_with_any_number_of_jobs() {
     let workspace = Workspace::new();
     for jobs in [1, 3] {
-        let result = workspace.run(&format!("matrix builtin:paper-rules --no-cache --json --jobs {jobs}")).exits(1).json();
+        let result =
+            workspace.run(&format!("matrix builtin:paper-rules --no-cache --json --jobs {jobs}")).exits(1).json();
         assert_eq!(result["cells"], json!({ "total": 136, "holds": 124, "fails": 12, "unknown": 0, "cached": 0 }));
         let rules = ["IMAGO", "IMDData", "ISAGO", "ISDData", "SMAGO", "SMDData"];
         assert_eq!(names(&result["failures"], "rule"), rules.map(String::from).into());
@@ -75,14 +79,19 @@ fails: Enter(1) breaks exclusive
 fn a_false_conjunct_comes_with_its_trace() {
     let workspace = Workspace::with_model(&format!("{LOCK}{HELPERS}invariant never_in = phase[2] != In"));
     let failure = &workspace.json("matrix model.cxl")["failures"][0];
-    assert_eq!((&failure["conjunct"], &failure["args"], &failure["diagnosis"]), (&json!("never_in"), &json!([2]), &json!("reachable")));
+    assert_eq!(
+        (&failure["conjunct"], &failure["args"], &failure["diagnosis"]),
+        (&json!("never_in"), &json!([2]), &json!("reachable"))
+    );
     assert_eq!(failure["trace"]["steps"].as_array().unwrap().len(), 2);
 }
 
 #[test]
 fn a_partial_run_never_says_proved() {
     let workspace = Workspace::with_model(&format!("{LOCK}{HELPERS}"));
-    for (flags, cells) in [("--rule Enter", 8), ("--conjunct held", 6), ("--rule Leave --conjunct alone", 2), ("--shard 1/1", 24)] {
+    for (flags, cells) in
+        [("--rule Enter", 8), ("--conjunct held", 6), ("--rule Leave --conjunct alone", 2), ("--shard 1/1", 24)]
+    {
         let result = workspace.run(&format!("matrix model.cxl {flags} --json")).exits(0).json();
         assert_eq!((&result["verdict"], &result["cells"]["total"]), (&json!("unknown"), &json!(cells)), "{flags}");
         assert!(!workspace.run(&format!("matrix model.cxl {flags}")).stdout.contains("proved"));
@@ -92,7 +101,8 @@ fn a_partial_run_never_says_proved() {
 
 #[test]
 fn initiation_and_safety_count_towards_the_verdict() {
-    let result = Workspace::with_model("var x: 0..3 init { x = any 0..3 } property small = x < 3").json("matrix model.cxl");
+    let result =
+        Workspace::with_model("var x: 0..3 init { x = any 0..3 } property small = x < 3").json("matrix model.cxl");
     assert_eq!((&result["verdict"], &result["initiation"]["fails"]), (&json!("failed"), &json!(1)));
     let faults = [
         ("var q: queue<bool, 1> rule R { q.push(true) }", "a push on a full queue"),
@@ -148,7 +158,12 @@ fn wrong_rules_are_caught() {
     for file in ["rules/paper-litmus.cxl", "invariants/paper.cxl"] {
         workspace.write(file, std::fs::read(repository(file)).unwrap());
     }
-    let mutants = [("line = S\n", "line = M\n"), ("line = I\n", "line = S\n"), ("line = MAD\n", "line = M\n"), ("h2d_req.pop()", "buffer = none")];
+    let mutants = [
+        ("line = S\n", "line = M\n"),
+        ("line = I\n", "line = S\n"),
+        ("line = MAD\n", "line = M\n"),
+        ("h2d_req.pop()", "buffer = none"),
+    ];
     for (right, wrong) in mutants {
         assert!(rules.contains(right), "{right}");
         workspace.write("rules/paper.cxl", rules.replacen(right, wrong, 1));
@@ -162,7 +177,8 @@ fn missing_conjuncts_are_caught() {
     let kept = workspace.run("minimize builtin:paper -o minimal.cxl --json").exits(0).json()["kept"].clone();
     workspace.run("matrix minimal.cxl").exits(0);
     for name in kept.as_array().unwrap().iter().skip(1).step_by(4) {
-        workspace.write("model.cxl", format!("use \"minimal.cxl\"\noverride invariant {} = true", name.as_str().unwrap()));
+        workspace
+            .write("model.cxl", format!("use \"minimal.cxl\"\noverride invariant {} = true", name.as_str().unwrap()));
         workspace.run("matrix model.cxl --show 0").exits(1);
     }
 }
@@ -173,7 +189,10 @@ fn why_gives_minimal_premises_and_true_dependents() {
     assert_eq!(workspace.json("why model.cxl exclusive")["relies_on"], json!(["alone"]));
     assert_eq!(workspace.json("why model.cxl exclusive Leave")["relies_on"], json!([]));
     let held = workspace.json("why model.cxl held");
-    assert_eq!((names(&held["relied_on_by"], "conjunct").contains("alone"), &held["relies_on"]), (true, &json!(["alone"])));
+    assert_eq!(
+        (names(&held["relied_on_by"], "conjunct").contains("alone"), &held["relies_on"]),
+        (true, &json!(["alone"]))
+    );
     assert_eq!(workspace.json("why model.cxl idle")["relied_on_by"], json!([]));
     Workspace::with_model(LOCK).run("why model.cxl exclusive").exits(1).says("Enter(1) breaks exclusive");
 }
@@ -182,12 +201,18 @@ fn why_gives_minimal_premises_and_true_dependents() {
 fn minimize_keeps_the_users_text_and_what_was_asked_for() {
     let workspace = Workspace::new();
     workspace.write("rules.cxl", LOCK);
-    workspace.write("helpers.cxl", format!("language 1\nuse \"rules.cxl\"\n{HELPERS}/// Dropped.\ninvariant spare = true\n"));
+    workspace.write(
+        "helpers.cxl",
+        format!("language 1\nuse \"rules.cxl\"\n{HELPERS}/// Dropped.\ninvariant spare = true\n"),
+    );
     workspace.write("top.cxl", "use \"helpers.cxl\"\noverride invariant idle = locked || phase[1] == Out\n");
     workspace.write("out/.keep", "");
     assert_eq!(workspace.json("minimize top.cxl -o out/small.cxl")["kept"], json!(["exclusive", "held", "alone"]));
     let text = workspace.read("out/small.cxl");
-    assert!(text.contains("use \"../rules.cxl\"") && text.contains("/// Nobody gets in") && !text.contains("Dropped"), "{text}");
+    assert!(
+        text.contains("use \"../rules.cxl\"") && text.contains("/// Nobody gets in") && !text.contains("Dropped"),
+        "{text}"
+    );
     assert_eq!(workspace.json("matrix out/small.cxl")["conjuncts"], 3);
     workspace.run("minimize top.cxl -o out/small.cxl").exits(2).says("--force");
     workspace.run("minimize top.cxl -o out/small.cxl --force --keep idle").exits(0);

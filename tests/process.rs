@@ -28,7 +28,12 @@ fn signal(workspace: &Workspace, child: &Child, name: &str) {
 fn a_stopped_run_keeps_what_it_finished() {
     for (name, code) in [("INT", Some(130)), ("KILL", None)] {
         let workspace = Workspace::with_model(PIGEONS);
-        let child = workspace.command(BINARY).args(["matrix", "model.cxl", "--timeout", "120"]).stdout(Stdio::piped()).spawn().unwrap();
+        let child = workspace
+            .command(BINARY)
+            .args(["matrix", "model.cxl", "--timeout", "120"])
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
         let saved = || workspace.json("matrix model.cxl --rule Easy --cache-dir copy")["cells"]["cached"] == 2;
         let is_saved = (0..600).any(|_| {
             std::thread::sleep(Duration::from_millis(100));
@@ -54,7 +59,13 @@ fn a_time_limit_reaches_into_the_solver() {
 fn a_closed_pipe_is_no_crash() {
     let workspace = Workspace::new();
     for (arguments, code) in [("matrix builtin:paper-rules --json", 1), ("completions bash", 0), ("--help", 0)] {
-        let mut child = workspace.command(BINARY).args(arguments.split(' ')).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = workspace
+            .command(BINARY)
+            .args(arguments.split(' '))
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         drop(child.stdout.take());
         let mut errors = String::new();
         child.stderr.take().unwrap().read_to_string(&mut errors).unwrap();
@@ -67,7 +78,9 @@ fn colour_and_progress_are_for_terminals() {
     let workspace = Workspace::new();
     let plain = workspace.run("matrix").exits(0);
     assert!(!plain.stdout.contains('\x1b') && plain.stderr.is_empty());
-    let forced = |no_colour| Run::of(workspace.command(BINARY).arg("check").env("CLICOLOR_FORCE", "1").env("NO_COLOR", no_colour));
+    let forced = |no_colour| {
+        Run::of(workspace.command(BINARY).arg("check").env("CLICOLOR_FORCE", "1").env("NO_COLOR", no_colour))
+    };
     assert!(forced("").stdout.contains('\x1b') && !forced("1").stdout.contains('\x1b'));
 }
 
@@ -76,9 +89,11 @@ fn every_help_has_an_example() {
     let workspace = Workspace::new();
     let help = workspace.run("--help").exits(0).says("Examples:").stdout;
     let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
-    let commands: Vec<_> = listed.filter(|line| !line.starts_with("   ")).filter_map(|line| line.split_whitespace().next()).collect();
+    let commands: Vec<_> =
+        listed.filter(|line| !line.starts_with("   ")).filter_map(|line| line.split_whitespace().next()).collect();
     assert!(commands.len() > 12, "{help}");
-    for command in commands.into_iter().filter(|command| *command != "help").chain(["import isabelle", "import murphi"]) {
+    for command in commands.into_iter().filter(|command| *command != "help").chain(["import isabelle", "import murphi"])
+    {
         workspace.run(&format!("{command} --help")).exits(0).says("Example").says(&format!("  cxlprove {command}"));
     }
     for shell in ["bash", "zsh", "fish"] {
@@ -101,7 +116,12 @@ fn errors_are_json_too() {
 fn watching_survives_errors_and_replaced_files() {
     let workspace = Workspace::with_model("use \"parts/rules.cxl\"\nproperty p = !a");
     workspace.write("parts/rules.cxl", "var a: bool var b: bool rule R { a = b }");
-    let mut child = workspace.command(BINARY).args(["matrix", "model.cxl", "--watch", "--json"]).stdout(Stdio::piped()).spawn().unwrap();
+    let mut child = workspace
+        .command(BINARY)
+        .args(["matrix", "model.cxl", "--watch", "--json"])
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
     let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
     let mut next = || serde_json::from_str::<Value>(&lines.next().unwrap().unwrap()).unwrap();
     let replace = |name: &str, text: &str| {

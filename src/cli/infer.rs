@@ -58,7 +58,10 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
 
 /// The output uses the model, so it cannot take the place of one of the model's files.
 fn refuse_own_input(design: &Design, output: &Path) -> Result<()> {
-    match output.canonicalize().is_ok_and(|output| design.texts().any(|(input, _)| input.canonicalize().is_ok_and(|input| input == output))) {
+    match output
+        .canonicalize()
+        .is_ok_and(|output| design.texts().any(|(input, _)| input.canonicalize().is_ok_and(|input| input == output)))
+    {
         true => Err(Error::Usage(format!("cannot write {}: it is a part of the model", output.display()))),
         false => Ok(()),
     }

@@ -10,8 +10,10 @@ use super::{cache, watch};
 use crate::budget::Budget;
 use crate::design::Design;
 use crate::error::{Error, Result};
+use crate::explore::Exploration;
 use crate::ground::Ground;
-use crate::matrix::{self, Failure, Matrix, Prepared, Selection, Shard, Verdict};
+use crate::infer;
+use crate::matrix::{self, Diagnosis, Failure, Matrix, Prepared, Selection, Shard, Verdict};
 use crate::model::Model;
 use crate::report::html::Page;
 use crate::report::matrix::{self as report, Detail};
@@ -205,5 +207,21 @@ pub fn details<'m>(
     let mut cases = cases.into_iter().flatten();
     let detail =
         |(failure, explanation)| Detail { failure, explanation, diagnosis: cases.next().flatten(), suggestion: None };
-    Ok(explained.into_iter().map(detail).collect())
+    let mut details = explained.into_iter().map(detail).collect_vec();
+    if let Some(found) = found.filter(|_| arguments.suggest) {
+        suggest(prepared, &found, &mut details, &budget)?;
+    }
+    Ok(details)
+}
+
+/// Gives each unreachable failure a conjunct that excludes it. Running out of budget only leaves some without one.
+fn suggest(prepared: &Prepared, found: &Exploration, details: &mut [Detail], budget: &Budget) -> Result<()> {
+    for detail in details.iter_mut().filter(|detail| matches!(detail.diagnosis, Some(Diagnosis::Unreachable))) {
+        let (reachable, state) = ((0..found.len()).map(|id| found.state(id)), &detail.failure.witness.initial);
+        match infer::suggest(prepared.model, &prepared.slice.slots, reachable, state, budget).map_err(Error::from) {
+            Err(Error::Stopped(_)) => break,
+            suggestion => detail.suggestion = suggestion?,
+        }
+    }
+    Ok(())
 }

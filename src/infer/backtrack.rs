@@ -53,7 +53,15 @@ impl<'a> Backtracker<'a> {
     pub fn new(terms: &'a Terms, variables: &[Variable], constraints: Vec<Constraint>) -> Self {
         let all = |&variable| if terms.is_small(variable) { terms.full_mask(variable) } else { 0 };
         let allowed = variables.iter().map(all).collect();
-        let mut search = Backtracker { terms, constraints, allowed, trail: Vec::new(), changed: u128::MAX, used: Vec::new(), effort: 0 };
+        let mut search = Backtracker {
+            terms,
+            constraints,
+            allowed,
+            trail: Vec::new(),
+            changed: u128::MAX,
+            used: Vec::new(),
+            effort: 0,
+        };
         // What follows from the constraints alone is kept for every question. A conflict among them is left to Z3.
         if search.propagate().is_err() {
             search.undo(0);
@@ -64,7 +72,8 @@ impl<'a> Backtracker<'a> {
     /// Whether the constraints and `question` can all hold.
     pub fn decide(&mut self, question: Bool) -> Outcome {
         let (kept, start) = (self.constraints.len(), self.trail.len());
-        self.constraints.extend(self.terms.factors(question).iter().map(|&term| Constraint::of(self.terms, term, None)));
+        self.constraints
+            .extend(self.terms.factors(question).iter().map(|&term| Constraint::of(self.terms, term, None)));
         (self.effort, self.changed, self.used) = (0, 0, Vec::new());
         let asked = (kept..self.constraints.len()).try_for_each(|position| self.enforce(self.constraints[position]));
         let outcome = match asked.and_then(|()| self.search(self.constraints.len())) {
@@ -85,7 +94,8 @@ impl<'a> Backtracker<'a> {
     /// Makes the first `open` constraints true, from the last to the first.
     fn search(&mut self, open: usize) -> Result<(), Failure> {
         self.propagate()?;
-        let Some(position) = (0..open).rfind(|&position| self.truth(self.constraints[position].term) != Some(true)) else {
+        let Some(position) = (0..open).rfind(|&position| self.truth(self.constraints[position].term) != Some(true))
+        else {
             return Ok(());
         };
         let (variable, mask) = self.open_literal(self.constraints[position].term).ok_or(Failure::GaveUp)?;
@@ -137,8 +147,12 @@ impl<'a> Backtracker<'a> {
     /// False if the term cannot hold.
     fn require(&mut self, term: Bool, cause: Constraint) -> bool {
         match self.terms.node(term) {
-            &BoolNode::Among(variable, mask) => self.narrow(variable, if term.is_negated() { !mask } else { mask }, Some(cause)),
-            BoolNode::And(operands) if !term.is_negated() => operands.iter().all(|&operand| self.require(operand, cause)),
+            &BoolNode::Among(variable, mask) => {
+                self.narrow(variable, if term.is_negated() { !mask } else { mask }, Some(cause))
+            }
+            BoolNode::And(operands) if !term.is_negated() => {
+                operands.iter().all(|&operand| self.require(operand, cause))
+            }
             BoolNode::And(operands) => {
                 let mut only_option = None;
                 for &operand in operands {

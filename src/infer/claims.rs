@@ -34,7 +34,14 @@ pub struct Claims<'s, 'a> {
 
 impl Claim {
     fn new(lemma: Option<Lemma>, premise: PremiseId, copies: Vec<Cube>, cases: &[Case]) -> Self {
-        Claim { lemma, premise, copies, cases: cases.iter().map(|&case| (case, None)).collect(), open: cases.len(), live: true }
+        Claim {
+            lemma,
+            premise,
+            copies,
+            cases: cases.iter().map(|&case| (case, None)).collect(),
+            open: cases.len(),
+            live: true,
+        }
     }
 }
 

@@ -45,7 +45,12 @@ fn readings(orbits: &Orbits, lemma: &Lemma) -> Vec<(Premises, Literal)> {
             let literals = all.iter().copied().filter(|&literal| literal != forbidden).collect_vec();
             let named = orbits.named(&[&literals[..], &[forbidden]].concat(), &lemma.quantified);
             // Of all the copies, those that name 1 first, then 2, and so on.
-            if named.iter().into_group_map_by(|(ty, _)| ty).values().all(|own| own.iter().zip(1..).all(|(a, b)| a.1 == b)) {
+            if named
+                .iter()
+                .into_group_map_by(|(ty, _)| ty)
+                .values()
+                .all(|own| own.iter().zip(1..).all(|(a, b)| a.1 == b))
+            {
                 found.push((Premises { literals, named, quantified: lemma.quantified.clone() }, forbidden));
             }
         }
@@ -80,10 +85,14 @@ impl Implication {
         let speaker = Speaker::new(model, &self.premises.quantified, &self.premises.named);
         let stem = self.name(model, &speaker);
         let numbered = (2..).map(|number| format!("{stem}_{number}"));
-        let name = [stem.clone()].into_iter().chain(numbered).find(|name| taken.insert(name.clone())).unwrap_or_default();
+        let name =
+            [stem.clone()].into_iter().chain(numbered).find(|name| taken.insert(name.clone())).unwrap_or_default();
         let conjunction = |literals: &[Literal], negated, opening: &str| {
             let joints = [opening].into_iter().chain(std::iter::repeat("&& "));
-            joints.zip(literals).map(|(joint, &literal)| format!("{joint}{}", speaker.condition(literal, negated))).collect_vec()
+            joints
+                .zip(literals)
+                .map(|(joint, &literal)| format!("{joint}{}", speaker.condition(literal, negated)))
+                .collect_vec()
         };
         let premises = conjunction(&self.premises.literals, false, "");
         let conclusions = conjunction(&self.forbidden, true, if premises.is_empty() { "" } else { "==> " });

@@ -63,7 +63,11 @@ impl Literal {
     /// Holds for just this value of the slot.
     pub fn exactly(model: &Model, slot: SlotId, value: i64) -> Literal {
         let domain = model.slots[slot].domain;
-        if is_small(domain) { Literal::Among(slot, 1 << (value - domain.low)) } else { Literal::Within(slot, value, value) }
+        if is_small(domain) {
+            Literal::Among(slot, 1 << (value - domain.low))
+        } else {
+            Literal::Within(slot, value, value)
+        }
     }
 
     /// The slots that it reads, which may be the same one twice.
@@ -124,8 +128,20 @@ impl Literal {
     pub fn share(self, model: &Model) -> f64 {
         match self {
             Literal::Among(slot, mask) => f64::from(mask.count_ones()) / model.slots[slot].domain.size() as f64,
-            Literal::Within(_, low, high) => if low == high { 0.01 } else { 0.3 },
-            Literal::Compare(_, _, outcomes) => if outcomes == EQUAL { 0.5 } else { 0.7 },
+            Literal::Within(_, low, high) => {
+                if low == high {
+                    0.01
+                } else {
+                    0.3
+                }
+            }
+            Literal::Compare(_, _, outcomes) => {
+                if outcomes == EQUAL {
+                    0.5
+                } else {
+                    0.7
+                }
+            }
         }
     }
 
@@ -145,7 +161,9 @@ impl Literal {
     pub fn confines(self, model: &Model, slot: SlotId, tags: &Tags) -> bool {
         match (self, tags) {
             _ if self.slots() != [slot, slot] => false,
-            (Literal::Among(_, mask), _) => bits(mask).all(|bit| tags.contains(model.slots[slot].domain.low + bit as i64)),
+            (Literal::Among(_, mask), _) => {
+                bits(mask).all(|bit| tags.contains(model.slots[slot].domain.low + bit as i64))
+            }
             (Literal::Within(_, low, high), Tags::Range(range)) => range.includes(Domain { low, high }),
             (Literal::Within(_, low, high), _) => (low..=high).all(|value| tags.contains(value)),
             (Literal::Compare(..), _) => false,
@@ -182,8 +200,10 @@ impl Cube {
 
     fn shows_present(&self, model: &Model, slot: SlotId) -> bool {
         model.slots[slot].parent.as_ref().is_none_or(|(parent, tags)| {
-            let always = is_small(model.slots[*parent].domain) && model.slots[*parent].domain.values().all(|v| tags.contains(v));
-            (always && self.shows_present(model, *parent)) || self.0.iter().any(|literal| literal.confines(model, *parent, tags))
+            let always =
+                is_small(model.slots[*parent].domain) && model.slots[*parent].domain.values().all(|v| tags.contains(v));
+            (always && self.shows_present(model, *parent))
+                || self.0.iter().any(|literal| literal.confines(model, *parent, tags))
         })
     }
 

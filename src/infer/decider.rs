@@ -34,7 +34,13 @@ pub struct Decider {
 impl Decider {
     /// `finite` is as for [`Solver::new`].
     pub fn new(terms: &Terms, finite: bool, budget: &Budget) -> Self {
-        Decider { premises: Vec::new(), solver: None, finite, budget: budget.clone(), variables: terms.variables().collect() }
+        Decider {
+            premises: Vec::new(),
+            solver: None,
+            finite,
+            budget: budget.clone(),
+            variables: terms.variables().collect(),
+        }
     }
 
     pub fn premise(&mut self, terms: &Terms, term: Bool) -> PremiseId {

@@ -47,7 +47,9 @@ impl Guide<'_, '_> {
                 if let Some(v) = std::env::var("POINT").ok().filter(|_| self.complete && !lemmas.is_empty()) {
                     let point = super::lift::point(orbits.model, &claims.system.slice.slots, &step.state);
                     let other = excluding(self.samples, orbits, &point, &symmetric, budget)?;
-                    if v == "1" || other[0].cube.literals().len() < lemmas[0].cube.literals().len() { lemmas = other; }
+                    if v == "1" || other[0].cube.literals().len() < lemmas[0].cube.literals().len() {
+                        lemmas = other;
+                    }
                 }
                 lemmas.truncate(std::env::var("ALL").map_or(1, |n| n.parse().unwrap()));
                 if !lemmas.is_empty() {
@@ -57,7 +59,8 @@ impl Guide<'_, '_> {
                     return Ok(Ending::GoalIsFalse);
                 }
                 let too_many = || Stop::GaveUp("a lemma would name too many index values".into());
-                let state = orbits.can_quantify(&cube, &symmetric).then(|| self.samples.find(orbits, &cube, &symmetric));
+                let state =
+                    orbits.can_quantify(&cube, &symmetric).then(|| self.samples.find(orbits, &cube, &symmetric));
                 let next = claims.system.successor(&Move { state: state.flatten().ok_or_else(too_many)?, ..step })?;
                 self.learn_state(claims, &next);
             }

@@ -24,7 +24,13 @@ pub enum Finding {
 }
 
 /// `guesses` are lemmas to start from, which may be false.
-pub fn solve(orbits: &Orbits, guesses: Vec<Lemma>, method: Method, budget: &Budget, progress: &Progress) -> Result<Finding> {
+pub fn solve(
+    orbits: &Orbits,
+    guesses: Vec<Lemma>,
+    method: Method,
+    budget: &Budget,
+    progress: &Progress,
+) -> Result<Finding> {
     let mut system = System::new(orbits, budget)?;
     if let Some(start) = system.bad_start()? {
         return system.replay(&start, std::iter::empty()).map(Finding::Violated);
@@ -74,12 +80,24 @@ impl<'a> Instance<'a> {
         let refutations_left = if method == Method::Auto { MOST_REFUTATIONS } else { usize::MAX };
         let mut guide = Guide { samples: &mut self.samples, complete: exploration.is_complete(), refutations_left };
         self.guesses.drain(..).try_for_each(|guess| guide.offer(&mut claims, guess))?;
-        if std::env::var_os("TRACE").is_some() { eprintln!("explored {} {:?}", exploration.len(), self.progress.started.elapsed()); }
-        let ending = guide.strengthen(&mut claims, &|lemmas| self.progress.update(|coverage| coverage.lemmas = lemmas))?;
-        if std::env::var_os("TRACE").is_some() { eprintln!("learnt {} samples {} {:?}", claims.lemmas().count(), self.samples.count, self.progress.started.elapsed()); }
+        if std::env::var_os("TRACE").is_some() {
+            eprintln!("explored {} {:?}", exploration.len(), self.progress.started.elapsed());
+        }
+        let ending =
+            guide.strengthen(&mut claims, &|lemmas| self.progress.update(|coverage| coverage.lemmas = lemmas))?;
+        if std::env::var_os("TRACE").is_some() {
+            eprintln!(
+                "learnt {} samples {} {:?}",
+                claims.lemmas().count(),
+                self.samples.count,
+                self.progress.started.elapsed()
+            );
+        }
         if let guided::Ending::Inductive = ending {
             let r = pruned(&mut claims).map(Some);
-            if std::env::var_os("TRACE").is_some() { eprintln!("pruned {} {:?}", claims.lemmas().count(), self.progress.started.elapsed()); }
+            if std::env::var_os("TRACE").is_some() {
+                eprintln!("pruned {} {:?}", claims.lemmas().count(), self.progress.started.elapsed());
+            }
             return r;
         } else if method == Method::Auto {
             self.guesses = claims.lemmas().map(|(_, lemma)| lemma.clone()).collect();
@@ -93,12 +111,15 @@ impl<'a> Instance<'a> {
 
     fn by_pdr(&mut self) -> Result<Finding> {
         self.progress.update(|coverage| coverage.method = Method::Pdr);
-        let report = |depth, lemmas| self.progress.update(|coverage| (coverage.depth, coverage.lemmas) = (depth, lemmas));
+        let report =
+            |depth, lemmas| self.progress.update(|coverage| (coverage.depth, coverage.lemmas) = (depth, lemmas));
         let lemmas = match Pdr::new(&mut self.system, &self.samples).run(&self.guesses, &report)? {
             pdr::Ending::Inductive(lemmas) => lemmas,
             pdr::Ending::Violated(found) => return Ok(Finding::Violated(found)),
         };
-        if std::env::var_os("TRACE").is_some() { eprintln!("pdr {} {:?}", lemmas.len(), self.progress.started.elapsed()); }
+        if std::env::var_os("TRACE").is_some() {
+            eprintln!("pdr {} {:?}", lemmas.len(), self.progress.started.elapsed());
+        }
         let mut claims = Claims::new(&mut self.system);
         lemmas.into_iter().for_each(|lemma| claims.add(lemma));
         while let Some(id) = claims.next_unproved() {

@@ -44,7 +44,8 @@ fn with_comparisons(model: &Model, cube: &Cube, state: &[i64]) -> Cube {
         _ => model.slots[slot].ty,
     };
     let is_data = |&slot: &SlotId| {
-        content(slot) == innermost(types, content(slot)) && matches!(types[content(slot)], Type::Int(_) | Type::Index { .. })
+        content(slot) == innermost(types, content(slot))
+            && matches!(types[content(slot)], Type::Int(_) | Type::Index { .. })
     };
     let data = cube.literals().iter().map(|literal| literal.slots()[0]).filter(is_data).collect_vec();
     let comparisons = data.iter().array_combinations().filter_map(|[&a, &b]| match outcome(state[a], state[b]) {

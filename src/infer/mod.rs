@@ -82,7 +82,9 @@ impl Refutation {
     /// The name of the helper that is false, unless it is a property or a safety check that fails.
     pub fn helper(&self) -> Option<&str> {
         let Violation::Conjunct(id) = self.counterexample.violation else { return None };
-        Some(&self.model.conjuncts[id]).filter(|found| found.role == Role::Invariant).map(|found| &found.header.name[..])
+        Some(&self.model.conjuncts[id])
+            .filter(|found| found.role == Role::Invariant)
+            .map(|found| &found.header.name[..])
     }
 }
 

@@ -53,9 +53,8 @@ impl<'a> Orbits<'a> {
             };
             slot.path.iter().enumerate().filter_map(index).collect()
         };
-        let always_small = |ty: TypeId| {
-            model.slots.iter().all(|slot| is_small(slot.domain) || innermost(&model.types, slot.ty) != ty)
-        };
+        let always_small =
+            |ty: TypeId| model.slots.iter().all(|slot| is_small(slot.domain) || innermost(&model.types, slot.ty) != ty);
         let types = model.types.ids().filter(|&ty| matches!(model.types[ty], Type::Index { .. }) && always_small(ty));
         Orbits { model, indices: model.slots.iter().enumerate().map(indices_of).collect(), types: types.collect() }
     }
@@ -100,7 +99,9 @@ impl<'a> Orbits<'a> {
         let (named, mut all) = (self.named(cube.literals(), types), vec![Renaming::default()]);
         for ty in named.iter().map(|(ty, _)| *ty).sorted().dedup() {
             let values = self.model.types.domain(ty).values();
-            let completed = |first: Vec<i64>| first.iter().copied().chain(values.clone().filter(|v| !first.contains(v))).collect_vec();
+            let completed = |first: Vec<i64>| {
+                first.iter().copied().chain(values.clone().filter(|v| !first.contains(v))).collect_vec()
+            };
             let own = named.iter().filter(|(of, _)| *of == ty).map(|(_, value)| *value).collect_vec();
             let (count, from) = (own.len(), completed(own));
             let choices = from.iter().copied().permutations(count).map(completed);
@@ -129,7 +130,9 @@ impl<'a> Orbits<'a> {
             Literal::Within(slot, low, high) => Literal::Within(self.slot(renaming, slot), low, high),
             Literal::Compare(a, b, outcomes) => match (self.slot(renaming, a), self.slot(renaming, b)) {
                 (a, b) if a < b => Literal::Compare(a, b, outcomes),
-                (a, b) => Literal::Compare(b, a, (outcomes & EQUAL) | (outcomes & LESS) << 2 | (outcomes & GREATER) >> 2),
+                (a, b) => {
+                    Literal::Compare(b, a, (outcomes & EQUAL) | (outcomes & LESS) << 2 | (outcomes & GREATER) >> 2)
+                }
             },
         }
     }
@@ -162,7 +165,8 @@ impl<'a> Orbits<'a> {
                 Literal::Among(_, mask) if is_small(grown) => {
                     // A new value is treated like the last one that the lemma does not name.
                     let stand_in = domain.values().rfind(|&value| !named.contains(&(smaller.stored(a), value)));
-                    let old_value = |value| if domain.contains(value) { Some(value) } else { stand_in.filter(|v| *v >= 1) };
+                    let old_value =
+                        |value| if domain.contains(value) { Some(value) } else { stand_in.filter(|v| *v >= 1) };
                     let allowed = |value| old_value(value).is_some_and(|value| mask >> (value - domain.low) & 1 == 1);
                     Some(Literal::Among(slot, mask_of(grown, allowed)))
                 }

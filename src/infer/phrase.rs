@@ -18,7 +18,8 @@ impl<'a> Speaker<'a> {
     pub fn new(model: &'a Model, quantified: &'a [TypeId], named: &[Named]) -> Self {
         let mut variables: Vec<(Named, String)> = Vec::new();
         for &(ty, value) in named {
-            let initial = model.types.name(ty).chars().find(char::is_ascii_alphabetic).unwrap_or('i').to_ascii_lowercase();
+            let initial =
+                model.types.name(ty).chars().find(char::is_ascii_alphabetic).unwrap_or('i').to_ascii_lowercase();
             let letters = [initial, 'o', 'p', 'q'].into_iter().map(String::from);
             let is_free = |name: &String| !is_declared(model, name) && variables.iter().all(|(_, used)| used != name);
             let name = letters.chain((1..).map(|number| format!("{initial}{number}"))).find(is_free);
@@ -50,7 +51,8 @@ impl<'a> Speaker<'a> {
         let slot = &self.model.slots[slot];
         let name = self.model.path_name(slot.var, &slot.path, |ty, value| self.value(ty, value));
         // The head of a stream is written as an option, although it is always there.
-        let is_wrapped = slot.path.last() == Some(&PathPart::Head) && !matches!(self.model.types[slot.ty], Type::Enum { .. });
+        let is_wrapped =
+            slot.path.last() == Some(&PathPart::Head) && !matches!(self.model.types[slot.ty], Type::Enum { .. });
         if is_wrapped { name + "!" } else { name }
     }
 
@@ -89,13 +91,18 @@ impl<'a> Speaker<'a> {
 
     fn among(&self, slot: SlotId, mask: u64) -> String {
         let (types, place, (values, allowed)) = (&self.model.types, self.place(slot), self.listed(slot, mask));
-        let (ty, domain, path) = (self.model.slots[slot].ty, self.model.slots[slot].domain, &self.model.slots[slot].path);
-        let (not, names) = (if allowed { "" } else { "!" }, values.iter().map(|&value| self.value(ty, value)).collect_vec());
-        let run = Domain { low: domain.low + i64::from(mask.trailing_zeros()), high: domain.low + i64::from(mask.ilog2()) };
+        let (ty, domain, path) =
+            (self.model.slots[slot].ty, self.model.slots[slot].domain, &self.model.slots[slot].path);
+        let (not, names) =
+            (if allowed { "" } else { "!" }, values.iter().map(|&value| self.value(ty, value)).collect_vec());
+        let run =
+            Domain { low: domain.low + i64::from(mask.trailing_zeros()), high: domain.low + i64::from(mask.ilog2()) };
         let is_none = is_option(self.model, ty) && values == [domain.low];
         match (&types[ty], &names[..]) {
             (Type::Bool, _) => format!("{}{place}", if mask == 1 { "!" } else { "" }),
-            (Type::Int(_), [_, _, ..]) if run.size() == u64::from(mask.count_ones()) => self.within(&place, ty, run, false),
+            (Type::Int(_), [_, _, ..]) if run.size() == u64::from(mask.count_ones()) => {
+                self.within(&place, ty, run, false)
+            }
             _ if is_none && path.last() == Some(&PathPart::Entry(0)) => {
                 format!("{not}{}.empty", place.trim_end_matches(".head"))
             }
@@ -121,11 +128,15 @@ impl<'a> Speaker<'a> {
             }
             Type::Option(content) => {
                 let is_none = |truth| format!("{place} {} none", if truth { "==" } else { "!=" });
-                let (takes_none, rest) = (range.contains(all.low) != negated, Domain { low: range.low.max(all.low + 1), ..range });
+                let (takes_none, rest) =
+                    (range.contains(all.low) != negated, Domain { low: range.low.max(all.low + 1), ..range });
                 match () {
                     _ if rest.low > rest.high || rest == self.model.types.domain(content) => is_none(takes_none),
                     _ => {
-                        let (inner, joint) = (self.within(&format!("{place}!"), content, rest, negated), if takes_none { "||" } else { "&&" });
+                        let (inner, joint) = (
+                            self.within(&format!("{place}!"), content, rest, negated),
+                            if takes_none { "||" } else { "&&" },
+                        );
                         format!("({} {joint} {inner})", is_none(takes_none))
                     }
                 }
@@ -141,10 +152,16 @@ impl<'a> Speaker<'a> {
     pub fn subject(&self, slot: SlotId) -> String {
         let own = &self.model.slots[slot];
         let field = |slot: &'a crate::model::Slot| {
-            slot.path.iter().rev().find_map(|part| if let PathPart::Field(name) = part { Some(name.as_str()) } else { None })
+            slot.path
+                .iter()
+                .rev()
+                .find_map(|part| if let PathPart::Field(name) = part { Some(name.as_str()) } else { None })
         };
-        let indices = own.path.iter().filter_map(|part| if let PathPart::Element(ty, v) = *part { Some((ty, v)) } else { None });
-        let is_other = indices.clone().any(|(ty, value)| self.variables.iter().find(|((of, _), _)| *of == ty).is_some_and(|((_, first), _)| *first != value));
+        let indices =
+            own.path.iter().filter_map(|part| if let PathPart::Element(ty, v) = *part { Some((ty, v)) } else { None });
+        let is_other = indices.clone().any(|(ty, value)| {
+            self.variables.iter().find(|((of, _), _)| *of == ty).is_some_and(|((_, first), _)| *first != value)
+        });
         let is_ambiguous = self.model.slots.iter().any(|slot| slot.var != own.var && field(slot) == field(own));
         let whole = match (&own.parent, field(own)) {
             (Some((parent, _)), Some(name)) if field(&self.model.slots[*parent]) != Some(name) => {
@@ -163,10 +180,18 @@ impl<'a> Speaker<'a> {
         let (values, allowed) = match literal {
             Literal::Among(_, mask) => self.listed(slot, self.signed(slot, mask, negated)),
             Literal::Within(..) => return subject,
-            Literal::Compare(_, b, outcomes) => return format!("{subject}_{}_{}", comparison(outcomes, negated).1, self.subject(b)),
+            Literal::Compare(_, b, outcomes) => {
+                return format!("{subject}_{}_{}", comparison(outcomes, negated).1, self.subject(b));
+            }
         };
         match (&self.model.types[innermost(&self.model.types, ty)], &values[..]) {
-            (_, &[value]) if value == low && is_option(self.model, ty) => if allowed { format!("no_{subject}") } else { subject },
+            (_, &[value]) if value == low && is_option(self.model, ty) => {
+                if allowed {
+                    format!("no_{subject}")
+                } else {
+                    subject
+                }
+            }
             (Type::Bool, &[value]) if (value == 0) == allowed => format!("not_{subject}"),
             (Type::Enum { .. }, [_] | [_, _]) => {
                 let name = |&value: &i64| self.value(ty, value).replace('(', "_").replace(')', "");
@@ -198,7 +223,9 @@ fn needs_pattern(model: &Model, ty: TypeId, tags: &[i64]) -> bool {
     match &model.types[innermost(&model.types, ty)] {
         Type::Enum { variants, .. } => {
             let mut variants = tags.iter().filter_map(|&tag| variants.get(usize::try_from(tag).ok()?));
-            variants.any(|variant| !variant.fields.is_empty() || model.vars.iter().any(|var| var.header.name == variant.name))
+            variants.any(|variant| {
+                !variant.fields.is_empty() || model.vars.iter().any(|var| var.header.name == variant.name)
+            })
         }
         inner => matches!(inner, Type::Option(_)),
     }
@@ -206,6 +233,7 @@ fn needs_pattern(model: &Model, ty: TypeId, tags: &[i64]) -> bool {
 
 /// Whether a bound variable of this name could hide something that a conjunct says.
 fn is_declared(model: &Model, name: &str) -> bool {
-    let is_variant = |ty| matches!(&model.types[ty], Type::Enum { variants, .. } if variants.iter().any(|v| v.name == name));
+    let is_variant =
+        |ty| matches!(&model.types[ty], Type::Enum { variants, .. } if variants.iter().any(|v| v.name == name));
     model.vars.iter().any(|var| var.header.name == name) || model.types.ids().any(is_variant)
 }

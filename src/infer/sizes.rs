@@ -76,9 +76,12 @@ impl Learner<'_> {
             }
         };
         let added = declarations(&orbits, &lemmas);
-        let invariant = Invariant { text: added.join("\n"), added: added.len(), conjuncts: model.conjuncts.len() + added.len() };
+        let invariant =
+            Invariant { text: added.join("\n"), added: added.len(), conjuncts: model.conjuncts.len() + added.len() };
         self.learnt = Some((model, lemmas));
-        if std::env::var_os("TRACE").is_some_and(|v| v == "2") { eprintln!("{}", invariant.text); }
+        if std::env::var_os("TRACE").is_some_and(|v| v == "2") {
+            eprintln!("{}", invariant.text);
+        }
         match self.confirms(&invariant.text) {
             Ok(confirmed) => Ok(confirmed.then_some(Verdict::Proved(invariant))),
             // Text about a small instance can be refused in another, as when it names one device.
@@ -99,10 +102,21 @@ impl Learner<'_> {
             (checked.verdict(), checked.stop().cloned())
         } else {
             let checked = parametric::prove(&design, self.open, self.budget)?;
-            if std::env::var_os("TRACE").is_some() { checked.failures().for_each(|(o, f)| eprintln!("{:?} {:?} {:?}", o.rule.map(|r| &f.model.rules[r].header.name), o.conjunct.map(|c| &f.model.conjuncts[c].header.name), f.sizes)); }
+            if std::env::var_os("TRACE").is_some() {
+                checked.failures().for_each(|(o, f)| {
+                    eprintln!(
+                        "{:?} {:?} {:?}",
+                        o.rule.map(|r| &f.model.rules[r].header.name),
+                        o.conjunct.map(|c| &f.model.conjuncts[c].header.name),
+                        f.sizes
+                    )
+                });
+            }
             (checked.verdict(), checked.stop())
         };
-        if std::env::var_os("TRACE").is_some() { eprintln!("checked {verdict:?} {stop:?} {:?}", self.progress.started.elapsed()); }
+        if std::env::var_os("TRACE").is_some() {
+            eprintln!("checked {verdict:?} {stop:?} {:?}", self.progress.started.elapsed());
+        }
         match stop {
             Some(stop) if verdict == matrix::Verdict::Unknown => Err(stop.into()),
             _ => Ok(verdict == matrix::Verdict::Proved),

@@ -72,7 +72,20 @@ impl<'a> System<'a> {
         let mut decider = Decider::new(terms, slice.is_finite(), budget);
         let both = [terms.and(ground.conjuncts.iter().copied()), terms.or(starts.iter().map(|start| start.term))];
         let [wanted, initial] = both.map(|term| decider.premise(terms, term));
-        Ok(System { model, orbits, budget, ground, slice, symmetric, wanted, initial, mishaps, starts, through, decider })
+        Ok(System {
+            model,
+            orbits,
+            budget,
+            ground,
+            slice,
+            symmetric,
+            wanted,
+            initial,
+            mishaps,
+            starts,
+            through,
+            decider,
+        })
     }
 
     pub fn terms(&mut self) -> &mut Terms {
@@ -87,10 +100,12 @@ impl<'a> System<'a> {
     pub fn entrances(&mut self, cube: &Cube) -> Vec<Case> {
         let terms = &mut self.ground.terms;
         let inside = cube.term(terms);
-        cases(self.ground.rules.iter().zip(&mut self.through).map(|(rule, through)| match through.bool(terms, inside) {
-            after if after == inside || after == Bool::FALSE => Bool::FALSE,
-            after => terms.and([rule.fires, after, !inside]),
-        }))
+        cases(self.ground.rules.iter().zip(&mut self.through).map(
+            |(rule, through)| match through.bool(terms, inside) {
+                after if after == inside || after == Bool::FALSE => Bool::FALSE,
+                after => terms.and([rule.fires, after, !inside]),
+            },
+        ))
     }
 
     /// One of the cases that can happen where the premises hold. `refuted` is as for [`Decider::witness`].
@@ -183,10 +198,12 @@ fn mishaps(ground: &mut Ground, through: &mut [Rewriter], budget: &Budget) -> Re
     let mut found = Vec::new();
     for part in parts {
         budget.check()?;
-        found.extend(cases(ground.rules.iter().zip(&mut *through).map(|(rule, through)| match through.bool(terms, part) {
-            after if after == part || after == Bool::TRUE => Bool::FALSE,
-            after => terms.and([rule.fires, !after]),
-        })));
+        found.extend(cases(ground.rules.iter().zip(&mut *through).map(
+            |(rule, through)| match through.bool(terms, part) {
+                after if after == part || after == Bool::TRUE => Bool::FALSE,
+                after => terms.and([rule.fires, !after]),
+            },
+        )));
     }
     found.extend(cases(ground.rules.iter().map(|rule| rule.faults)));
     Ok(found)

@@ -53,7 +53,8 @@ fn every_cell_agrees_with_brute_force() {
         let text = random::RandomModel::new(seed).to_string();
         let model = Design::default().with_text("random", &text).unwrap().model().unwrap();
         let matrix = prove(&model, &Budget::default()).unwrap();
-        let columns = matrix.rules.iter().zip(&matrix.safety).map(|(cells, safety)| cells.cells().chain(safety.cells()));
+        let columns =
+            matrix.rules.iter().zip(&matrix.safety).map(|(cells, safety)| cells.cells().chain(safety.cells()));
         let holds = columns.map(|cells| cells.map(|cell| matches!(cell, Cell::Holds(_))).collect_vec()).collect_vec();
         assert_eq!(holds, by_brute_force(&model), "{text}");
         verdicts.borrow_mut().extend(holds.concat());

@@ -87,7 +87,8 @@ impl Answer<'_> {
 
     /// The invariant file. `model` is what its `use` names, and `flags` are those that its proof needs.
     pub fn file(&self, invariant: &Invariant, model: &str, flags: &[String]) -> String {
-        let mut header = "// An inductive invariant, found by `cxlprove infer`. `cxlprove matrix` checks it.\n".to_owned();
+        let mut header =
+            "// An inductive invariant, found by `cxlprove infer`. `cxlprove matrix` checks it.\n".to_owned();
         if !flags.is_empty() {
             header += &format!("// It was proved with: {}\n", printable(&flags.join(" ")).replace('\n', " "));
         }
