@@ -50,7 +50,7 @@ fn a_page_replaces_an_earlier_page_and_nothing_else() {
 #[test]
 fn pages_work_in_a_browser() {
     let Some(mut browser) = Browser::launch() else { return };
-    for part in [the_heat_map, a_large_matrix, stepping_through_a_trace, the_list_of_tests] {
+    for part in [the_heat_map, a_large_matrix, large_counterexamples, stepping_through_a_trace, the_list_of_tests] {
         part(&mut browser);
         browser.assert_quiet();
     }
@@ -121,6 +121,22 @@ fn a_large_matrix(browser: &mut Browser) {
     browser.type_text("rule130");
     assert_eq!(browser.text("#cell h2"), "fails conjunct_795 × Rule130");
     assert!(browser.text("#cell table").contains("flag[4]\tfalse\ttrue"));
+}
+
+/// Sixty counterexamples of 3,000 values each, which do not all fit.
+fn large_counterexamples(browser: &mut Browser) {
+    let mut model = "var padding: [0..2999]bool var x: 0..60 rule Jump { x = any 0..60 }
+        initially x == 0 && padded() invariant padding_is_set = padded() fn padded(): bool = forall i: 0..2999. padding[i]\n"
+        .to_owned();
+    (1..=60).for_each(|n| writeln!(model, "invariant not_{n} = x != {n}").unwrap());
+    let workspace = Workspace::with_model(&model);
+    workspace.run("matrix model.cxl --no-cache --show 0 --html page.html").exits(1);
+    assert!(workspace.read("page.html").len() < 1_700_000);
+    browser.open(&workspace.path("page.html"));
+    assert!(browser.text("#cell table").contains("x\t0\t1"));
+    browser.press("/");
+    browser.type_text("not_60");
+    assert!(browser.text("#cell").contains("run again with --rule Jump --conjunct not_60"));
 }
 
 fn stepping_through_a_trace(browser: &mut Browser) {

@@ -65,9 +65,9 @@ fn arrows_go_from_the_step_that_sends_to_the_step_that_takes() {
 ";
     workspace.run("explore model.cxl --chart --svg chart.svg").exits(1).says(chart);
     let arrows = [
-        "Ping(2) in there: sent in step 1, not taken",
         "Ping(1) in there: sent in step 1, taken in step 2",
         "Pong(1) in back: sent in step 2, taken in step 3",
+        "Ping(2) in there: sent in step 1, not taken",
     ];
     assert_eq!(texts(&workspace.read("chart.svg"), "<title"), arrows);
 }

@@ -37,6 +37,12 @@ fn word(verdict: Verdict) -> (&'static str, Tone, fn(&'static str) -> String) {
     }
 }
 
+/// `54 states, 1 stuck`
+fn size(outcome: &Outcome) -> String {
+    let stuck = (outcome.stuck_ends > 0).then(|| format!(", {} stuck", grouped(outcome.stuck_ends)));
+    counted(outcome.states, "state") + &stuck.unwrap_or_default()
+}
+
 impl<'a> Results<'a> {
     pub fn new(model: &'a Model, tests: &'a [(&'a Litmus, Outcome)]) -> Self {
         // Relaxations do not change who does what, so the tests can share their lanes.
@@ -48,7 +54,7 @@ impl<'a> Results<'a> {
         let mut text = String::new();
         for (test, outcome) in self.tests {
             let (word, _, style) = word(outcome.verdict());
-            text += &format!("{} {}: {}\n", style(word), bold(&test.header.name), counted(outcome.states, "state"));
+            text += &format!("{} {}: {}\n", style(word), bold(&test.header.name), size(outcome));
             for item in self.items(test, outcome) {
                 text += &format!("  {}\n", item.text);
                 let table =
@@ -63,7 +69,7 @@ impl<'a> Results<'a> {
     pub fn page(&self) -> Page {
         Page::new(&self.summary()).entries(self.tests.iter().map(|(test, outcome)| {
             let (word, tone, _) = word(outcome.verdict());
-            let about = format!("{}. {}", counted(outcome.states, "state"), test.header.doc.replace('\n', " "));
+            let about = format!("{}. {}", size(outcome), test.header.doc.replace('\n', " "));
             let entry = Entry::new(&test.header.name, tone, word).note(about);
             self.items(test, outcome).into_iter().fold(entry, |entry, item| match item.trace {
                 Some(trace) => entry.trace_in(self.model, &self.lanes, &item.text, trace),
@@ -78,7 +84,9 @@ impl<'a> Results<'a> {
             let (word, _, style) = word(verdict);
             (count > 0).then(|| format!("{} {}", grouped(count), style(word)))
         });
-        format!("{}: {}\n", counted(self.tests.len(), "litmus test"), counts.format(", "))
+        let stuck = self.tests.iter().filter(|(_, outcome)| outcome.stuck_ends > 0).count();
+        let stuck = if stuck > 0 { format!("; {} can get stuck", grouped(stuck)) } else { String::new() };
+        format!("{}: {}{stuck}\n", counted(self.tests.len(), "litmus test"), counts.format(", "))
     }
 
     fn items<'o>(&self, test: &Litmus, outcome: &'o Outcome) -> Vec<Item<'o>> {

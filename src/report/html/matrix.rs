@@ -123,10 +123,12 @@ fn counterexamples(
         let is_first = rows.insert(failure.conjunct) | columns.insert(failure.instance);
         (!details.contains_key(&place(failure)), !is_first)
     });
+    // A run that has been stopped has only a moment left.
+    let explained = if matrix.stop().is_some() { details.len() } else { MOST_EXPLAINED.max(details.len()) };
     let mut unexplained: FxHashMap<*const Trace, usize> = FxHashMap::default();
     let numbered = failures.enumerate().map(|(rank, failure)| {
         let witness = || witness_json(model, components, failure.witness);
-        if rank >= MOST_EXPLAINED {
+        if rank >= explained {
             let number =
                 unexplained.entry(failure.witness).or_insert_with(|| evidence.add(witness(), COUNTEREXAMPLE_BYTES));
             return (place(&failure), *number);

@@ -14,7 +14,7 @@ const TOP: i64 = 58;
 const LABEL_HEIGHT: i64 = 18;
 const LEAST_GAP: i64 = 110;
 /// Lanes with arrows between them spread out over at least this much.
-const SPREAD: i64 = 560;
+const SPREAD: i64 = 660;
 /// How far a message from a lane to itself swings out.
 const LOOP: i64 = 46;
 /// The places to try for a label, in hundredths of the way along its arrow.
@@ -160,9 +160,9 @@ impl Chart {
         render(include_str!("chart.svg"), &picture)
     }
 
-    /// Messages that would share an arrow, as the first of them and a label for all.
+    /// Messages that would share an arrow, as the first of them and a label for all. They come in the order taken.
     fn bundles(&self) -> Vec<(&Message, String)> {
-        let course = |message: &&Message| (message.sent, message.from, message.to, message.taken);
+        let course = |message: &&Message| (message.taken.unwrap_or(usize::MAX), message.sent, message.from, message.to);
         let sorted = self.messages.iter().sorted_by_key(course).collect_vec();
         let bundles = sorted.chunk_by(|a, b| course(a) == course(b));
         bundles.map(|bundle| (bundle[0], bundle.iter().map(|message| &message.label).join(" + "))).collect()
