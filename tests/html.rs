@@ -78,7 +78,7 @@ fn the_heat_map(browser: &mut Browser) {
         json!(["grid", "solid"])
     );
     assert_eq!(browser.text("#cell h2"), "fails low × Jump");
-    assert!(browser.text("#cell table").contains("x\t1\t3"));
+    assert!(browser.text("#cell table").contains("x\t1 → 3"));
     assert_eq!(browser.text("#cell").matches(HOSTILE).count(), 3);
     browser.press("n");
     assert_eq!(browser.text("#cell h2"), "fails (safety checks) × Check");
@@ -120,7 +120,7 @@ fn a_large_matrix(browser: &mut Browser) {
     browser.press("Tab");
     browser.type_text("rule130");
     assert_eq!(browser.text("#cell h2"), "fails conjunct_795 × Rule130");
-    assert!(browser.text("#cell table").contains("flag[4]\tfalse\ttrue"));
+    assert!(browser.text("#cell table").contains("flag[4]\tfalse → true"));
 }
 
 /// Sixty counterexamples of 3,000 values each, which do not all fit.
@@ -133,7 +133,7 @@ fn large_counterexamples(browser: &mut Browser) {
     workspace.run("matrix model.cxl --no-cache --show 0 --html page.html").exits(1);
     assert!(workspace.read("page.html").len() < 1_700_000);
     browser.open(&workspace.path("page.html"));
-    assert!(browser.text("#cell table").contains("x\t0\t1"));
+    assert!(browser.text("#cell table").contains("x\t0 → 1"));
     browser.press("/");
     browser.type_text("not_60");
     assert!(browser.text("#cell").contains("run again with --rule Jump --conjunct not_60"));

@@ -31,29 +31,27 @@ function proofParts([assumesGoal, gaps], row, column, select) {
   return [paragraph(sentence), element("div", { className: "premises" }, ...buttons)];
 }
 
-function stateTable(ids, { before, after }, hasStep) {
-  const headings = hasStep ? ["", "before", "after"] : ["", "value"];
+function stateTable(ids, { before, after }) {
   const rows = ids.map((id) => {
     const [name, byDefault] = matrix.components[id];
-    const changed = hasStep ? [element("td", { className: id in after ? "changed" : "" }, after[id] ?? "")] : [];
-    return element("tr", {}, element("th", {}, name), element("td", {}, before[id] ?? byDefault), ...changed);
+    const change = id in after ? [" ", element("span", { className: "changed" }, `→ ${after[id]}`)] : [];
+    return element("tr", {}, element("th", {}, name), element("td", {}, before[id] ?? byDefault, ...change));
   });
-  const head = element("thead", {}, element("tr", {}, ...headings.map((text) => element("th", {}, text))));
-  return element("table", {}, head, element("tbody", {}, ...rows));
+  return element("table", {}, element("tbody", {}, ...rows));
 }
 
 function counterexampleParts(witness, column) {
   const { matters, after, fault, account } = witness;
-  const [all, hasStep] = [[...matrix.components.keys()], column > 0 && !fault];
+  const all = [...matrix.components.keys()];
   const comesFirst = (id) => !matters || matters.includes(id) || id in after;
   const rest = all.filter((id) => !comesFirst(id));
-  const origin = column > 0 ? "The state before the step meets every conjunct. It need not be reachable." : "An initial state:";
+  const origin = column > 0 ? "A state that meets every conjunct but need not be reachable, and what the step changes:" : "An initial state:";
   return [
     element("h3", {}, "Counterexample"),
     ...(fault ? [paragraph(element("b", {}, fault))] : []),
     paragraph(origin),
-    stateTable(all.filter(comesFirst), witness, hasStep),
-    ...(rest.length ? [element("details", {}, element("summary", {}, "The rest of the state"), stateTable(rest, witness, false))] : []),
+    stateTable(all.filter(comesFirst), witness),
+    ...(rest.length ? [element("details", {}, element("summary", {}, "The rest of the state"), stateTable(rest, witness))] : []),
     ...(account ? [element("h3", {}, "Diagnosis"), element("pre", {}, account)] : []),
   ];
 }

@@ -47,13 +47,20 @@ function moveTo(down, across) {
   repaint();
 }
 
+/** As `moveTo`, for a cell that may be far away: if it has to scroll, it puts the cell in the middle. */
+function jumpTo(down, across) {
+  const scrolled = grid.scrollTop;
+  moveTo(down, across);
+  if (grid.scrollTop !== scrolled) grid.scrollTop = down * view.cellHeight - (grid.clientHeight - view.top) / 2;
+}
+
 /** Moves to a cell, and drops the filters if they hide it. */
 function select(row, column) {
   if (!view.rows.includes(row)) {
     [conjunctSearch.value, failuresOnly.checked] = ["", false];
     filter();
   }
-  moveTo(view.rows.indexOf(row), view.columns.indexOf(column));
+  jumpTo(view.rows.indexOf(row), view.columns.indexOf(column));
   grid.focus();
 }
 
@@ -64,7 +71,7 @@ function seekTrouble(direction, skip = 1) {
   for (let distance = skip; distance < count; distance++) {
     const at = (view.cursor.down * width + view.cursor.across + direction * distance + count) % count;
     const [down, across] = [Math.floor(at / width), at % width];
-    if (isTrouble(view.rows[down], view.columns[across])) return moveTo(down, across);
+    if (isTrouble(view.rows[down], view.columns[across])) return jumpTo(down, across);
   }
 }
 
