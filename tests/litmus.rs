@@ -128,6 +128,13 @@ fn conditions_on_values_do_not_change_the_count() {
 }
 
 #[test]
+fn end_states_are_listed_by_what_the_test_reads_of_them() {
+    let (workspace, test) = run("[A]", "ends coin == 1");
+    assert_eq!([&test["states"], &test["finished"]], [3, 3]);
+    workspace.run("litmus model.cxl").says("  ends in coin = 0\n  ends in coin = 1\n  ends in coin = 2\n");
+}
+
+#[test]
 fn a_path_finds_its_free_choices_and_says_where_it_fails() {
     assert_failures("[A, A]", "path { Send, Take, Send => coin == 2, Take => coin == 0 }", &[]);
     run("[A]", "path { Send, Take => taken == 2 }")

@@ -8,7 +8,7 @@ pub use conditions::Conditions;
 
 use crate::budget::{Budget, Stop};
 use crate::error::{Error, Result};
-use crate::model::{ConjunctId, Litmus, Model};
+use crate::model::{ConjunctId, Litmus, Model, SlotId};
 use crate::source::{Span, unknown_name};
 use crate::trace::{Trace, Violation};
 
@@ -51,7 +51,7 @@ pub struct Finding {
 pub struct End {
     /// A stream or a queue is not empty.
     pub is_stuck: bool,
-    /// It fails nothing that the test says about end states.
+    /// It fails none of the test's conditions.
     pub is_expected: bool,
     pub trace: Trace,
 }
@@ -60,6 +60,8 @@ pub struct End {
 pub struct Outcome {
     /// Over the control state and what is left of each program.
     pub states: usize,
+    /// The slots that the test's conditions on end states read. They tell end states apart, though they are not counted.
+    pub examined: Vec<SlotId>,
     pub finished_ends: usize,
     pub stuck_ends: usize,
     /// The nearest of the end states.

@@ -1,7 +1,7 @@
 //! Holds every reachable state against a test.
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 use super::conditions::Judgement;
 use super::{Conditions, End, Failure, Litmus, Outcome};
@@ -9,8 +9,8 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::eval::Interpreter;
 use crate::explore::{Exploration, Query, StateId, explore_slice};
-use crate::ground::{Ground, Slice};
-use crate::model::{ConjunctId, Model, SlotId, Tags};
+use crate::ground::{Ground, Reach, Slice};
+use crate::model::{ConjunctId, Expectation, Model, SlotId, Tags};
 use crate::trace::Violation;
 
 /// The most end states that get a trace, of the finished and of the stuck.
@@ -21,18 +21,16 @@ const POLL: usize = 1 << 14;
 pub fn check(model: &Model, test: &Litmus, budget: &Budget, outcome: &mut Outcome) -> Result<()> {
     let conditions = Conditions::new(model, test);
     let mut ground = Ground::new(model, budget)?;
-    let (counted, observed) = slices(&conditions, model, test, &mut ground, budget)?;
+    let Slices { counted, observed, examined } = slices(&conditions, model, test, &mut ground, budget)?;
+    outcome.examined = examined;
     let query = Query { exhaustive: true, ..Query::default() };
     let found = explore_slice(model, &ground, &observed, &query, budget)?;
     outcome.stopped = found.stopped.clone();
     if let Some(fault) = found.counterexample()? {
         outcome.fail(Failure::Safety(fault.violation), Some(fault.trace));
     }
-    let mut survey = Survey::new(&found, test, &counted.slots, outcome);
-    let scanned = survey.scan(&conditions, budget);
-    survey.report_ends()?;
     outcome.states = found.len();
-    scanned?;
+    Survey::new(&found, test, &counted.slots, outcome).scan(&conditions, budget)?;
     if counted.slots != observed.slots {
         let control = explore_slice(model, &ground, &counted, &query, budget)?;
         outcome.states = control.len();
@@ -44,24 +42,37 @@ pub fn check(model: &Model, test: &Litmus, budget: &Budget, outcome: &mut Outcom
     Ok(())
 }
 
-/// The state that is counted, and that with whatever else the test's conditions read.
+struct Slices {
+    counted: Slice,
+    /// `counted`, with whatever else the test's conditions depend on.
+    observed: Slice,
+    /// See [`Outcome::examined`].
+    examined: Vec<SlotId>,
+}
+
 fn slices(
     conditions: &Conditions,
     model: &Model,
     test: &Litmus,
     ground: &mut Ground,
     budget: &Budget,
-) -> Result<(Slice, Slice)> {
+) -> Result<Slices> {
     let mut roots = model.goals(false).into_iter().map(|goal| ground.conjuncts[goal]).collect_vec();
     for &head in &conditions.heads {
         roots.push(Ground::slot_among(&mut ground.terms, model, head, &Tags::one_of([model.slots[head].domain.low])));
     }
     let counted = Slice::new(model, ground, roots.clone());
     roots.extend(test.violates.iter().map(|&conjunct| ground.conjuncts[conjunct]));
+    let mut examined = Reach::default();
     for expectation in &test.expectations {
-        roots.push(ground.condition(model, &expectation.condition, &[], &[], budget)?);
+        let condition = ground.condition(model, &expectation.condition, &[], &[], budget)?;
+        if !matches!(expectation.when, Expectation::Always | Expectation::Reachable) {
+            examined.bool(&ground.terms, condition);
+        }
+        roots.push(condition);
     }
-    Ok((counted, Slice::new(model, ground, roots)))
+    let examined = examined.variables.iter().map(|variable| variable.index()).collect();
+    Ok(Slices { counted, observed: Slice::new(model, ground, roots), examined })
 }
 
 struct Survey<'a> {
@@ -73,15 +84,15 @@ struct Survey<'a> {
     unviolated: Vec<ConjunctId>,
     /// For each expectation, whether some state has met or broken it.
     is_settled: Vec<bool>,
-    /// By their counted slots: a state, whether it is stuck and whether it is expected.
-    ends: FxHashMap<Vec<i64>, (StateId, bool, bool)>,
+    /// The end states so far, by their counted and their examined slots.
+    ends: FxHashSet<Vec<i64>>,
 }
 
 impl<'a> Survey<'a> {
     fn new(found: &'a Exploration, test: &'a Litmus, counted: &'a [SlotId], outcome: &'a mut Outcome) -> Self {
         let unviolated = found.model().goals(false).into_iter().chain(test.violates.iter().copied()).unique().collect();
         let is_settled = vec![false; test.expectations.len()];
-        Survey { found, test, counted, outcome, unviolated, is_settled, ends: FxHashMap::default() }
+        Survey { found, test, counted, outcome, unviolated, is_settled, ends: FxHashSet::default() }
     }
 
     /// States come nearest first, so the first one to show something has a shortest trace.
@@ -97,11 +108,7 @@ impl<'a> Survey<'a> {
             let judgement = conditions.judge(&state, is_end)?;
             self.note(id, &judgement)?;
             if is_end {
-                let end = (id, judgement.is_stuck, judgement.failures.is_empty());
-                let known = self.ends.entry(self.counted.iter().map(|&slot| state[slot]).collect()).or_insert(end);
-                if known.2 && !end.2 {
-                    *known = end;
-                }
+                self.note_end(id, &state, &judgement)?;
             }
         }
         if self.found.is_complete() && self.found.len() > 0 {
@@ -136,20 +143,24 @@ impl<'a> Survey<'a> {
         Ok(())
     }
 
+    fn note_end(&mut self, id: StateId, state: &[i64], judgement: &Judgement) -> Result<()> {
+        if !self.ends.insert(self.counted.iter().chain(&self.outcome.examined).map(|&slot| state[slot]).collect()) {
+            return Ok(());
+        }
+        let is_stuck = judgement.is_stuck;
+        let count = if is_stuck { &mut self.outcome.stuck_ends } else { &mut self.outcome.finished_ends };
+        *count += 1;
+        if *count <= MOST_ENDS {
+            let is_expected = judgement.failures.is_empty();
+            self.outcome.ends.push(End { is_stuck, is_expected, trace: self.found.trace_to(id)? });
+        }
+        Ok(())
+    }
+
     /// What the test expects of some state, and no state has.
     fn report_absences(&mut self) {
         let unmet = self.is_settled.iter().positions(|is_settled| !is_settled).map(Failure::Unmet);
         let upheld = self.unviolated.iter().filter(|conjunct| self.test.violates.contains(conjunct));
         unmet.chain(upheld.copied().map(Failure::NotViolated)).for_each(|failure| self.outcome.fail(failure, None));
-    }
-
-    fn report_ends(self) -> Result<()> {
-        let (stuck, finished): (Vec<_>, Vec<_>) =
-            self.ends.into_values().sorted().partition(|&(_, is_stuck, _)| is_stuck);
-        (self.outcome.finished_ends, self.outcome.stuck_ends) = (finished.len(), stuck.len());
-        for &(id, is_stuck, is_expected) in finished.iter().take(MOST_ENDS).chain(stuck.iter().take(MOST_ENDS)) {
-            self.outcome.ends.push(End { is_stuck, is_expected, trace: self.found.trace_to(id)? });
-        }
-        Ok(())
     }
 }

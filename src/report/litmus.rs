@@ -7,7 +7,7 @@ use super::html::{Entry, Page, Tone};
 use super::text::{bad, bold, caution, counted, good, grouped, printable};
 use super::trace::{self, Component, Lanes, components, quoted, state_json, violation_json, violation_text};
 use crate::litmus::{End, Failure, Outcome, Verdict};
-use crate::model::{Expectation, Litmus, Model, Type};
+use crate::model::{Expectation, Litmus, Model, SlotId, Type};
 use crate::trace::{Trace, Violation};
 
 /// The most kinds of end state that are listed for one test, and the most stuck runs that are printed.
@@ -112,20 +112,19 @@ impl<'a> Results<'a> {
 
     /// One for each kind of end state, since many differ only in what does not show.
     fn end_items<'o>(&self, outcome: &'o Outcome) -> Vec<Item<'o>> {
-        let kinds = outcome.ends.iter().map(|end| (self.end_text(end), end)).unique_by(|(text, _)| text.clone());
+        let kinds = outcome
+            .ends
+            .iter()
+            .map(|end| (self.end_text(end, &outcome.examined), end))
+            .unique_by(|(text, _)| text.clone());
         let (stuck, finished): (Vec<_>, Vec<_>) = kinds.partition(|(_, end)| end.is_stuck);
         let is_cut = stuck.len().max(finished.len()) > MOST_ENDS
             || outcome.ends.len() < outcome.finished_ends + outcome.stuck_ends;
-        let is_reported = |trace: &Trace| {
-            outcome
-                .findings
-                .iter()
-                .filter_map(|finding| finding.trace.as_ref())
-                .any(|it| it.last_state() == trace.last_state())
-        };
+        let reported = outcome.findings.iter().filter_map(|finding| finding.trace.as_ref()).map(Trace::last_state);
         let listed = [finished, stuck].into_iter().flat_map(|ends| ends.into_iter().take(MOST_ENDS).enumerate());
         let items = listed.map(|(position, (text, end))| {
-            let is_printed = end.is_stuck && position < MOST_STUCK_RUNS && !is_reported(&end.trace);
+            let is_printed =
+                end.is_stuck && position < MOST_STUCK_RUNS && !reported.clone().contains(&end.trace.last_state());
             Item { text, trace: Some(&end.trace), is_printed }
         });
         let remark = match (outcome.finished_ends, outcome.stuck_ends) {
@@ -139,15 +138,17 @@ impl<'a> Results<'a> {
         items.chain(remark.map(|text| Item { text, trace: None, is_printed: false })).collect()
     }
 
-    /// The state of each lane, or without those whatever has changed; and then the work that is left.
-    fn end_text(&self, end: &End) -> String {
+    /// The lanes' states and what the test examines, or else whatever has changed; and then the work that is left.
+    fn end_text(&self, end: &End, examined: &[SlotId]) -> String {
         let (model, state, all) = (self.model, end.trace.last_state(), components(self.model));
         let (queues, others): (Vec<_>, Vec<_>) =
             all.iter().partition(|it| matches!(model.types[it.ty], Type::Queue { .. }));
         let values = |components: Vec<&Component>| {
             components.iter().map(|it| format!("{} = {}", it.name, it.show(model, state))).join(", ")
         };
-        let mut telling = self.lanes.watched().collect_vec();
+        let slots = self.lanes.watched().map(|it| it.first_slot).chain(examined.iter().copied()).collect_vec();
+        let is_telling = |it: &&Component| slots.iter().any(|slot| it.slots(model).contains(slot));
+        let mut telling = others.iter().copied().filter(is_telling).collect_vec();
         if telling.is_empty() {
             telling = others.into_iter().filter(|it| it.differs(model, &end.trace.initial, state)).collect();
         }

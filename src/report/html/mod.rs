@@ -29,7 +29,6 @@ pub enum Tone {
     Good,
     Bad,
     Unsure,
-    Plain,
 }
 
 /// What was run, for the top of the page.

@@ -66,9 +66,9 @@ impl Lanes {
         Lanes { lanes: lanes.collect(), components, activities, lane_of }
     }
 
-    /// The components that stand for the lanes' states, in the order of their declarations.
+    /// The components that stand for the lanes' states.
     pub fn watched(&self) -> impl Iterator<Item = &Component> {
-        self.lanes.iter().filter_map(|lane| lane.watched).sorted().map(|id| &self.components[id])
+        self.lanes.iter().filter_map(|lane| lane.watched).map(|id| &self.components[id])
     }
 }
 
