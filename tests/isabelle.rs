@@ -122,7 +122,7 @@ fn an_edited_translation_is_not_overwritten() {
 fn known_values_follow_hol() {
     let model = imported("library", "--rules rules --invariant known --initial start").read("model.cxl");
     let rows: Vec<_> = model.lines().filter(|line| line.contains(" known_")).collect();
-    assert_eq!(rows.len(), 47);
+    assert_eq!(rows.len(), 49);
     assert!(rows.iter().all(|row| row.ends_with(" = true")), "{rows:#?}");
 }
 

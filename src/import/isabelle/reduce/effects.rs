@@ -11,9 +11,12 @@ use crate::import::isabelle::typing::Shape;
 /// What an effect or a write counts for against the evaluator's limit, since each becomes a line of output.
 const COST: usize = 50;
 
+/// Writes that happen at once.
+pub type Writes = Vec<(PlaceId, Write)>;
+
 /// Every term in it is about the state before the step.
 pub enum Effect {
-    Writes(Vec<(PlaceId, Write)>),
+    Writes(Writes),
     Branch(Term, Box<Effect>, Box<Effect>),
     Fail(Poison),
 }
@@ -41,7 +44,7 @@ impl Effect {
     }
 
     /// Collects the conditions of the effect and its writes.
-    pub fn gather<'e>(&'e mut self, conditions: &mut Vec<Term>, writes: &mut Vec<&'e mut Vec<(PlaceId, Write)>>) {
+    pub fn gather<'e>(&'e mut self, conditions: &mut Vec<Term>, writes: &mut Vec<&'e mut Writes>) {
         match self {
             Effect::Writes(own) => writes.push(own),
             Effect::Branch(condition, yes, no) => {

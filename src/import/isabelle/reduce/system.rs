@@ -7,7 +7,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::bounds::{self, Bounds};
-use super::effects::Write;
+use super::effects::{Write, Writes};
 use super::eval::Evaluator;
 use super::predicates::Conjunct;
 use super::rules::Rule;
@@ -138,7 +138,7 @@ fn evaluate(evaluator: &mut Evaluator, roots: &Roots, devices: usize) -> Fallibl
 
 impl System {
     /// All the conjuncts and conditions, and all the groups of writes.
-    fn parts(&mut self) -> (Vec<Term>, Vec<&mut Vec<(PlaceId, Write)>>) {
+    fn parts(&mut self) -> (Vec<Term>, Vec<&mut Writes>) {
         let mut conditions = self.conjuncts.iter().chain(&self.properties).map(|conjunct| conjunct.term).collect_vec();
         let mut writes = Vec::new();
         let instances = self.rules.iter_mut().flat_map(|rule| &mut rule.instances);

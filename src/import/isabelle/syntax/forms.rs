@@ -11,6 +11,9 @@ const LAMBDA: u32 = 3;
 /// Just above `=`, so that a pattern stops before it.
 const PATTERN: u32 = 51;
 
+/// Parses the rest of a form whose first token has the given index.
+type Form<P> = fn(&mut P, usize) -> Option<AstId>;
+
 impl Parser<'_> {
     /// A term that starts with a name, a number or a built-in delimiter, and its priority.
     pub(super) fn form(&mut self, least: u32) -> Option<(AstId, u32)> {
@@ -23,7 +26,7 @@ impl Parser<'_> {
             self.advance();
             return Some((self.node(start, Ast::Number(number)), MAX_PRIORITY));
         }
-        let (parse, priority): (fn(&mut Self, usize) -> Option<AstId>, u32) = match self.delimiter() {
+        let (parse, priority): (Form<Self>, u32) = match self.delimiter() {
             "_" => (|parser, start| Some(parser.node(start, Ast::Wildcard)), MAX_PRIORITY),
             "(" => (Self::bracketed, MAX_PRIORITY),
             "[" => (Self::list, MAX_PRIORITY),

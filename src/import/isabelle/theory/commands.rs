@@ -37,6 +37,12 @@ fn starts_command(token: &Token) -> bool {
 pub fn read_theory(file: FileId, text: &str) -> Theory {
     let mut tokens = Vec::new();
     let mut theory = Theory { fault: tokenize(file, text, &mut tokens).err(), ..Theory::default() };
+    // A word with a type after it is a name, even if it looks like a command.
+    for at in 1..tokens.len() {
+        if tokens[at].is("::") && starts_command(&tokens[at - 1]) {
+            tokens[at - 1].kind = Kind::Quoted;
+        }
+    }
     let header = tokens.iter().position(|token| token.is("theory"));
     let Some((header, begin)) = header.zip(tokens.iter().position(|token| token.is("begin"))).filter(|(a, b)| a < b)
     else {

@@ -222,7 +222,7 @@ impl Inference<'_, '_> {
                 self.numerals.push((numeral, span));
                 Ok((ExprKind::Number(*number), numeral))
             }
-            Ast::Apply(items) => self.application(items),
+            Ast::Apply(items) => self.juxtaposition(items, span),
             &Ast::Lambda(pattern, body) => {
                 let (parameter, result) = (self.program.types.fresh(), self.program.types.fresh());
                 let arms = vec![self.arm(&[(pattern, parameter)], body, result, false)?];
@@ -247,6 +247,33 @@ impl Inference<'_, '_> {
             Ast::Record(fields) => self.record(fields, span),
             Ast::Wildcard | Ast::Run(_) | Ast::Bracketed(_) => Err(fault(span, "expected a term")),
         }
+    }
+
+    fn juxtaposition(&mut self, items: &[AstId], span: Span) -> Fallible<(ExprKind, Type)> {
+        match items.iter().rposition(|&item| self.is_composition(item)) {
+            Some(at) if at > 0 && at + 1 < items.len() => self.composition(&items[..at], &items[at + 1..], span),
+            _ => self.application(items),
+        }
+    }
+
+    /// Whether this is `o`, the ASCII spelling of `∘`, and not a variable of that name.
+    fn is_composition(&self, id: AstId) -> bool {
+        matches!(self.tree.get(id), Ast::Name(name) if name == "o")
+            && self.locals.iter().all(|(local, _)| local != "o")
+            && matches!(self.constant_at(id), Ok(None))
+    }
+
+    fn composition(&mut self, outer: &[AstId], inner: &[AstId], span: Span) -> Fallible<(ExprKind, Type)> {
+        let (compose, mut rest) = self.constant(self.program.scope.builtin("comp"), span)?;
+        let mut operands = Vec::new();
+        for items in [outer, inner] {
+            let (kind, found) = self.nested(span, |inference| inference.juxtaposition(items, span))?;
+            let (parameter, result) = self.split_function(rest, span)?;
+            self.expect(found, parameter, span)?;
+            operands.push(Expr { kind, span });
+            rest = result;
+        }
+        Ok((ExprKind::Apply(Box::new(Expr { kind: compose, span }), operands), rest))
     }
 
     fn application(&mut self, items: &[AstId]) -> Fallible<(ExprKind, Type)> {

@@ -5,6 +5,7 @@ section ‹Facts of HOL about known values. Each must come out as true.›
 datatype colour = Red | Green | Blue
 datatype 'a tree = is_leaf: Leaf | Node (left: "'a tree") 'a "'a tree"
 record point = px :: int py :: int
+record call = method :: bool
 type_synonym 'a pair = "'a × 'a"
 
 primrec flatten :: "'a tree ⇒ 'a list" where
@@ -28,7 +29,7 @@ definition known :: "st ⇒ bool" where "known T = (
   (False ⟶ False ⟶ False) ∧ (True ∨ False ∧ False) ∧ (¬ False = True) ∧ (False ⟷ False ∧ True) ∧
   (~ False & True | False --> 1 ~= (2::nat)) ∧ (ALL c. EX d::colour. c ~= d) ∧ (%x. x <= (1::nat)) 1 ∧
   flatten (Node (Node Leaf Red Leaf) Green Leaf) = [Red, Green] ∧ is_leaf (left (Node Leaf Red Leaf)) ∧
-  is_even 4 ∧ ¬ is_odd 4 ∧ total [1, 2] = 3 ∧ swap (Red, Blue) = (Blue, Red) ∧ ⟨0⟩ = [0, 1] ∧ (Suc⇧2) 0 = 2 ∧
+  (Suc o max 1 o (λo. 2 * o)) 2 = 5 ∧ method ⦇method = True⦈ ∧ is_even 4 ∧ ¬ is_odd 4 ∧ total [1, 2] = 3 ∧ swap (Red, Blue) = (Blue, Red) ∧ ⟨0⟩ = [0, 1] ∧ (Suc⇧2) 0 = 2 ∧
   (let (a, b) = (1, 2); c = a + b in c) = (3::nat) ∧ (case Some Red of Some Blue ⇒ False | Some _ ⇒ True | None ⇒ False) ∧
   ⦇px = 1, py = 2⦈⦇px := 3, py := 4⦈ = ⦇point.px = 3, py = 4⦈ ∧ ((λ_. Red)(Green := Blue)) Green = Blue ∧
   [Red, Green][1 := Blue] ! 1 = Blue ∧ [2 * x. x ← [0..<3], x ≠ 1] = [0, 4] ∧ rev [Red, Green] = [Green, Red] ∧
