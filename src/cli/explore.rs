@@ -21,6 +21,9 @@ pub struct Arguments {
     /// Also fail on a state with no enabled rule, or from which a queue, a stream or a `progress` goal is stuck
     #[arg(long)]
     deadlock: bool,
+    /// Store one state for all that differ only by a permutation of an index type, once that is checked to be sound
+    #[arg(long, conflicts_with = "graph")]
+    symmetry: bool,
     /// Stop with exit code 3 rather than store more states
     #[arg(long, value_name = "N")]
     max_states: Option<usize>,
@@ -40,12 +43,13 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     let query = Query {
         goals: model.goals(arguments.invariants),
         deadlock: arguments.deadlock,
+        symmetry: arguments.symmetry,
         most_states: arguments.max_states,
         on_progress: (!status.is_hidden()).then_some(&show),
         ..Query::default()
     };
     let exploration = explore(&model, &query, &session.budget)?;
-    let verdict = exploration.verdict()?;
+    let verdict = exploration.verdict(&session.budget)?;
     status.finish_and_clear();
     if let Some(path) = &arguments.graph {
         session.write_file(path, session.document(report::explore::graph_json(&exploration)).to_string().as_bytes())?;

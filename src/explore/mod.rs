@@ -1,11 +1,14 @@
 //! Breadth-first search on the interpreter, with exact states and shortest traces.
 
+mod orbits;
 mod packing;
 mod paths;
 mod search;
 mod starts;
+mod starvation;
 mod store;
 mod system;
+mod targets;
 mod verdict;
 
 use std::ops::ControlFlow;
@@ -17,8 +20,11 @@ use crate::budget::{Budget, Stop};
 use crate::error::Result;
 use crate::ground::{Ground, Slice};
 use crate::model::{ConjunctId, Expr, Instance, InstanceId, Model, Rule, RuleId, State};
+use crate::symmetry::{Preserved, Symmetry};
 use store::Store;
 use system::{Cursor, System};
+pub use targets::Target;
+use targets::Targets;
 pub use verdict::{Failure, Verdict};
 
 /// States are numbered from 0 in the order found, so a later one is never nearer to a start.
@@ -33,8 +39,10 @@ pub struct Query<'a> {
     pub most_states: Option<usize>,
     /// Go on after a violation.
     pub exhaustive: bool,
-    /// A state with no enabled rule is a violation.
+    /// A state with no enabled rule is a violation, and so is one from which a [`Target`] cannot be reached.
     pub deadlock: bool,
+    /// Store one state of each class under the permutations that are found to map the model to itself.
+    pub symmetry: bool,
     /// Told the number of states and the depth, now and then.
     pub on_progress: Option<&'a (dyn Fn(usize, usize) + Sync)>,
 }
@@ -65,6 +73,9 @@ pub struct Exploration<'m> {
     deadlocks: Vec<u32>,
     fired: FixedBitSet,
     finding: Option<Finding>,
+    targets: Vec<Target>,
+    /// What the check for [`Query::symmetry`] found.
+    pub symmetry: Option<Symmetry>,
     /// The states before this one have been tested, and their moves counted.
     pub expanded: usize,
     /// The states before this one are initial.
@@ -83,10 +94,20 @@ pub fn explore<'m>(model: &'m Model, query: &Query, budget: &Budget) -> Result<E
     for condition in &query.observed {
         roots.push(ground.condition(model, condition, &[], &[], budget)?);
     }
-    explore_slice(model, &ground, &Slice::new(model, &ground, roots), query, budget)
+    let targets = if query.deadlock { Targets::of(model, &mut ground, budget)? } else { Targets::default() };
+    let slice = Slice::new(model, &ground, roots.iter().chain(&targets.roots).copied());
+    let goals = &roots[..query.goals.len()];
+    let preserved = Preserved { goals, progress: &targets.conditions, streams: &targets.streams };
+    let symmetry = query.symmetry.then(|| Symmetry::check(model, &mut ground, &slice, preserved, budget)).transpose()?;
+    let system = System::new(model, &ground, &slice, symmetry.as_ref().map_or(&[], |symmetry| &symmetry.types));
+    let mut exploration = Exploration { targets: targets.all, symmetry, ..Exploration::new(system, query) };
+    exploration.search(&ground, &slice.slots, query, budget)?;
+    exploration.fire_permuted_states(budget);
+    Ok(exploration)
 }
 
-/// [`explore`] for a caller with a slice of its own, whose roots must include the goals.
+/// [`explore`] for a caller with a slice of its own, whose roots must include the goals. It reduces by no symmetry
+/// and looks for no starvation.
 pub fn explore_slice<'m>(
     model: &'m Model,
     ground: &Ground,
@@ -94,7 +115,7 @@ pub fn explore_slice<'m>(
     query: &Query,
     budget: &Budget,
 ) -> Result<Exploration<'m>> {
-    let mut exploration = Exploration::new(System::new(model, ground, slice), query);
+    let mut exploration = Exploration::new(System::new(model, ground, slice, &[]), query);
     exploration.search(ground, &slice.slots, query, budget)?;
     Ok(exploration)
 }
@@ -117,6 +138,8 @@ impl<'m> Exploration<'m> {
             deadlocks: Vec::new(),
             fired: FixedBitSet::with_capacity(system.interpreter.model.rules.len()),
             finding: None,
+            targets: Vec::new(),
+            symmetry: None,
             expanded: 0,
             initial: 0,
             transitions: 0,

@@ -11,14 +11,14 @@ use rayon::prelude::*;
 use super::system::Cursor;
 use super::{Exploration, Finding, Origin, Query, StateId, starts};
 use crate::budget::{Budget, Stop};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::eval::Halt;
 use crate::ground::Ground;
 use crate::model::SlotId;
 
 /// States that one thread expands in one go. A state's parent is found again by expanding this many.
 pub const CHUNK: usize = 64;
-const BATCH: usize = 256 * CHUNK;
+pub const BATCH: usize = 256 * CHUNK;
 /// Moves between looks at the budget.
 const POLL: usize = 1 << 14;
 
@@ -51,7 +51,7 @@ impl Exploration<'_> {
             self.stopped = Some(stop);
         }
         match self.initial == 0 && self.finding.is_none() && self.stopped.is_none() {
-            true => Err(Error::Usage("the model has no initial state: its `initially` conditions never hold".into())),
+            true => Err(self.model().no_initial_state()),
             false => Ok(()),
         }
     }

@@ -7,12 +7,15 @@ use rayon::prelude::*;
 use super::packing::Packing;
 use crate::eval::{Halt, Interpreter, Memory, Odometer, Sieve};
 use crate::ground::{Ground, Slice};
-use crate::model::{ChoiceId, InstanceId, Model, SlotId, State};
+use crate::model::{ChoiceId, InstanceId, Model, SlotId, State, TypeId};
+use crate::symmetry::{Canonicalizer, Group};
 
 pub struct System<'m> {
     pub interpreter: Interpreter<'m>,
     pub packing: Packing,
     pub defaults: State,
+    /// The permutations that states are reduced by.
+    pub group: Option<Group<'m>>,
     sieve: Sieve,
     /// The choices that matter, for each rule instance and for each start.
     rule_choices: Vec<Vec<ChoiceId>>,
@@ -20,7 +23,7 @@ pub struct System<'m> {
 }
 
 impl<'m> System<'m> {
-    pub fn new(model: &'m Model, ground: &Ground, slice: &Slice) -> Self {
+    pub fn new(model: &'m Model, ground: &Ground, slice: &Slice, symmetric: &[TypeId]) -> Self {
         let interpreter = Interpreter::new(model);
         let instances = (0..model.instances.len()).into_par_iter().with_min_len(256);
         let guards: Vec<_> = instances.map(|instance| &interpreter.rule(instance).guard).collect();
@@ -28,17 +31,23 @@ impl<'m> System<'m> {
             sieve: Sieve::new(model, &guards),
             interpreter,
             packing: Packing::new(model, &slice.slots),
+            group: (!symmetric.is_empty()).then(|| Group::new(model, symmetric, &slice.slots)),
             defaults: model.default_state(),
             rule_choices: ground.rules.iter().map(|rule| slice.choices(rule)).collect(),
             start_choices: ground.starts.iter().map(|start| slice.choices(start)).collect(),
         }
     }
 
-    /// The form in which a state is stored.
-    pub fn key(&self, state: &[i64]) -> Vec<u64> {
+    pub fn packed(&self, state: &[i64]) -> Vec<u64> {
         let mut packed = vec![0; self.packing.words];
         self.packing.pack(state, &mut packed);
         packed
+    }
+
+    /// The form in which a state is stored.
+    pub fn key(&self, state: &[i64]) -> Vec<u64> {
+        let mut canonicalizer = self.group.as_ref().map(Canonicalizer::new);
+        self.packed(canonicalizer.as_mut().map_or(state, |canonicalizer| canonicalizer.canonical(state)))
     }
 }
 
@@ -50,6 +59,8 @@ pub struct Move<'a> {
     pub next: Result<&'a [u64], Halt>,
     /// The first slot of each stream that was popped.
     pub advanced: &'a [SlotId],
+    /// Under symmetry, how the next state was renamed.
+    pub ranks: &'a [u8],
 }
 
 /// One thread's place in a system: a current state, and room to work out its successors.
@@ -59,6 +70,7 @@ pub struct Cursor<'s> {
     current: Vec<u64>,
     next: Vec<u64>,
     candidates: Vec<InstanceId>,
+    canonicalizer: Option<Canonicalizer<'s>>,
     /// A choice that matters has had no end of values, so some moves were left out.
     pub missed_moves: bool,
 }
@@ -69,9 +81,9 @@ impl<'s> Cursor<'s> {
     }
 
     pub fn at(system: &'s System<'s>, state: &[i64]) -> Self {
-        let (mut current, memory) = (vec![0; system.packing.words], Memory::new(state));
-        system.packing.pack(state, &mut current);
-        Cursor { system, memory, next: current.clone(), current, candidates: Vec::new(), missed_moves: false }
+        let (current, memory) = (system.packed(state), Memory::new(state));
+        let (next, canonicalizer) = (current.clone(), system.group.as_ref().map(Canonicalizer::new));
+        Cursor { system, memory, current, next, candidates: Vec::new(), canonicalizer, missed_moves: false }
     }
 
     pub fn load(&mut self, store: &super::Store, id: super::StateId) {
@@ -82,7 +94,7 @@ impl<'s> Cursor<'s> {
     /// Visits the moves from the current state, in the order of the rule instances and then of their choices.
     #[inline]
     pub fn for_each_move<B>(&mut self, mut visit: impl FnMut(Move) -> ControlFlow<B>) -> ControlFlow<B> {
-        let Cursor { system, memory, current, next, candidates, missed_moves } = self;
+        let Cursor { system, memory, current, next, candidates, canonicalizer, missed_moves } = self;
         system.sieve.sift(memory.state(), candidates);
         let matters = std::cell::Cell::new(&[][..]);
         let mut odometer = Odometer::new(|choice| matters.get().binary_search(&choice).is_ok());
@@ -92,19 +104,22 @@ impl<'s> Cursor<'s> {
                 Ok(true) => matters.set(&system.rule_choices[instance][..]),
                 Ok(false) => continue,
                 Err(halt) => {
-                    visit(Move { instance, choices: &[], next: Err(halt), advanced: &[] })?;
+                    visit(Move { instance, choices: &[], next: Err(halt), advanced: &[], ranks: &[] })?;
                     continue;
                 }
             }
             loop {
                 let ran = program.execute(memory, &mut odometer);
-                if ran.is_ok() {
+                if let Some(canonicalizer) = canonicalizer.as_mut().filter(|_| ran.is_ok()) {
+                    system.packing.pack(canonicalizer.canonical(memory.state()), next);
+                } else if ran.is_ok() {
                     next.iter_mut().zip(current.iter()).for_each(|(next, current)| *next = *current);
                     memory.written().for_each(|slot| system.packing.set(next, slot, memory.state()[slot]));
                 }
                 *missed_moves |= odometer.incomplete;
                 let (choices, advanced) = (odometer.values(), memory.advanced());
-                let flow = visit(Move { instance, choices, next: ran.map(|()| &next[..]), advanced });
+                let ranks = canonicalizer.as_ref().map_or(&[][..], Canonicalizer::ranks);
+                let flow = visit(Move { instance, choices, next: ran.map(|()| &next[..]), advanced, ranks });
                 memory.undo();
                 flow?;
                 if !odometer.advance() {

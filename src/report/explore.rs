@@ -3,13 +3,15 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::text::{bad, caution, counted, good, grouped, some_of};
+use super::text::{bad, bold, caution, counted, good, grouped, some_of};
 use super::trace::{self, arguments_json, state_json, violation_json, violation_text};
-use crate::explore::{Exploration, Failure, Verdict};
+use crate::explore::{Exploration, Failure, Target, Verdict};
 use crate::model::Model;
+use crate::symmetry::{Asymmetry, MOST_VALUES, Symmetry};
 use crate::trace::Trace;
 
 const RULES_SHOWN: usize = 12;
+const TARGETS_SHOWN: usize = 3;
 
 fn never_fired<'m>(exploration: &Exploration<'m>) -> Vec<&'m str> {
     exploration.never_fired().into_iter().map(|rule| exploration.model().rules[rule].header.name.as_str()).collect()
@@ -19,13 +21,67 @@ pub fn failure_text(model: &Model, failure: &Failure) -> String {
     match failure {
         Failure::Safety(violation) => violation_text(model, *violation),
         Failure::Deadlock => "no rule is enabled".into(),
+        Failure::Starvation(lost) => some_of(lost.iter().map(|target| loss_text(model, target)), TARGETS_SHOWN),
     }
+}
+
+fn loss_text(model: &Model, target: &Target) -> String {
+    let outcome = match target {
+        Target::Declared(..) => "be met",
+        Target::Empty(_) => "become empty",
+        Target::Advance(_) => "advance",
+    };
+    format!("{} can never {outcome}", bold(target.subject(model)))
+}
+
+fn target_json(model: &Model, target: &Target) -> Value {
+    let kind = match target {
+        Target::Declared(..) => "progress",
+        Target::Empty(_) => "queue",
+        Target::Advance(_) => "stream",
+    };
+    json!({ "kind": kind, "name": target.subject(model) })
+}
+
+fn asymmetry_text(model: &Model, asymmetry: &Asymmetry) -> String {
+    match *asymmetry {
+        Asymmetry::TooLarge => format!("it has more than {MOST_VALUES} values"),
+        Asymmetry::Slot(slot) => format!("{} matters, and not all its counterparts do", model.slots[slot].name),
+        Asymmetry::Starts => "the initial states tell its values apart".into(),
+        Asymmetry::Goals => "the conjuncts under test tell its values apart".into(),
+        Asymmetry::Progress(id) => format!("progress {} tells its values apart", model.progress[id].header.name),
+        Asymmetry::Rule(instance) => {
+            let place = model.locate(model.rule_of(instance).header.span);
+            format!("no rule was found to mirror {} ({place})", model.instance_name(instance))
+        }
+    }
+}
+
+fn symmetry_lines(model: &Model, symmetry: &Symmetry) -> Vec<String> {
+    let reduced = match symmetry.types.iter().map(|&ty| model.types.name(ty)).join(", ") {
+        names if !names.is_empty() => Some(format!("counts are up to permutations of {names}")),
+        _ => symmetry.broken.is_empty().then(|| "no reduction: no state that matters depends on an index type".into()),
+    };
+    let broken = symmetry.broken.iter().map(|(ty, asymmetry)| {
+        format!("{} by {}: {}", caution("no reduction"), model.types.name(*ty), asymmetry_text(model, asymmetry))
+    });
+    reduced.into_iter().chain(broken).collect()
+}
+
+fn symmetry_json(model: &Model, symmetry: &Symmetry) -> Value {
+    let broken = symmetry.broken.iter();
+    let broken = broken.map(|(ty, why)| json!({ "index": model.types.name(*ty), "reason": asymmetry_text(model, why) }));
+    let reduced = symmetry.types.iter().map(|&ty| model.types.name(ty));
+    json!({ "reduced": reduced.collect_vec(), "not_reduced": broken.collect_vec() })
 }
 
 fn failure_json(model: &Model, failure: &Failure) -> Value {
     match failure {
         Failure::Safety(violation) => violation_json(model, *violation),
         Failure::Deadlock => json!({ "kind": "deadlock" }),
+        Failure::Starvation(lost) => {
+            json!({ "kind": "progress", "lost": lost.iter().map(|target| target_json(model, target)).collect_vec() })
+        }
     }
 }
 
@@ -48,6 +104,7 @@ pub fn text(exploration: &Exploration, verdict: &Verdict, show: impl FnOnce(&Tra
             vec![format!("{}: {failure} after {steps}\n", bad("violated")), show(trace), format!("searched {coverage}")]
         }
     };
+    lines.extend(exploration.symmetry.iter().flat_map(|symmetry| symmetry_lines(model, symmetry)));
     let (deadlocks, never_fired) = (exploration.deadlocks().len(), never_fired(exploration));
     if deadlocks > 0 && verdict.trace().is_none() {
         lines.push(format!("{} with no enabled rule; --deadlock shows the nearest", counted(deadlocks, "state")));
@@ -74,6 +131,7 @@ pub fn json(exploration: &Exploration, verdict: &Verdict) -> Value {
         "depth": exploration.depth,
         "deadlocks": exploration.deadlocks().len(),
         "never_fired": never_fired(exploration),
+        "symmetry": exploration.symmetry.as_ref().map(|symmetry| symmetry_json(model, symmetry)),
         "violation": violation,
         "trace": verdict.trace().map(|found| trace::json(model, found)),
     })

@@ -1,0 +1,99 @@
+//! What must stay possible in a protocol that starves nobody.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use crate::budget::{Budget, Stop};
+use crate::ground::{Bool, Ground};
+use crate::model::{Model, PathPart, SlotId, Tags};
+use crate::symmetry::{Choices, Permutation, Placement};
+
+/// Something that can be reached from every reachable state.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Target {
+    /// One of [`Model::progress`] is met for these arguments.
+    Declared(usize, Vec<i64>),
+    /// The queue that starts at this slot is empty.
+    Empty(SlotId),
+    /// The stream that starts at this slot is popped.
+    Advance(SlotId),
+}
+
+/// The targets of a model, with the terms that slicing and the symmetry check need.
+#[derive(Default)]
+pub struct Targets {
+    pub all: Vec<Target>,
+    pub roots: Vec<Bool>,
+    pub conditions: Vec<FxHashMap<Vec<i64>, Bool>>,
+    pub streams: Vec<SlotId>,
+}
+
+/// The path to the stream that a slot is in.
+fn stream_of(model: &Model, slot: SlotId) -> Option<&[PathPart]> {
+    let path = &model.slots[slot].path;
+    path.iter().position(|part| *part == PathPart::Head).map(|head| &path[..head])
+}
+
+impl Targets {
+    pub fn of(model: &Model, ground: &mut Ground, budget: &Budget) -> Result<Targets, Stop> {
+        let mut targets = Targets::default();
+        for (id, progress) in model.progress.iter().enumerate() {
+            let mut conditions = FxHashMap::default();
+            for arguments in model.argument_lists(&progress.parameters) {
+                let met = ground.condition(model, &progress.condition, &progress.parameters.locals, &arguments, budget)?;
+                targets.add(Target::Declared(id, arguments.clone()), [met]);
+                conditions.insert(arguments, met);
+            }
+            targets.conditions.push(conditions);
+        }
+        // A queue inside a message or an option is data, and a ghost's queue is a record: neither has to drain.
+        let slots = model.slots.iter().enumerate().filter(|(_, slot)| !model.vars[slot.var].ghost);
+        for (id, slot) in slots.clone() {
+            if slot.path.last() == Some(&PathPart::Entry(0)) && slot.parent.is_none() && stream_of(model, id).is_none() {
+                let empty = Ground::slot_among(&mut ground.terms, model, id, &Tags::one_of([slot.domain.low]));
+                targets.add(Target::Empty(id), [empty]);
+            }
+        }
+        let streams = slots.filter_map(|(id, slot)| Some((id, (slot.var, stream_of(model, id)?))));
+        targets.streams = streams.dedup_by(|a, b| a.1 == b.1).map(|(id, _)| id).collect();
+        let choices = Choices::of(model);
+        for stream in targets.streams.clone() {
+            let pops = ground.rules.iter().map(|rule| choices.advances(&mut ground.terms, rule, stream));
+            targets.add(Target::Advance(stream), pops);
+        }
+        Ok(targets)
+    }
+
+    fn add(&mut self, target: Target, roots: impl IntoIterator<Item = Bool>) {
+        self.all.push(target);
+        self.roots.extend(roots);
+    }
+}
+
+impl Target {
+    pub(super) fn permuted(self, model: &Model, placements: &[Placement], permutation: &Permutation) -> Target {
+        match self {
+            Target::Declared(id, arguments) => {
+                Target::Declared(id, permutation.arguments(model, &model.progress[id].parameters, &arguments))
+            }
+            Target::Empty(slot) => Target::Empty(permutation.slot(slot, &placements[slot])),
+            Target::Advance(slot) => Target::Advance(permutation.slot(slot, &placements[slot])),
+        }
+    }
+
+    /// The declaration with its arguments, or the queue or the stream.
+    pub fn subject(&self, model: &Model) -> String {
+        let (slot, path) = match *self {
+            Target::Declared(id, ref arguments) => {
+                let progress = &model.progress[id];
+                let types = progress.parameters.locals.iter().map(|&local| model.locals[local].ty);
+                let shown = types.zip(arguments).map(|(ty, &value)| model.types.tag_name(ty, value)).join(", ");
+                let name = &progress.header.name;
+                return if shown.is_empty() { name.clone() } else { format!("{name}({shown})") };
+            }
+            Target::Empty(slot) => (slot, model.slots[slot].path.split_last().map(|(_, queue)| queue)),
+            Target::Advance(slot) => (slot, stream_of(model, slot)),
+        };
+        model.path_name(model.slots[slot].var, path.unwrap_or_default(), |ty, value| model.types.tag_name(ty, value))
+    }
+}
