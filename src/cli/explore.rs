@@ -60,6 +60,7 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
         Verdict::Violated(..) => Exit::Refuted,
         Verdict::Unknown(stop) => stop.into(),
     };
+    session.write_page(exit, &arguments.model, || report::explore::page(&exploration, &verdict))?;
     let text = || report::explore::text(&exploration, &verdict, |trace| arguments.traces.text(&model, trace));
     session.answer(exit, || report::explore::json(&exploration, &verdict), text)
 }

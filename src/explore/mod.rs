@@ -18,8 +18,8 @@ use fixedbitset::FixedBitSet;
 
 use crate::budget::{Budget, Stop};
 use crate::error::Result;
-use crate::ground::{Ground, Slice};
-use crate::model::{ConjunctId, Expr, Instance, InstanceId, Model, Rule, RuleId, State};
+use crate::ground::{Ground, Slice, Variable};
+use crate::model::{ConjunctId, Expr, Instance, InstanceId, Model, Rule, RuleId, SlotId, State, Tags};
 use crate::symmetry::{Preserved, Symmetry};
 use store::Store;
 use system::{Cursor, System};
@@ -36,6 +36,8 @@ pub struct Query<'a> {
     pub goals: Vec<ConjunctId>,
     /// Further conditions without parameters, which are not tested. Slicing keeps what they read.
     pub observed: Vec<&'a Expr>,
+    /// Further slots that slicing keeps.
+    pub kept: &'a [SlotId],
     pub most_states: Option<usize>,
     /// Go on after a violation.
     pub exhaustive: bool,
@@ -74,6 +76,8 @@ pub struct Exploration<'m> {
     fired: FixedBitSet,
     finding: Option<Finding>,
     targets: Vec<Target>,
+    /// The slots that tell states apart, in ascending order.
+    pub slots: Vec<SlotId>,
     /// What the check for [`Query::symmetry`] found.
     pub symmetry: Option<Symmetry>,
     /// The states before this one have been tested, and their moves counted.
@@ -93,6 +97,10 @@ pub fn explore<'m>(model: &'m Model, query: &Query, budget: &Budget) -> Result<E
     let mut roots: Vec<_> = query.goals.iter().map(|&goal| ground.conjuncts[goal]).collect();
     for condition in &query.observed {
         roots.push(ground.condition(model, condition, &[], &[], budget)?);
+    }
+    for &slot in query.kept {
+        let default = Tags::one_of([model.slots[slot].domain.default_value()]);
+        roots.push(ground.terms.variable_among(Variable::slot(slot), &default));
     }
     let targets = if query.deadlock { Targets::of(model, &mut ground, budget)? } else { Targets::default() };
     let slice = Slice::new(model, &ground, roots.iter().chain(&targets.roots).copied());
@@ -139,6 +147,7 @@ impl<'m> Exploration<'m> {
             fired: FixedBitSet::with_capacity(system.interpreter.model.rules.len()),
             finding: None,
             targets: Vec::new(),
+            slots: Vec::new(),
             symmetry: None,
             expanded: 0,
             initial: 0,

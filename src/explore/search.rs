@@ -44,6 +44,7 @@ struct Harvest {
 impl Exploration<'_> {
     /// Ends early without an error if the budget does.
     pub(super) fn search(&mut self, ground: &Ground, slots: &[SlotId], query: &Query, budget: &Budget) -> Result<()> {
+        self.slots = slots.iter().copied().filter(|&slot| self.model().slots[slot].domain.size() > 1).collect();
         let seeded = self.seed(ground, slots, query, budget);
         self.store.commit();
         self.initial = self.store.len();

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
+use super::html::{Entry, Page, Tone};
 use super::text::{bad, bold, caution, counted, good, grouped, some_of};
 use super::trace::{self, arguments_json, state_json, violation_json, violation_text};
 use crate::explore::{Exploration, Failure, Target, Verdict};
@@ -17,7 +18,7 @@ fn never_fired<'m>(exploration: &Exploration<'m>) -> Vec<&'m str> {
     exploration.never_fired().into_iter().map(|rule| exploration.model().rules[rule].header.name.as_str()).collect()
 }
 
-pub fn failure_text(model: &Model, failure: &Failure) -> String {
+fn failure_text(model: &Model, failure: &Failure) -> String {
     match failure {
         Failure::Safety(violation) => violation_text(model, *violation),
         Failure::Deadlock => "no rule is enabled".into(),
@@ -86,7 +87,7 @@ fn failure_json(model: &Model, failure: &Failure) -> Value {
 }
 
 /// `1,277 states, 3,370 transitions, depth 22`
-pub fn coverage(exploration: &Exploration) -> String {
+fn coverage(exploration: &Exploration) -> String {
     let (states, transitions) = (counted(exploration.len(), "state"), counted(exploration.transitions, "transition"));
     format!("{states}, {transitions}, depth {}", grouped(exploration.depth))
 }
@@ -113,6 +114,13 @@ pub fn text(exploration: &Exploration, verdict: &Verdict, show: impl FnOnce(&Tra
         lines.push(format!("{}: {}", caution("never fired"), some_of(never_fired, RULES_SHOWN)));
     }
     lines.join("\n") + "\n"
+}
+
+pub fn page(exploration: &Exploration, verdict: &Verdict) -> Page {
+    let (model, summary) = (exploration.model(), text(exploration, verdict, |_| String::new()));
+    let page = Page::new(&summary.lines().filter(|line| !line.is_empty()).join("\n"));
+    let Verdict::Violated(failure, trace) = verdict else { return page };
+    page.entries([Entry::new("Counterexample", Tone::Bad, "violated").trace(model, failure_text(model, failure), trace)])
 }
 
 pub fn json(exploration: &Exploration, verdict: &Verdict) -> Value {
