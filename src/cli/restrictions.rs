@@ -64,7 +64,8 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
 
 /// A needed restriction is an answer, and refutes nothing about the model as it is.
 fn exit(analysis: &Analysis) -> Exit {
-    let stops = analysis.outcomes().filter_map(|safety| if let Safety::Unknown(stop) = safety { Some(stop) } else { None });
+    let stops =
+        analysis.outcomes().filter_map(|safety| if let Safety::Unknown(stop) = safety { Some(stop) } else { None });
     match stops.max_by_key(|stop| **stop == Stop::Interrupted) {
         _ if analysis.safety.counterexample().is_some() => Exit::Refuted,
         Some(stop) => stop.into(),

@@ -1,5 +1,6 @@
 //! Breadth-first search on the interpreter, with exact states and shortest traces.
 
+mod index;
 mod orbits;
 mod packing;
 mod paths;
@@ -106,7 +107,8 @@ pub fn explore<'m>(model: &'m Model, query: &Query, budget: &Budget) -> Result<E
     let slice = Slice::new(model, &ground, roots.iter().chain(&targets.roots).copied());
     let goals = &roots[..query.goals.len()];
     let preserved = Preserved { goals, progress: &targets.conditions, streams: &targets.streams };
-    let symmetry = query.symmetry.then(|| Symmetry::check(model, &mut ground, &slice, preserved, budget)).transpose()?;
+    let symmetry =
+        query.symmetry.then(|| Symmetry::check(model, &mut ground, &slice, preserved, budget)).transpose()?;
     let system = System::new(model, &ground, &slice, symmetry.as_ref().map_or(&[], |symmetry| &symmetry.types));
     let mut exploration = Exploration { targets: targets.all, symmetry, ..Exploration::new(system, query) };
     exploration.search(&ground, &slice.slots, query, budget)?;

@@ -25,7 +25,8 @@ impl Exploration<'_> {
                 }
                 let mut memory = Memory::new(&state);
                 for (instance, rule) in model.instances.iter().map(|instance| instance.rule).enumerate() {
-                    if !self.fired[rule] && self.system.interpreter.rule(instance).guard.holds(&mut memory) == Ok(true) {
+                    if !self.fired[rule] && self.system.interpreter.rule(instance).guard.holds(&mut memory) == Ok(true)
+                    {
                         self.fired.insert(rule);
                     }
                 }

@@ -68,10 +68,14 @@ impl Exploration<'_> {
             let stored = match start.state.map(|state| system.key(state)) {
                 Ok(key) if self.store.find(&key).is_some() => Ok(()),
                 Ok(key) => self.add(&key, query),
-                Err(Halt::Overflow) => Ok(self.stopped = Some(Halt::overflow())),
+                Err(Halt::Overflow) => {
+                    self.stopped = Some(Halt::overflow());
+                    Ok(())
+                }
                 Err(Halt::Fault(_)) => {
                     let (start, choices) = (start.start, start.choices.to_vec());
-                    Ok(_ = self.finding.get_or_insert(Finding::FaultyStart { start, choices }))
+                    self.finding.get_or_insert(Finding::FaultyStart { start, choices });
+                    Ok(())
                 }
             };
             if self.store.len().is_multiple_of(BATCH) {
@@ -175,9 +179,14 @@ impl Exploration<'_> {
     ) -> Result<Harvest, Stop> {
         let model = self.model();
         let fired = FixedBitSet::with_capacity(model.rules.len());
-        let (mut harvest, mut paid_for) = (Harvest { first: chunk.start, fired, ..Harvest::default() }, 0);
-        let mut pay =
-            |unseen: &[u64]| spend(size_of_val(unseen) - std::mem::replace(&mut paid_for, size_of_val(unseen)));
+        let mut harvest = Harvest { first: chunk.start, fired, ..Harvest::default() };
+        let mut successors = Vec::with_capacity(chunk.len() * 8);
+        let sift = |successors: &mut Vec<u64>, unseen: &mut Vec<u64>| {
+            let before = unseen.len();
+            self.store.sift(successors, unseen);
+            successors.clear();
+            spend(size_of_val(&unseen[before..]))
+        };
         for id in chunk {
             cursor.load(&self.store, id);
             self.test_goals(cursor, id, &mut harvest);
@@ -186,13 +195,14 @@ impl Exploration<'_> {
                 harvest.transitions += 1;
                 harvest.fired.insert(model.instances[step.instance].rule);
                 match step.next {
-                    Ok(next) if self.store.find(next).is_some() => {}
-                    Ok(next) => harvest.unseen.extend(next.iter().copied()),
+                    Ok(next) => successors.extend(next.iter().copied()),
                     Err(Halt::Overflow) => harvest.gap = Some(Halt::overflow()),
                     Err(Halt::Fault(_)) => _ = harvest.bad_move.get_or_insert(Finding::FaultyMove(id)),
                 }
-                let paid = if harvest.transitions.is_multiple_of(POLL) { pay(&harvest.unseen) } else { Ok(()) };
-                paid.map_or_else(ControlFlow::Break, ControlFlow::Continue)
+                if !harvest.transitions.is_multiple_of(POLL) {
+                    return ControlFlow::Continue(());
+                }
+                sift(&mut successors, &mut harvest.unseen).map_or_else(ControlFlow::Break, ControlFlow::Continue)
             });
             flow.break_value().map_or(Ok(()), Err)?;
             if harvest.transitions == before {
@@ -205,7 +215,7 @@ impl Exploration<'_> {
         if cursor.missed_moves {
             harvest.gap = Some(endless_choice());
         }
-        pay(&harvest.unseen).map(|()| harvest)
+        sift(&mut successors, &mut harvest.unseen).map(|()| harvest)
     }
 
     fn test_goals(&self, cursor: &mut Cursor, id: StateId, harvest: &mut Harvest) {

@@ -155,7 +155,8 @@ impl<'e> Starvation<'e> {
             return Err(Stop::GaveUp("there are too many transitions to check for starvation".into()));
         }
         let move_bytes = if exploration.system.group.is_some() { 12 } else { 8 };
-        budget.check_memory(exploration.memory() + states * (8 + 8 * self.reachable.words) + transitions * move_bytes)?;
+        budget
+            .check_memory(exploration.memory() + states * (8 + 8 * self.reachable.words) + transitions * move_bytes)?;
         let mut predecessors = Predecessors { latest: vec![NO_MOVE; states], ..Predecessors::default() };
         for start in (0..states).step_by(BATCH) {
             let end = states.min(start + BATCH);
@@ -163,7 +164,8 @@ impl<'e> Starvation<'e> {
                 budget.check().and_then(|()| self.survey(cursor, first..end.min(first + CHUNK)))
             };
             let firsts = (start..end).into_par_iter().step_by(CHUNK).with_max_len(4);
-            let surveys: Vec<_> = firsts.map_init(|| Cursor::new(&exploration.system), chunk).collect::<Result<_, _>>()?;
+            let surveys: Vec<_> =
+                firsts.map_init(|| Cursor::new(&exploration.system), chunk).collect::<Result<_, _>>()?;
             surveys.into_iter().for_each(|survey| self.record(survey, &mut predecessors));
         }
         Ok(predecessors)
@@ -227,7 +229,8 @@ impl<'e> Starvation<'e> {
             is_pending.remove(to);
             let mut position = predecessors.latest[to] as usize;
             while let Some(&(from, previous)) = predecessors.moves.get(position) {
-                let images = predecessors.labels.get(position).map(|&label| &predecessors.renamings[label as usize][..]);
+                let images =
+                    predecessors.labels.get(position).map(|&label| &predecessors.renamings[label as usize][..]);
                 if self.reachable.spread(to, from as usize, images) && !is_pending.put(from as usize) {
                     pending.push_back(from);
                 }

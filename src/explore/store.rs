@@ -1,17 +1,23 @@
 //! The set of states found, each stored whole and numbered in the order found.
 
+use std::hint::black_box;
+
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 use rayon::prelude::*;
 
 use super::StateId;
+use super::index::Index;
 use super::packing::Packing;
 
 /// Tables grow one at a time, so that growth never doubles the memory in use, and fill in parallel.
 const SHARDS: usize = 64;
 /// Fewer new states than this are not worth waking other threads for.
 const PARALLEL_INSERTS: usize = 1024;
+/// Look-ups that wait for memory together.
+const LOOKUPS_AT_ONCE: usize = 32;
 
+#[inline(always)]
 fn hash(words: impl Iterator<Item = u64>) -> u64 {
     let mix = |value: u64| {
         let product = u128::from(value) * 0x9e37_79b9_7f4a_7c15;
@@ -56,7 +62,7 @@ impl Arena {
 
 #[derive(Default)]
 struct Shard {
-    ids: HashTable<u32>,
+    ids: Index,
     /// Added, and not yet in `ids`.
     waiting: Vec<(u64, u32)>,
 }
@@ -84,7 +90,7 @@ impl Store {
     }
 
     pub fn memory(&self) -> usize {
-        self.arena.bytes.len() + self.shards.iter().map(|shard| shard.ids.allocation_size()).sum::<usize>()
+        self.arena.bytes.len() + self.shards.iter().map(|shard| shard.ids.memory()).sum::<usize>()
     }
 
     pub fn read(&self, id: StateId, packed: &mut [u64]) {
@@ -94,8 +100,39 @@ impl Store {
     /// Sees only what has been committed.
     #[inline]
     pub fn find(&self, packed: &[u64]) -> Option<StateId> {
-        let hash = hash(packed.iter().copied());
-        self.shards[shard_of(hash)].ids.find(hash, |&id| self.arena.holds_at(id, packed)).map(|&id| id as usize)
+        self.find_hashed(hash(packed.iter().copied()), packed)
+    }
+
+    #[inline(always)]
+    fn find_hashed(&self, hash: u64, packed: &[u64]) -> Option<StateId> {
+        self.index(hash).find(hash, |id| self.arena.holds_at(id, packed)).map(|id| id as usize)
+    }
+
+    #[inline(always)]
+    fn index(&self, hash: u64) -> &Index {
+        &self.shards[shard_of(hash)].ids
+    }
+
+    /// Appends to `missing` those of `states`, which lie end to end, that `find` misses. It is faster, because it
+    /// first reads what several look-ups will need, in loops where no read waits for another.
+    pub fn sift(&self, states: &[u64], missing: &mut Vec<u64>) {
+        let Arena { bytes, stride, words, .. } = &self.arena;
+        let (mut hashes, mut guesses) = ([0; LOOKUPS_AT_ONCE], [0; LOOKUPS_AT_ONCE]);
+        for group in states.chunks(LOOKUPS_AT_ONCE * words) {
+            let hashes = &mut hashes[..group.len() / words];
+            hashes
+                .iter_mut()
+                .zip(group.chunks_exact(*words))
+                .for_each(|(key, state)| *key = hash(state.iter().copied()));
+            black_box(hashes.iter().fold(0, |all, &key| all ^ self.index(key).touch(key)));
+            guesses.iter_mut().zip(&*hashes).for_each(|(id, &key)| *id = self.index(key).guess(key).unwrap_or(0));
+            black_box(guesses.iter().fold(0, |all, &id| all ^ bytes[id as usize * stride]));
+            for (state, &key) in group.chunks_exact(*words).zip(&*hashes) {
+                if self.find_hashed(key, state).is_none() {
+                    missing.extend_from_slice(state);
+                }
+            }
+        }
     }
 
     /// Adds a state that `find` misses, unless it has just been added. False if that would make more than `most`.
@@ -118,7 +155,7 @@ impl Store {
         let arena = &self.arena;
         let index = |shard: &mut Shard| {
             while let Some((key, id)) = shard.waiting.pop() {
-                shard.ids.insert_unique(key, id, |&id| hash(arena.words(id as usize)));
+                shard.ids.insert(key, id, |id| hash(arena.words(id as usize)));
             }
         };
         if self.recent.len() < PARALLEL_INSERTS {

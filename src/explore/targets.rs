@@ -40,7 +40,8 @@ impl Targets {
         for (id, progress) in model.progress.iter().enumerate() {
             let mut conditions = FxHashMap::default();
             for arguments in model.argument_lists(&progress.parameters) {
-                let met = ground.condition(model, &progress.condition, &progress.parameters.locals, &arguments, budget)?;
+                let met =
+                    ground.condition(model, &progress.condition, &progress.parameters.locals, &arguments, budget)?;
                 targets.add(Target::Declared(id, arguments.clone()), [met]);
                 conditions.insert(arguments, met);
             }
@@ -49,7 +50,8 @@ impl Targets {
         // A queue inside a message or an option is data, and a ghost's queue is a record: neither has to drain.
         let slots = model.slots.iter().enumerate().filter(|(_, slot)| !model.vars[slot.var].ghost);
         for (id, slot) in slots.clone() {
-            if slot.path.last() == Some(&PathPart::Entry(0)) && slot.parent.is_none() && stream_of(model, id).is_none() {
+            if slot.path.last() == Some(&PathPart::Entry(0)) && slot.parent.is_none() && stream_of(model, id).is_none()
+            {
                 let empty = Ground::slot_among(&mut ground.terms, model, id, &Tags::one_of([slot.domain.low]));
                 targets.add(Target::Empty(id), [empty]);
             }

@@ -71,7 +71,8 @@ fn symmetry_lines(model: &Model, symmetry: &Symmetry) -> Vec<String> {
 
 fn symmetry_json(model: &Model, symmetry: &Symmetry) -> Value {
     let broken = symmetry.broken.iter();
-    let broken = broken.map(|(ty, why)| json!({ "index": model.types.name(*ty), "reason": asymmetry_text(model, why) }));
+    let broken =
+        broken.map(|(ty, why)| json!({ "index": model.types.name(*ty), "reason": asymmetry_text(model, why) }));
     let reduced = symmetry.types.iter().map(|&ty| model.types.name(ty));
     json!({ "reduced": reduced.collect_vec(), "not_reduced": broken.collect_vec() })
 }
@@ -120,7 +121,11 @@ pub fn page(exploration: &Exploration, verdict: &Verdict) -> Page {
     let (model, summary) = (exploration.model(), text(exploration, verdict, |_| String::new()));
     let page = Page::new(&summary.lines().filter(|line| !line.is_empty()).join("\n"));
     let Verdict::Violated(failure, trace) = verdict else { return page };
-    page.entries([Entry::new("Counterexample", Tone::Bad, "violated").trace(model, failure_text(model, failure), trace)])
+    page.entries([Entry::new("Counterexample", Tone::Bad, "violated").trace(
+        model,
+        failure_text(model, failure),
+        trace,
+    )])
 }
 
 pub fn json(exploration: &Exploration, verdict: &Verdict) -> Value {

@@ -89,8 +89,9 @@ impl<'a> Candidate<'a> {
             (infer::Verdict::Unknown(stop), None) => return Ok(Safety::Unknown(stop.clone())),
         };
         // Inference need not find the shortest trace.
-        let steps = refutation.counterexample.trace.steps.len();
-        match bmc::check(&self.model, &query.goals, steps, budget, &|_| {})?.verdict {
+        let depth = refutation.counterexample.trace.steps.len();
+        let question = bmc::Question { model: &self.model, goals: &query.goals, depth, plain: false };
+        match bmc::check(&question, budget, &|_| {})?.verdict {
             bmc::Verdict::Violated(shortest) => Ok(Safety::Violated(shortest)),
             bmc::Verdict::Unknown(stop) => Ok(Safety::Unknown(stop)),
             bmc::Verdict::SafeToDepth => Err(disagreement("bounded model checking does not find it")),

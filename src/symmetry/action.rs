@@ -72,7 +72,11 @@ fn collect(types: &Types, ty: TypeId, around: &mut SmallVec<[Coordinate; 2]>, fo
         Type::Array { index, element } => {
             let (outer, stride) = (around.len(), types.width(element));
             for value in types.domain(index).values() {
-                around.extend(index_type(types, index).filter(|_| value > 0).map(|ty| Coordinate { ty, value, stride }));
+                around.extend(index_type(types, index).filter(|_| value > 0).map(|ty| Coordinate {
+                    ty,
+                    value,
+                    stride,
+                }));
                 collect(types, element, around, found);
                 around.truncate(outer);
             }

@@ -49,7 +49,8 @@ impl<'m> Group<'m> {
             let Placement { coordinates, holds } = &placements[slot];
             let points = coordinates.iter().filter_map(|c| Some((first_point(c.ty)? + c.value as usize - 1, c.stride)));
             let (coordinates, holds): (SmallVec<[_; 2]>, _) = (points.collect(), holds.and_then(first_point));
-            let origin = coordinates.iter().fold(slot, |slot, &(point, stride)| slot - identity[point] as usize * stride);
+            let origin =
+                coordinates.iter().fold(slot, |slot, &(point, stride)| slot - identity[point] as usize * stride);
             (holds.is_some() || !coordinates.is_empty()).then_some(Mover { slot, origin, coordinates, holds })
         });
         Group { model, movers: movers.collect(), types, identity }
@@ -75,7 +76,8 @@ impl<'m> Group<'m> {
     /// Where a slot goes when each point is given its rank, and what it then holds.
     #[inline]
     fn moved(&self, mover: &Mover, state: &[i64], ranks: &[u8]) -> (SlotId, i64) {
-        let slot = mover.coordinates.iter().fold(mover.origin, |slot, &(at, stride)| slot + ranks[at] as usize * stride);
+        let slot =
+            mover.coordinates.iter().fold(mover.origin, |slot, &(at, stride)| slot + ranks[at] as usize * stride);
         (slot, self.held(mover, state).map_or(state[mover.slot], |point| i64::from(ranks[point]) + 1))
     }
 

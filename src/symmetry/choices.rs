@@ -40,7 +40,8 @@ impl Choices {
     /// The condition under which a step pops the stream that starts at `slot`.
     pub fn advances(&self, terms: &mut Terms, step: &Transition, slot: SlotId) -> Bool {
         let update = step.updates.binary_search_by_key(&slot, |&(slot, _)| slot);
-        update.map_or(Bool::FALSE, |found| self.is_popped(terms, step, step.updates[found].1, &mut FxHashMap::default()))
+        update
+            .map_or(Bool::FALSE, |found| self.is_popped(terms, step, step.updates[found].1, &mut FxHashMap::default()))
     }
 
     fn is_popped(&self, terms: &mut Terms, step: &Transition, head: Int, known: &mut FxHashMap<Int, Bool>) -> Bool {
@@ -48,9 +49,9 @@ impl Choices {
             return popped;
         }
         let popped = match terms.int_node(head) {
-            IntNode::Variable(variable) => {
-                Bool::of(step.inputs.iter().any(|input| input.variable == variable && self.pops.contains(&input.choice)))
-            }
+            IntNode::Variable(variable) => Bool::of(
+                step.inputs.iter().any(|input| input.variable == variable && self.pops.contains(&input.choice)),
+            ),
             IntNode::If(condition, then, otherwise) => {
                 let [then, otherwise] = [then, otherwise].map(|branch| self.is_popped(terms, step, branch, known));
                 terms.if_then_else(condition, then, otherwise)

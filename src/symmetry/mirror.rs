@@ -130,7 +130,8 @@ impl Mirror<'_> {
         let mut effects = Vec::new();
         for &stream in self.streams {
             let twin_advances = self.choices.advances(terms, twin, self.image(stream));
-            let (advances, twin_advances) = (self.choices.advances(terms, step, stream), mirrored(terms, twin_advances));
+            let (advances, twin_advances) =
+                (self.choices.advances(terms, step, stream), mirrored(terms, twin_advances));
             effects.push(same_truth(terms, advances, twin_advances));
         }
         for slot in self.changed(step, twin) {
@@ -141,7 +142,8 @@ impl Mirror<'_> {
         }
         let effects = terms.and(effects);
         let implies = |terms: &mut Terms, a: Bool, b| if a == b { Bool::TRUE } else { terms.or([!a, b]) };
-        let all = [(step.faults, faults), (step.fires, fires), (step.fires, effects)].map(|(a, b)| implies(terms, a, b));
+        let all =
+            [(step.faults, faults), (step.fires, fires), (step.fires, effects)].map(|(a, b)| implies(terms, a, b));
         terms.and(all)
     }
 
@@ -159,10 +161,11 @@ impl Mirror<'_> {
             terms.equal(value, twin_value)
         };
         let parent_of = |slot: SlotId| self.model.slots[slot].parent.as_ref();
-        let absences = std::iter::successors(parent_of(slot), |(parent, _)| parent_of(*parent)).map(|(parent, tags)| {
-            let tag = value_after(terms, step, *parent);
-            !terms.among(tag, tags)
-        });
+        let absences =
+            std::iter::successors(parent_of(slot), |(parent, _)| parent_of(*parent)).map(|(parent, tags)| {
+                let tag = value_after(terms, step, *parent);
+                !terms.among(tag, tags)
+            });
         let cases = absences.chain([equal]).collect_vec();
         terms.or(cases)
     }

@@ -178,9 +178,12 @@ impl Prover<'_> {
             }
             let mut is_imitated_by = |same_rule: bool| {
                 let mut claims = Vec::new();
-                for (_, twin) in steps.transitions.iter().enumerate().filter(|t| !same_rule || rule_of(t.0) == rule_of(id)) {
+                for (_, twin) in
+                    steps.transitions.iter().enumerate().filter(|t| !same_rule || rule_of(t.0) == rule_of(id))
+                {
                     self.budget.check()?;
-                    for witness in [mirror.guess(terms, step, twin)].into_iter().chain(mirror.combinations(terms, twin)) {
+                    for witness in [mirror.guess(terms, step, twin)].into_iter().chain(mirror.combinations(terms, twin))
+                    {
                         claims.push(mirror.imitates(terms, permuted, step, twin, witness));
                     }
                 }
