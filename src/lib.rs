@@ -14,6 +14,8 @@ mod eval;
 mod explore;
 mod export;
 mod files;
+#[cfg(fuzzing)]
+pub mod fuzz;
 mod ground;
 mod import;
 mod infer;

@@ -183,3 +183,12 @@ fn files_as_people_save_them_give_the_same_result() {
     assert!(expected.contains("my models/a model.cxl:6"));
     forms.iter().for_each(|bytes| assert_eq!(result(bytes), expected));
 }
+
+#[test]
+fn the_tour_and_the_references_example_are_proved() {
+    let reference = std::fs::read_to_string(common::repository("docs/language.md")).unwrap();
+    let example = reference.split("```cxl\n").nth(1).unwrap().split("```").next().unwrap();
+    for model in [example, &std::fs::read_to_string(common::repository("tests/data/language/tour.cxl")).unwrap()] {
+        Workspace::with_model(model).run("matrix model.cxl").exits(0);
+    }
+}

@@ -126,7 +126,7 @@ fn numbers_never_wrap() {
     let cases = [
         ("var n: nat rule R { n = n + 1 } property p = n < 4294967296", "failed"),
         ("var n: nat rule R { n = n + 2 } property p = n % 2 == 0", "proved"),
-        ("var n: int rule R { n = n - 2 } property p = n % 2 == 0 && n / 2 * 2 == n && (n - 1) % 2 == -1", "failed"),
+        ("var n: int rule R { n = n - 2 } property p = n % 2 == 0 && (n == 0 || (n + 1) % 2 == 1)", "failed"),
         ("var n: int rule R { n = n - 2 } property p = n <= 0 && (n - 1) % 2 == -1 && (n - 1) / 2 * 2 == n", "proved"),
         ("var n: -500..500 rule R when n < 0 { n = n / 7 } property p = n <= 0 && n % 7 <= 0", "proved"),
         ("var n: 0..255 rule R when n + n < 256 { n = n + n + 1 } property p = n != 255", "failed"),
@@ -162,7 +162,7 @@ fn wrong_rules_are_caught() {
         ("line = S\n", "line = M\n"),
         ("line = I\n", "line = S\n"),
         ("line = MAD\n", "line = M\n"),
-        ("h2d_req.pop()", "buffer = none"),
+        ("dev[d].h2d_req.pop()", ""),
     ];
     for (right, wrong) in mutants {
         assert!(rules.contains(right), "{right}");
