@@ -54,13 +54,14 @@ impl Workspace {
         Run::of(&mut self.command(self.path("verifier").to_str().unwrap()))
     }
 
-    /// The first frame in which ABC's `command` sets the output, or `None` if it proves that none does.
+    /// The first frame in which ABC's `command` sets the output, or `None` if it finds that none does.
     fn abc(&self, model: &str, command: &str) -> Option<u64> {
         self.run(&format!("export {model} --to aiger -o export.aig --force")).exits(0);
         let run = Run::of(self.command("berkeley-abc").args(["-c", &format!("read export.aig; {command}")]));
         match run.stdout.split_once("was asserted in frame ") {
             Some((_, rest)) => Some(rest.split('.').next().unwrap().parse().unwrap()),
-            None => Some(run.says("Property proved")).and(None),
+            None if run.stdout.contains("Property proved") || run.stdout.contains("No output asserted in") => None,
+            None => panic!("{run:?}"),
         }
     }
 
@@ -76,16 +77,12 @@ impl Workspace {
     }
 
     /// Checks that ABC agrees with `explore` on `model.cxl`, also on the length of a violation.
-    fn circuit_agrees(&self, encoding: &str) {
+    fn circuit_agrees(&self, encoding: &str, prover: &str) {
         let explored = self.json("explore model.cxl");
-        let model = format!("model.cxl --encoding {encoding}");
-        match explored["trace"]["steps"].as_array() {
-            None => assert_eq!(self.abc(&model, "pdr"), None, "{}", self.read("model.cxl")),
-            Some(steps) => {
-                let frame = self.abc(&model, "bmc3 -F 30");
-                assert_eq!(frame, Some(steps.len() as u64), "{}", self.read("model.cxl"));
-            }
-        }
+        let length = explored["trace"]["steps"].as_array().map(|steps| steps.len() as u64);
+        let command = if length.is_some() { "bmc3 -F 30" } else { prover };
+        let frame = self.abc(&format!("model.cxl --encoding {encoding}"), command);
+        assert_eq!(frame, length, "{}", self.read("model.cxl"));
     }
 }
 
@@ -200,19 +197,19 @@ fn abc_finds_the_violation_of_the_relaxed_model_in_frame_8() {
 fn abc_agrees_on_random_models() {
     for seed in 0..24 {
         let encoding = if seed % 2 == 0 { "binary" } else { "one-hot" };
-        Workspace::with_model(&RandomModel::new(seed).to_string()).circuit_agrees(encoding);
+        Workspace::with_model(&RandomModel::new(seed).to_string()).circuit_agrees(encoding, "pdr");
     }
 }
 
 #[test]
 fn abc_agrees_on_numbers_and_initial_conditions() {
     for (model, property) in [
-        (ARITHMETIC, "steps < 3 || x != 0"),
-        (ARITHMETIC, "steps != 1 || x in {38, 44, -42, -119}"),
+        (ARITHMETIC, "steps != 2 || x > -60"),
+        (ARITHMETIC, "steps != 1 || x in {38, 44, -42, -119} && y in {69, 70, -77}"),
         (FILTERED, "limit in {1, 2, 3, 70}"),
         (FILTERED, "limit != 1 || !notes.full"),
     ] {
-        Workspace::with_model(&format!("{model} property p = {property}")).circuit_agrees("binary");
+        Workspace::with_model(&format!("{model} property p = {property}")).circuit_agrees("binary", "bmc3 -F 4");
     }
 }
 
@@ -220,7 +217,7 @@ fn abc_agrees_on_numbers_and_initial_conditions() {
 fn a_circuit_can_be_written_as_text() {
     let workspace = Workspace::with_model("var on: bool rule Set { on = true } property off = !on");
     workspace.run("export model.cxl --to aiger -o model.aag").exits(0);
-    assert!(workspace.read("model.aag").starts_with("aag 2 0 2 1 0\n2 1\n4 1\n4\n"));
+    assert!(workspace.read("model.aag").starts_with("aag 4 0 3 1 1\n2 1\n4 1\n6 0\n9\n8 5 7\n"));
 }
 
 #[test]

@@ -47,7 +47,7 @@ fn unions_have_the_states_of_the_same_model_over_ranges() {
 
 #[test]
 fn constants_can_be_set_before_or_after_import() {
-    for (name, setting, states) in [("tokens", "NODES=3", 84), ("loops", "SIZE=2", 21)] {
+    for (name, setting, states) in [("tokens", "NODES=3", 84), ("loops", "SIZE=2 --set WHILE_LIMIT=2", 21)] {
         let workspace = sample(name);
         workspace.run("import murphi model.m -o plain.cxl").exits(0);
         workspace.run(&format!("import murphi model.m -o set.cxl --set {setting}")).exits(0);

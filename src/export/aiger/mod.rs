@@ -89,7 +89,10 @@ impl Machine<'_> {
                 graph.set_next(latch, next);
             }
         }
-        let violated = graph.any(goals.into_iter().map(|goal| !goal).chain(step.faults));
+        // A step that fails a safety check counts as a step, as it does in a trace.
+        let (faulted, faults) = (graph.latch("faulted".to_owned(), false), graph.any(step.faults));
+        graph.set_next(faulted, faults);
+        let violated = graph.any(goals.into_iter().map(|goal| !goal).chain([faulted]));
         let (is_run, start_faults) = (self.is_run(&start, is_first), self.circuit.graph.any(start.faults));
         let graph = &mut self.circuit.graph;
         let ways = [graph.and(is_run, violated), graph.and(is_first, start_faults)];

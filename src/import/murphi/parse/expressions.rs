@@ -122,6 +122,9 @@ impl Parser<'_> {
             left = left.binary(operator, self.operand_of(INTEGER, operand)?);
         }
         self.depth = depth;
+        if matches!(self.peek(), Token::Fixed("^" | "<<" | ">>")) {
+            return Err(self.expected("an operator"));
+        }
         Ok(left)
     }
 
