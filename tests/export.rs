@@ -217,7 +217,7 @@ fn abc_agrees_on_numbers_and_initial_conditions() {
 fn a_circuit_can_be_written_as_text() {
     let workspace = Workspace::with_model("var on: bool rule Set { on = true } property off = !on");
     workspace.run("export model.cxl --to aiger -o model.aag").exits(0);
-    assert!(workspace.read("model.aag").starts_with("aag 4 0 3 1 1\n2 1\n4 1\n6 0\n9\n8 5 7\n"));
+    assert!(workspace.read("model.aag").starts_with("aag 4 0 3 1 1\n2 1\n4 1\n6 0\n9\n8 7 5\n"));
 }
 
 #[test]
