@@ -20,7 +20,8 @@ fn counter_model() -> String {
         property low = x < 2 // {HOSTILE}
           || false
         invariant locked = !open
-        rule Up when open && x < 3 {{ x = x + 1 }}
+        restriction opened() = open
+        rule Up when opened() && x < 3 {{ x = x + 1 }}
         /// {HOSTILE}
         rule Jump when x == 1 {{ x = 3 }}
         rule Check when x == 1 {{ assert open, \"{HOSTILE}\" }}
@@ -33,7 +34,7 @@ fn counter_model() -> String {
 #[test]
 fn a_page_replaces_an_earlier_page_and_nothing_else() {
     let workspace = Workspace::with_model(&counter_model());
-    for (command, exit) in [("matrix", 1), ("bmc --depth 2", 0), ("explore", 0), ("litmus", 1)] {
+    for (command, exit) in [("matrix", 1), ("bmc --depth 2", 0), ("explore", 0), ("litmus", 1), ("restrictions", 0)] {
         workspace.run(&format!("{command} model.cxl --html page.html")).exits(exit);
         assert!(
             workspace.read("page.html").contains(&format!("<b>cxlprove {}</b>", command.split(' ').next().unwrap()))

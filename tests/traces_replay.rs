@@ -31,7 +31,10 @@ fn a_replay_says_whether_the_violation_is_still_there() {
     let weaker = ("line[c] = wanted", "line[c] = S");
     replay_edited(LOCK, &[weaker]).exits(0).says("nothing goes wrong").says("is S, and was recorded as M");
     replay_edited(LOCK, &[("Take", "Taken")]).exits(0).says("no such rule; did you mean `Taken`");
-    replay_edited(LOCK, &[("Core = 2", "Core = 1")]).exits(0).says("no instance with these arguments");
+    replay_edited(LOCK, &[("Core = 2", "Core = 1")])
+        .exits(0)
+        .says("no instance with these arguments")
+        .says("--set missing");
     replay_edited(LOCK, &[("exclusive = forall", "other = true || forall")])
         .exits(0)
         .says("`exclusive`, which the model lacks");
@@ -122,6 +125,31 @@ fn deadlocks_invariants_and_faults_are_looked_for_again() {
             workspace.run(&format!("replay model.cxl --trace {file}")).exits(1).says(again);
         }
     }
+}
+
+#[test]
+fn a_fault_is_found_again_in_a_run_that_differs() {
+    let model = "var x: 0..2 var log: nat
+        rule Up when x == 0 { x = 1 log = 1 } rule Over when x == 1 { x = x + any 0..2 }";
+    replay_edited(model, &[("log = 1", "log = 2")]).exits(1).says("after step 2 of 2");
+    replay_edited(model, &[("any 0..2", "1")]).exits(0).says("No state differs");
+}
+
+#[test]
+fn a_loss_of_progress_is_left_undecided() {
+    let model = "var x: 0..1 rule Leave { x = 1 } progress home = x == 0";
+    let workspace = Workspace::with_model(model);
+    workspace.run("explore model.cxl --progress --save-trace bug.json").exits(1);
+    workspace.run("replay model.cxl --trace bug.json").exits(3).says("only `explore` can tell");
+}
+
+#[test]
+fn a_restriction_is_picked_by_name() {
+    let model = "var x: 0..1 restriction never() = false rule Up when never() { x = 1 } property p = x == 0";
+    let workspace = Workspace::with_model(model);
+    workspace.write("table.json", workspace.run("restrictions model.cxl --json").stdout);
+    workspace.run("replay model.cxl --trace table.json --name never").exits(0).says("recorded with --relax never");
+    workspace.run("replay model.cxl --trace table.json --name never --relax never").exits(1);
 }
 
 #[test]

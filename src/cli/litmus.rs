@@ -41,17 +41,20 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
             None => {}
         }
     }
-    let exit = match outcomes.iter().any(|(_, outcome)| outcome.verdict() == Verdict::Failed) {
-        true => Exit::Refuted,
-        false => {
-            let stops = outcomes.iter().filter_map(|(_, outcome)| outcome.stopped.as_ref());
-            stops.map(Exit::from).max_by_key(|&exit| exit as u8).unwrap_or(Exit::Holds)
-        }
-    };
+    let exit = exit(&outcomes);
     let results = std::cell::LazyCell::new(|| Results::new(&model, &outcomes));
     session.write_page(exit, &arguments.model, || results.page())?;
     let text = || results.text(|indent, trace| traces.text_after(indent, &model, trace));
     session.answer(exit, || report::litmus::json(&model, &outcomes), text)
+}
+
+fn exit(outcomes: &[(&Litmus, Outcome)]) -> Exit {
+    let stops = outcomes.iter().filter_map(|(_, outcome)| outcome.stopped.as_ref().map(Exit::from));
+    match stops.max_by_key(|&exit| exit == Exit::Interrupted) {
+        Some(Exit::Interrupted) => Exit::Interrupted,
+        _ if outcomes.iter().any(|(_, outcome)| outcome.verdict() == Verdict::Failed) => Exit::Refuted,
+        stopped => stopped.unwrap_or(Exit::Holds),
+    }
 }
 
 fn select<'m>(model: &'m Model, arguments: &Arguments) -> Result<Vec<&'m Litmus>> {

@@ -91,7 +91,9 @@ pub fn replay(model: &Model, query: &Query, budget: &Budget) -> Result<Replay> {
             Ok(instance) => instance,
             Err(obstacle) => break (0, Ending::Blocked(obstacle)),
         };
-        let snapshot = Snapshot::new(model, &step.state);
+        // A step that was recorded failing a safety check has no state after it to aim for.
+        let faulted = steps.len() == 0 && judge.recorded_kind == Some("safety_check");
+        let snapshot = if faulted { Snapshot::default() } else { Snapshot::new(model, &step.state) };
         if !follower
             .step(instance, &Target { values: snapshot.values.clone(), condition: None, hint: &step.choices })?
         {

@@ -8,7 +8,7 @@ use super::html::{Entry, Page, Tone};
 use super::litmus::{failure_json, failure_text};
 use super::text::{bad, caution, counted, good, printable, some_of};
 use super::trace::{self, components, quoted, violation_json, violation_text};
-use crate::model::{Litmus, Model};
+use crate::model::{Litmus, Model, Type};
 use crate::replay::{Ending, Obstacle, Query, Replay, Wrong};
 use crate::source::did_you_mean;
 
@@ -142,6 +142,13 @@ impl Report<'_> {
         let is_gone = |name: &&String| model.vars.iter().all(|var| var.header.name != **name);
         let gone = some_of(recording.trace.initial.keys().filter(is_gone), 5);
         notes.extend((!gone.is_empty()).then(|| format!("the model lacks these recorded variables: {gone}")));
+        notes.extend(model.vars.iter().find_map(|var| {
+            let Type::Array { index, .. } = model.types[var.ty] else { return None };
+            let (name, size) = (&var.header.name, model.types.domain(index).size() as usize);
+            let recorded = recording.trace.initial.get(name)?.as_array()?.len();
+            (recorded > size)
+                .then(|| format!("`{name}` was recorded with {recorded} elements and has {size}; is a --set missing?"))
+        }));
         let conjunct = recording.violation.as_ref().and_then(|violation| violation.conjunct.as_ref());
         let conjunct = conjunct.filter(|name| model.find_conjunct(name).is_err());
         notes.extend(conjunct.map(|name| format!("the recorded run violated `{name}`, which the model lacks")));
