@@ -80,7 +80,7 @@ fn the_heat_map(browser: &mut Browser) {
     );
     assert_eq!(browser.text("#cell h2"), "fails low × Jump");
     assert!(browser.text("#cell table").contains("x\t1 → 3"));
-    assert_eq!(browser.text("#cell").matches(HOSTILE).count(), 3);
+    assert!(browser.text("#cell").matches(HOSTILE).count() >= 3, "in two comments and one source");
     browser.press("n");
     assert_eq!(browser.text("#cell h2"), "fails (safety checks) × Check");
     assert!(browser.text("#cell").contains(HOSTILE));

@@ -139,7 +139,7 @@ fn a_fault_is_found_again_in_a_run_that_differs() {
 fn a_loss_of_progress_is_left_undecided() {
     let model = "var x: 0..1 rule Leave { x = 1 } progress home = x == 0";
     let workspace = Workspace::with_model(model);
-    workspace.run("explore model.cxl --progress --save-trace bug.json").exits(1);
+    workspace.run("explore model.cxl --deadlock --save-trace bug.json").exits(1);
     workspace.run("replay model.cxl --trace bug.json").exits(3).says("only `explore` can tell");
 }
 
