@@ -2,7 +2,7 @@
 
 use super::layers::{Layers, Target};
 use super::step::Step;
-use super::unrolling::{Move, Unrolling};
+use super::unrolling::{Frame, Move, Unrolling};
 use super::{Question, invariants, order};
 use crate::budget::Budget;
 use crate::error::Result;
@@ -89,14 +89,16 @@ impl<'s> Search<'s> {
     }
 
     fn extend(&mut self, length: usize, last: &'s Step<'s>) -> Result<()> {
-        let mut idle = Vec::new();
-        if let Some(layers) = self.layers.as_mut().filter(|_| length > 0) {
-            layers.advance(&mut self.unrolling.terms, self.budget)?;
-            idle.extend(last.choices.iter().filter(|choice| !layers.may_fire[choice.position]).map(|c| c.taken));
+        let mut frame = Frame { step: last, idle: Vec::new(), lemmas: self.proved.clone() };
+        if let Some(layers) = &mut self.layers {
+            if length > 0 {
+                layers.advance(&mut self.unrolling.terms, self.budget)?;
+                let idle = last.choices.iter().filter(|choice| !layers.may_fire[choice.position]);
+                frame.idle.extend(idle.map(|choice| choice.taken));
+            }
+            frame.lemmas.extend(&layers.lemmas);
         }
-        self.unrolling.extend(last, &idle)?;
-        self.layers.iter().for_each(|layers| self.unrolling.assume(&layers.lemmas));
-        self.unrolling.assume(&self.proved);
+        self.unrolling.extend(frame);
         Ok(())
     }
 
@@ -109,7 +111,6 @@ impl<'s> Search<'s> {
         let candidates = invariants::within_slice(&self.unrolling.terms, &self.conjuncts, self.slice);
         let proved = invariants::largest_inductive_subset(self.question.model, candidates, self.budget)?;
         self.proved = proved.conjuncts.iter().map(|&conjunct| self.conjuncts[conjunct]).collect();
-        self.unrolling.assume(&self.proved);
         Ok(proved.rules_out_faults && self.question.goals.iter().all(|goal| proved.conjuncts.contains(goal)))
     }
 }

@@ -1,5 +1,7 @@
 //! Runs of a growing length in one incremental solver.
 
+use std::collections::VecDeque;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::step::Step;
@@ -28,11 +30,22 @@ impl Move<'_> {
     }
 }
 
+/// A step to add to every run, with what is known about it.
+pub struct Frame<'s> {
+    pub step: &'s Step<'s>,
+    /// Selectors that are false.
+    pub idle: Vec<Bool>,
+    /// They hold after the step.
+    pub lemmas: Vec<Bool>,
+}
+
 pub struct Unrolling<'s> {
     pub terms: Terms,
     solver: Solver,
     budget: Budget,
     taken: Vec<(&'s Step<'s>, Names)>,
+    /// The steps after those, which the solver is given only when there is a question for it.
+    pending: VecDeque<Frame<'s>>,
     /// For the last state, and the step that may follow it.
     names: Names,
 }
@@ -40,7 +53,8 @@ pub struct Unrolling<'s> {
 impl<'s> Unrolling<'s> {
     pub fn new(terms: Terms, slice: &Slice, budget: &Budget) -> Self {
         let solver = Solver::new(slice.is_finite(), budget);
-        Unrolling { terms, solver, budget: budget.clone(), taken: Vec::new(), names: Names::default() }
+        let (taken, pending, names) = Default::default();
+        Unrolling { terms, solver, budget: budget.clone(), taken, pending, names }
     }
 
     /// The templates, as they read at the end of the run, with the flags `unset` false.
@@ -58,15 +72,27 @@ impl<'s> Unrolling<'s> {
         templates.iter().map(|&template| rewriter.bool(terms, template)).collect()
     }
 
-    /// From now on, only runs that satisfy these at their present end count.
-    pub fn assume(&mut self, templates: &[Bool]) {
-        self.renamed(templates, &[]).into_iter().for_each(|term| self.solver.assert(&self.terms, term));
+    fn assert(&mut self, templates: &[Bool], unset: &[Bool]) {
+        self.renamed(templates, unset).into_iter().for_each(|term| self.solver.assert(&self.terms, term));
     }
 
-    /// Makes every run one step longer. The selectors in `idle` are known to be false.
-    pub fn extend(&mut self, step: &'s Step<'s>, idle: &[Bool]) -> Result<(), Stop> {
-        self.budget.check_memory(self.terms.bool_count() * BYTES_PER_TERM)?;
-        self.renamed(&step.clauses, idle).into_iter().for_each(|term| self.solver.assert(&self.terms, term));
+    /// Makes every run one step longer.
+    pub fn extend(&mut self, frame: Frame<'s>) {
+        self.pending.push_back(frame);
+    }
+
+    fn catch_up(&mut self) -> Result<(), Stop> {
+        while let Some(frame) = self.pending.pop_front() {
+            self.budget.check()?;
+            self.budget.check_memory(self.terms.bool_count() * BYTES_PER_TERM)?;
+            self.assert(&frame.step.clauses, &frame.idle);
+            self.move_past(frame.step);
+            self.assert(&frame.lemmas, &[]);
+        }
+        Ok(())
+    }
+
+    fn move_past(&mut self, step: &'s Step<'s>) {
         let mut next = Names::default();
         for &variable in &step.kept {
             let domain = self.terms.domain(variable);
@@ -74,14 +100,14 @@ impl<'s> Unrolling<'s> {
         }
         next.extend(step.carried.iter().filter_map(|(before, after)| Some((*before, *self.names.get(after)?))));
         self.taken.push((step, std::mem::replace(&mut self.names, next)));
-        Ok(())
     }
 
     pub fn has_run(&mut self) -> Result<bool, Stop> {
+        self.catch_up()?;
         Ok(self.solver.check(&self.terms, &[])? == Answer::Sat)
     }
 
-    /// Whether every run has got stuck. This asks only when the length is a power of two, which keeps the cost down.
+    /// Whether every run has got stuck. Finding a run can be costly, so this asks only at lengths 32, 64, 128 and on.
     pub fn has_died_out(&mut self) -> Result<bool, Stop> {
         Ok(self.taken.len() >= 32 && self.taken.len().is_power_of_two() && !self.has_run()?)
     }
@@ -101,8 +127,8 @@ impl<'s> Unrolling<'s> {
     }
 
     fn refute(&mut self, template: Bool) -> Result<Option<Assignment>, Stop> {
+        self.catch_up()?;
         let claim = self.renamed(&[template], &[])[0];
-        self.budget.check()?;
         if claim != Bool::TRUE && self.solver.check(&self.terms, &[!claim])? == Answer::Sat {
             return self.solver.assignment(&self.terms, self.terms.variables()).map(Some);
         }

@@ -21,7 +21,8 @@ def directory_model(bench: Bench, clients: int) -> str:
 
 def rumur(bench: Bench, model: str, variant: list[str], limit: float) -> Run:
     level, *options = variant
-    options += ["--deadlock-detection", "off", "--symmetry-reduction", "off"]
+    for feature in ["deadlock-detection", "symmetry-reduction", "scalarset-schedules", "counterexample-trace"]:
+        options += [f"--{feature}", "off"]
     target = ["-march=native", "-mcx16"] if platform.machine() == "x86_64" else []
     run = bench.run(["rumur", *options, "--output", "verifier.c", model], limit)
     compile_it = ["cc", "-std=c11", level, *target, "-o", "verifier", "verifier.c", "-lpthread", "-latomic"]
