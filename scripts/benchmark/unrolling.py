@@ -2,7 +2,7 @@
 
 
 def script(aag: str, depth: int, logic: str) -> str:
-    """One `check-sat` for each frame from 0 to `depth`, from ASCII AIGER with one output and latches that start at 0."""
+    """One check for each frame up to `depth`, from ASCII AIGER with one output and latches that start at 0."""
     lines = aag.splitlines()
     input_count, latch_count, _, gate_count = map(int, lines[0].split()[2:6])
     body = iter(lines[1:])

@@ -43,7 +43,8 @@ def growth(bench: Bench) -> Row:
     copies, factor = (2, 2) if bench.quick else (3, 10)
     base = matrix(copies, copies)
     for what, run in [("conjuncts", matrix(factor * copies, copies)), ("rules", matrix(copies, factor * copies))]:
-        job, cells = f"`matrix`, {factor} times the {what}", run.json()["cells"]["total"] / base.json()["cells"]["total"]
+        job = f"`matrix`, {factor} times the {what}"
+        cells = run.json()["cells"]["total"] / base.json()["cells"]["total"]
         row.cost(f"{job}: time", "the smaller model", run.seconds / base.seconds, target=cells)
         row.cost(f"{job}: memory", "the smaller model", (run.megabytes or 0) / (base.megabytes or 1), target=cells)
     return row
