@@ -32,7 +32,8 @@ impl Browser {
         let mut paths = PROGRAMS.iter().flat_map(|name| folders.iter().map(move |folder| folder.join(name)));
         let Some(program) = paths.find(|path| path.is_file()) else {
             assert!(std::env::var_os("CI").is_none(), "there is no chromium on PATH");
-            writeln!(std::io::stderr(), "skipped a browser test: there is no chromium on PATH").unwrap();
+            // Written directly, since the test harness hides what a passing test prints.
+            std::io::stderr().write_all(b"skipped a browser test: there is no chromium on PATH\n").unwrap();
             return None;
         };
         let profile = tempfile::tempdir().unwrap();
