@@ -93,6 +93,8 @@ fn states_wider_than_a_word_stay_exact() {
 fn initial_conditions_are_enumerated() {
     let model = "enum M { A, B(flag: bool) } var q: queue<M, 2> var n: nat keep q initially n < 3 && !q.empty";
     assert_ends(&explore(model, ""), "proved", (3 + 9) * 3);
+    let far_apart = "var n: int var m: 0..1000000000 initially n in {-7, 5000, 1000000} && m >= n && m < n + 10";
+    assert_ends(&explore(far_apart, ""), "proved", 3 + 10 + 10);
     Workspace::with_model("var x: bool initially x && !x").run("explore model.cxl").exits(2).says("initial");
 }
 

@@ -52,6 +52,7 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     let verdict = exploration.verdict(&session.budget)?;
     status.finish_and_clear();
     if let Some(path) = &arguments.graph {
+        session.budget.check_memory(report::explore::graph_bytes(&exploration))?;
         session.write_file(path, session.document(report::explore::graph_json(&exploration)).to_string().as_bytes())?;
     }
     verdict.trace().map_or(Ok(()), |trace| arguments.traces.save(session, &model, trace))?;

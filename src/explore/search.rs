@@ -132,7 +132,9 @@ impl Exploration<'_> {
             }
             self.store.commit();
             (self.expanded, self.depth) = (batch.end, level + usize::from(self.store.len() > end));
-            stored?;
+            if bad_move.is_none() || query.exhaustive {
+                stored?;
+            }
             query.on_progress.inspect(|report| report(self.store.len(), self.depth));
         }
         Ok(())

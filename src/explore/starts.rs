@@ -2,15 +2,18 @@
 
 use std::ops::ControlFlow;
 
+use itertools::Itertools;
+
 use super::system::System;
 use crate::budget::{Budget, Stop};
 use crate::eval::{Halt, Odometer};
 use crate::ground::{Bool, Evaluator, Ground, Terms, Variable};
-use crate::model::{SlotId, State, Tags};
+use crate::model::{Domain, SlotId, State, Tags};
 use crate::smt::{Answer, Solver};
 
-/// A slot with more values than this gets its initial ones from the solver, if it has no more of those.
-const MOST_VALUES_TRIED: usize = 1024;
+/// For a slot with more values than this, only those this near to one that the solver finds are tried.
+const WINDOW: i64 = 1024;
+const MOST_WINDOWS: usize = 16;
 
 /// One initial state, or an `init` that failed.
 pub struct Start<'a> {
@@ -116,41 +119,44 @@ impl Backtracking<'_> {
         let domain = model.slots[slot].domain;
         if !model.is_present(slot, &self.state) {
             return Ok(Box::new([domain.default_value()].into_iter()));
-        } else if domain.size() <= MOST_VALUES_TRIED as u64 {
+        } else if domain.size() <= WINDOW as u64 {
             return Ok(Box::new(domain.values()));
         }
-        // Once values have been left out there can be no proof, and a sample is as good as a thousand.
-        let most = if self.missed && !domain.is_bounded() { 1 } else { MOST_VALUES_TRIED };
-        let mut values = self.solve_for(position, most + 1)?;
-        if values.len() > most {
-            if domain.is_bounded() {
-                return Ok(Box::new(domain.values()));
-            }
-            self.missed = true;
-            values.truncate(2);
+        let mut centres = self.centres(position)?;
+        if centres.len() <= MOST_WINDOWS {
+            let values = centres.into_iter().flat_map(|centre| window(centre).values());
+            return Ok(Box::new(values.filter(|&value| domain.contains(value)).sorted().dedup()));
+        } else if domain.is_bounded() {
+            return Ok(Box::new(domain.values()));
         }
-        Ok(Box::new(values.into_iter()))
+        // There can be no proof now, and one value is as good a sample as a thousand.
+        self.missed = true;
+        centres.truncate(1);
+        Ok(Box::new(centres.into_iter()))
     }
 
-    /// Up to `most` values that a slot can have after those before it, the nearest to zero first.
-    fn solve_for(&mut self, position: usize, most: usize) -> Result<Vec<i64>, Stop> {
+    /// Values that a slot can have after those before it. Their windows hold all others, unless there are too many.
+    fn centres(&mut self, position: usize) -> Result<Vec<i64>, Stop> {
         let (condition, variable) = (self.condition(), Variable::slot(self.slots[position]));
         let (terms, solver) = self.solver.get_or_insert_with(|| {
             let mut solver = Solver::new(false, self.budget);
             solver.assert(&self.ground.terms, condition);
             (self.ground.terms.clone(), solver)
         });
-        let is = |terms: &mut Terms, variable, value| terms.variable_among(variable, &Tags::one_of([value]));
-        let earlier = self.slots[..position].iter();
-        let mut assumed: Vec<Bool> = earlier.map(|&slot| is(terms, Variable::slot(slot), self.state[slot])).collect();
-        let mut values = Vec::new();
-        while values.len() < most && solver.check(terms, &assumed)? == Answer::Sat {
+        let assigned = |&slot: &SlotId| terms.variable_among(Variable::slot(slot), &Tags::one_of([self.state[slot]]));
+        let (mut assumed, mut centres) = (self.slots[..position].iter().map(assigned).collect_vec(), Vec::new());
+        while centres.len() <= MOST_WINDOWS && solver.check(terms, &assumed)? == Answer::Sat {
             let found = solver.assignment(terms, [variable])?.get(variable);
-            let value = found.unwrap_or(terms.domain(variable).default_value());
-            values.push(value);
-            assumed.push(!is(terms, variable, value));
+            let centre = found.unwrap_or(terms.domain(variable).default_value());
+            centres.push(centre);
+            assumed.push(!terms.variable_among(variable, &Tags::Range(window(centre))));
         }
-        values.sort_by_key(|value| (value.unsigned_abs(), *value));
-        Ok(values)
+        Ok(centres)
     }
+}
+
+/// It never ends at a value that stands for no bound.
+fn window(centre: i64) -> Domain {
+    let (low, high) = (centre.saturating_sub(WINDOW), centre.saturating_add(WINDOW));
+    Domain { low: low.max(i64::MIN + 1), high: high.min(i64::MAX - 1) }
 }

@@ -150,6 +150,11 @@ pub fn json(exploration: &Exploration, verdict: &Verdict) -> Value {
     })
 }
 
+/// Roughly the memory that [`graph_json`] needs.
+pub fn graph_bytes(exploration: &Exploration) -> usize {
+    exploration.len() * exploration.model().slots.len() * 150 + exploration.transitions * 800
+}
+
 /// Every state, and every transition between positions in that list.
 pub fn graph_json(exploration: &Exploration) -> Value {
     let (model, ids) = (exploration.model(), 0..exploration.len());
