@@ -20,7 +20,7 @@ use fixedbitset::FixedBitSet;
 use crate::budget::{Budget, Stop};
 use crate::error::Result;
 use crate::ground::{Ground, Slice, Variable};
-use crate::model::{ConjunctId, Expr, Instance, InstanceId, Model, Rule, RuleId, SlotId, State, Tags};
+use crate::model::{ConjunctId, Instance, InstanceId, Model, Rule, RuleId, SlotId, State, Tags};
 use crate::symmetry::{Preserved, Symmetry};
 use store::Store;
 use system::{Cursor, System};
@@ -35,9 +35,7 @@ pub type StateId = usize;
 pub struct Query<'a> {
     /// What must hold in every state, besides the safety checks.
     pub goals: Vec<ConjunctId>,
-    /// Further conditions without parameters, which are not tested. Slicing keeps what they read.
-    pub observed: Vec<&'a Expr>,
-    /// Further slots that slicing keeps.
+    /// Slots that slicing keeps, even if nothing reads them.
     pub kept: &'a [SlotId],
     pub most_states: Option<usize>,
     /// Go on after a violation.
@@ -96,9 +94,6 @@ pub struct Exploration<'m> {
 pub fn explore<'m>(model: &'m Model, query: &Query, budget: &Budget) -> Result<Exploration<'m>> {
     let mut ground = Ground::new(model, budget)?;
     let mut roots: Vec<_> = query.goals.iter().map(|&goal| ground.conjuncts[goal]).collect();
-    for condition in &query.observed {
-        roots.push(ground.condition(model, condition, &[], &[], budget)?);
-    }
     for &slot in query.kept {
         let default = Tags::one_of([model.slots[slot].domain.default_value()]);
         roots.push(ground.terms.variable_among(Variable::slot(slot), &default));
