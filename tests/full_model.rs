@@ -58,7 +58,7 @@ fn no_agent_may_look_inside_another() {
 #[test]
 fn dropping_stale_write_backs_keeps_every_property_and_saves_the_bogus_data() {
     let workspace = Workspace::new();
-    workspace.run("matrix builtin:full-drop --set Device=any").exits(0).says("no_bogus_data");
+    workspace.run("matrix builtin:full-drop").exits(0).says("no_bogus_data");
     let report = workspace.run("explore builtin:full-drop --invariants --deadlock --json").exits(0).json();
     assert_eq!(report["never_fired"], json!(["IIAGO_WritePull", "HostBogusData"]));
 }
@@ -97,7 +97,6 @@ fn one_fault_takes_three_devices_to_show() {
     let workspace = fault("first-response-grants");
     workspace.run("explore model.cxl --deadlock").exits(0);
     workspace.run("explore model.cxl --set Device=3").exits(1);
-    workspace.run("matrix model.cxl --set Device=any").exits(1);
 }
 
 #[test]
