@@ -4,7 +4,7 @@
 //! look-ups cannot be made to wait together.
 
 const BUCKET_IDS: usize = 12;
-/// The table doubles at this many ids to a bucket.
+/// The table grows by half at this many ids to a bucket.
 const LOAD: usize = 10;
 
 /// Filled from the front. What does not fit goes to the next bucket.
@@ -40,7 +40,6 @@ impl Bucket {
 }
 
 pub struct Index {
-    /// A power of two of them.
     buckets: Vec<Bucket>,
     len: usize,
 }
@@ -57,32 +56,37 @@ impl Index {
     }
 
     #[inline(always)]
-    fn wrap(&self, position: usize) -> usize {
-        position & (self.buckets.len() - 1)
+    fn home(&self, hash: u64) -> usize {
+        ((u64::from(hash as u32) * self.buckets.len() as u64) >> 32) as usize
+    }
+
+    #[inline(always)]
+    fn after(&self, position: usize) -> usize {
+        if position + 1 == self.buckets.len() { 0 } else { position + 1 }
     }
 
     /// Reads the hash's bucket, to bring it into the cache.
     #[inline(always)]
     pub fn touch(&self, hash: u64) -> u32 {
-        self.buckets[self.wrap(hash as usize)].ids[0]
+        self.buckets[self.home(hash)].ids[0]
     }
 
     /// The id that [`Self::find`] will probably try first.
     #[inline(always)]
     pub fn guess(&self, hash: u64) -> Option<u32> {
-        self.buckets[self.wrap(hash as usize)].matches(hash).next()
+        self.buckets[self.home(hash)].matches(hash).next()
     }
 
     #[inline(always)]
     pub fn find(&self, hash: u64, is_wanted: impl Fn(u32) -> bool) -> Option<u32> {
-        let mut position = self.wrap(hash as usize);
+        let mut position = self.home(hash);
         loop {
             let bucket = &self.buckets[position];
             let found = bucket.matches(hash).find(|&id| is_wanted(id));
             if found.is_some() || bucket.len() < BUCKET_IDS {
                 return found;
             }
-            position = self.wrap(position + 1);
+            position = self.after(position);
         }
     }
 
@@ -97,7 +101,7 @@ impl Index {
     }
 
     fn grow(&mut self, hash_of: impl Fn(u32) -> u64) {
-        let larger = vec![Bucket::default(); self.buckets.len() * 2];
+        let larger = vec![Bucket::default(); (self.buckets.len() * 3).div_ceil(2)];
         let mut entries = Vec::new();
         for buckets in std::mem::replace(&mut self.buckets, larger).chunks(16) {
             buckets.iter().for_each(|bucket| entries.extend(bucket.ids[..bucket.len()].iter().map(|&id| (0, id))));
@@ -108,9 +112,9 @@ impl Index {
 
     #[inline]
     fn place(&mut self, hash: u64, id: u32) {
-        let mut position = self.wrap(hash as usize);
+        let mut position = self.home(hash);
         while self.buckets[position].len() == BUCKET_IDS {
-            position = self.wrap(position + 1);
+            position = self.after(position);
         }
         let bucket = &mut self.buckets[position];
         bucket.ids[bucket.len()] = id;
