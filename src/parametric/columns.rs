@@ -10,8 +10,9 @@ use crate::budget::{Budget, Stop};
 use crate::error::Result;
 use crate::model::{ConjunctId, RuleId};
 
-/// The largest size at which to look for a counterexample that the formulas are known to have.
-const LARGEST_SIZE: usize = 16;
+/// Bounds on the size up to which to look for a counterexample that the formulas are known to have. The model's own
+/// may need more elements than theirs, if it rests on their order.
+const LARGEST_SIZE: (usize, usize) = (4, 16);
 
 /// How hard to try where instantiation does not come to an end by itself.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -69,7 +70,9 @@ pub fn decide(
         work.into_par_iter().map(|(subject, group)| Questions::new(encoder, subject, group)).collect();
     let questions: Vec<Questions> = lowered.into_iter().try_collect()?;
     let answer = |questions: Questions| {
-        let column = solver::in_new_context(|| questions.answer(depth, encoder.budget));
+        let answer = || questions.answer(depth, encoder.budget);
+        // With the budget spent nothing reaches Z3, and a context takes time to make.
+        let column = if encoder.budget.check().is_ok() { solver::in_new_context(answer) } else { answer() };
         column.rule.inspect(|_| progress());
         column
     };
@@ -107,7 +110,7 @@ impl Questions {
 
 fn doubt(answer: &Answer, depth: Depth) -> Doubt {
     let largest_size = match answer.stop {
-        None => answer.elements.clamp(1, LARGEST_SIZE),
+        None => answer.elements.clamp(LARGEST_SIZE.0, LARGEST_SIZE.1),
         Some(Stop::GaveUp(_)) => depth.largest_guess(),
         Some(_) => 0,
     };
