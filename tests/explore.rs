@@ -111,6 +111,12 @@ fn what_has_no_end_is_never_proved() {
 }
 
 #[test]
+fn a_sliced_number_that_overflows_in_a_trace_leaves_it_undecided() {
+    let model = "var x: int var g: int init { g = 1000000000000 } rule R { x = x + 1 g = g * g } property p = x < 2";
+    Workspace::with_model(model).run("explore model.cxl").exits(3).says("64 bits");
+}
+
+#[test]
 fn limits_report_what_was_covered() {
     let workspace = Workspace::with_model("var n: nat rule Up { n = n + 1 } property p = n != 1000000000000");
     assert_ends(&workspace.json("explore model.cxl --max-states 100"), "unknown", 100);

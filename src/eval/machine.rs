@@ -284,7 +284,7 @@ impl Machine<'_> {
                         return Ok(Flow::Return);
                     }
                 }
-                Action::Scope(body) => drop(self.run(body)?),
+                Action::Scope(body) => _ = self.run(body)?,
                 Action::Return => return Ok(Flow::Return),
                 Action::Fail(check) => return Err(Halt::Fault(*check)),
             }

@@ -84,8 +84,14 @@ impl Exploration<'_> {
     }
 
     fn extend(&self, trace: &mut Trace, wanted: impl Fn(&Move) -> bool) -> Result<()> {
-        let step = find_move(&mut Cursor::at(&self.system, trace.last_state()), wanted);
-        let (instance, choices) = step.ok_or_else(|| disagreement("a step depends on state that was sliced away"))?;
+        let mut cursor = Cursor::at(&self.system, trace.last_state());
+        let Some((instance, choices)) = find_move(&mut cursor, wanted) else {
+            // A number that was sliced away is computed for the first time here.
+            return Err(match find_move(&mut cursor, |step| step.next == Err(Halt::Overflow)) {
+                Some(_) => Halt::Overflow.into(),
+                None => disagreement("a step depends on state that was sliced away"),
+            });
+        };
         trace.step(&self.system.interpreter, instance, choices)
     }
 }
