@@ -28,7 +28,6 @@ struct Claim {
 
 pub struct Claims<'s, 'a> {
     pub system: &'s mut System<'a>,
-    /// In the order of their premises.
     claims: Vec<Claim>,
 }
 
@@ -77,9 +76,21 @@ impl<'s, 'a> Claims<'s, 'a> {
         &self.claims[id].copies
     }
 
+    /// The newest, which finds a false lemma soonest and leaves fewer in the end.
     pub fn next_unproved(&self) -> Option<ClaimId> {
-        let mut open = self.live().filter(|(_, claim)| claim.open > 0).map(|(id, _)| id);
-        if std::env::var_os("DFS").is_some() { open.next_back() } else { open.next() }
+        self.live().rfind(|(_, claim)| claim.open > 0).map(|(id, _)| id)
+    }
+
+    /// Withdraws the lemmas that the others cannot prove. Returns whether the rest prove the goal.
+    pub fn keep_provable(&mut self) -> Result<bool, Stop> {
+        while let Some(id) = self.next_unproved() {
+            match self.prove(id)? {
+                Some(_) if id == GOAL => return Ok(false),
+                Some(_) => self.withdraw(id),
+                None => {}
+            }
+        }
+        Ok(true)
     }
 
     /// Withdraws a lemma, and with it the proofs that rely on it.
@@ -108,7 +119,7 @@ impl<'s, 'a> Claims<'s, 'a> {
     }
 
     /// Once every claim is proved: drops lemmas until no smaller subset of them would do. The narrowest go first.
-    pub fn prune(&mut self) -> Result<(), Stop> {
+    pub fn pruned(mut self) -> Result<Vec<Lemma>, Stop> {
         let model = self.system.model;
         let order = self.lemmas().sorted_by(|a, b| a.1.cube.share(model).total_cmp(&b.1.cube.share(model)));
         let mut needed = FxHashSet::from_iter([GOAL]);
@@ -117,7 +128,7 @@ impl<'s, 'a> Claims<'s, 'a> {
                 needed.insert(id);
             }
         }
-        Ok(())
+        Ok(self.claims.into_iter().filter(|claim| claim.live).filter_map(|claim| claim.lemma).collect())
     }
 
     /// Drops a lemma and those that cannot be proved without it, unless one of them is `needed`.

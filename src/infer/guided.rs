@@ -11,83 +11,66 @@ use super::cube::Cube;
 use super::orbits::{Lemma, Orbits};
 use super::samples::Samples;
 use super::shrink::shrink;
-use super::system::Move;
+use super::system::{Move, System};
+use super::walks::Walker;
 use crate::budget::{Budget, Stop};
-use crate::model::TypeId;
-
-pub enum Ending {
-    /// Every claim is proved.
-    Inductive,
-    /// A reachable state breaks a goal.
-    GoalIsFalse,
-    /// More lemmas were refuted than allowed.
-    Misled,
-}
+use crate::model::{State, TypeId};
 
 pub struct Guide<'g, 'a> {
     pub samples: &'g mut Samples<'a>,
-    /// The samples include every reachable state, up to the system's symmetry.
-    pub complete: bool,
-    /// How many more reachable states may turn up before it gives up.
-    pub refutations_left: usize,
+    /// Absent if the samples include every reachable state, up to the system's symmetry.
+    pub walker: Option<Walker<'a>>,
+    /// How many more times a lemma may prove false before the guide gives up.
+    pub patience: usize,
 }
 
 impl Guide<'_, '_> {
+    /// Whether every claim got proved. If not, the guide has given up or a reachable state breaks the goal.
     /// `progress` is told the number of lemmas.
-    pub fn strengthen(&mut self, claims: &mut Claims, progress: &dyn Fn(usize)) -> Result<Ending, Stop> {
-        let (orbits, budget) = (claims.system.orbits, claims.system.budget);
+    pub fn strengthen(&mut self, claims: &mut Claims, progress: &dyn Fn(usize)) -> Result<bool, Stop> {
         while let Some(id) = claims.next_unproved() {
             progress(claims.lemmas().count());
-            if self.refutations_left == 0 {
-                return Ok(Ending::Misled);
+            let Some(step) = claims.prove(id)? else { continue };
+            let (System { orbits, symmetric, budget, .. }, cube) = (&*claims.system, claims.system.lifted(&step));
+            if let Some(lemma) = excluding(self.samples, orbits, &cube, symmetric, budget)? {
+                self.offer(claims, lemma)?;
+            } else if id == GOAL {
+                return Ok(false);
+            } else {
+                let state = orbits.can_quantify(&cube, symmetric).then(|| self.samples.find(orbits, &cube, symmetric));
+                let Some(state) = state.flatten() else { return Ok(false) };
+                let next = claims.system.successor(&Move { state, ..step })?;
+                self.learn_state(claims, next)?;
             }
-            if let Some(step) = claims.prove(id)? {
-                let (cube, symmetric) = (claims.system.lifted(&step), claims.system.symmetric.clone());
-                let mut lemmas = excluding(self.samples, orbits, &cube, &symmetric, budget)?;
-                if let Some(v) = std::env::var("POINT").ok().filter(|_| self.complete && !lemmas.is_empty()) {
-                    let point = super::lift::point(orbits.model, &claims.system.slice.slots, &step.state);
-                    let other = excluding(self.samples, orbits, &point, &symmetric, budget)?;
-                    if v == "1" || other[0].cube.literals().len() < lemmas[0].cube.literals().len() {
-                        lemmas = other;
-                    }
-                }
-                lemmas.truncate(std::env::var("ALL").map_or(1, |n| n.parse().unwrap()));
-                if !lemmas.is_empty() {
-                    lemmas.into_iter().try_for_each(|lemma| self.offer(claims, lemma))?;
-                    continue;
-                } else if id == GOAL {
-                    return Ok(Ending::GoalIsFalse);
-                }
-                let too_many = || Stop::GaveUp("a lemma would name too many index values".into());
-                let state =
-                    orbits.can_quantify(&cube, &symmetric).then(|| self.samples.find(orbits, &cube, &symmetric));
-                let next = claims.system.successor(&Move { state: state.flatten().ok_or_else(too_many)?, ..step })?;
-                self.learn_state(claims, &next);
+            if self.patience == 0 {
+                return Ok(false);
             }
         }
-        Ok(Ending::Inductive)
+        Ok(true)
     }
 
     /// Adds a lemma, unless a sample or an initial state refutes it.
     pub fn offer(&mut self, claims: &mut Claims, lemma: Lemma) -> Result<(), Stop> {
-        let orbits = claims.system.orbits;
-        if !self.complete {
-            for copy in orbits.copies(&lemma.cube, &lemma.quantified) {
-                claims.system.start_in(&copy)?.inspect(|start| self.learn_state(claims, &start.state));
-            }
+        if !self.samples.avoid(claims.system.orbits, &lemma.cube, &lemma.quantified) {
+            return Ok(());
+        } else if self.walker.is_some()
+            && let Some(start) = claims.system.start_against(&lemma)?
+        {
+            return self.learn_state(claims, start.state);
         }
-        if self.samples.avoid(orbits, &lemma.cube, &lemma.quantified) {
-            claims.add(lemma);
-        }
+        claims.add(lemma);
         Ok(())
     }
 
-    /// Adds a reachable state, and withdraws the lemmas that it refutes.
-    fn learn_state(&mut self, claims: &mut Claims, state: &[i64]) {
-        self.samples.add(state);
-        self.refutations_left = self.refutations_left.saturating_sub(1);
-        let is_false = |&id: &usize| claims.copies(id).iter().any(|copy| copy.contains(claims.system.model, state));
+    /// Adds a reachable state and some that follow it, and withdraws the lemmas that they refute.
+    fn learn_state(&mut self, claims: &mut Claims, state: State) -> Result<(), Stop> {
+        let states = self.walker.as_mut().map_or_else(|| vec![state.clone()], |walker| walker.run_from(state.clone()));
+        states.iter().for_each(|state| self.samples.add(state));
+        self.patience = self.patience.saturating_sub(1);
+        let model = claims.system.model;
+        let is_false = |&id: &usize| claims.copies(id).iter().any(|copy| states.iter().any(|s| copy.contains(model, s)));
         claims.lemmas().map(|(id, _)| id).filter(is_false).collect_vec().into_iter().for_each(|id| claims.withdraw(id));
+        claims.system.budget.check_memory(self.samples.bytes())
     }
 }
 
@@ -99,11 +82,10 @@ pub fn excluding(
     cube: &Cube,
     symmetric: &[TypeId],
     budget: &Budget,
-) -> Result<Vec<Lemma>, Stop> {
+) -> Result<Option<Lemma>, Stop> {
     let others = orbits.types.iter().copied().filter(|ty| !symmetric.contains(ty)).collect_vec();
     let singles = others.iter().map(|&ty| vec![ty]);
     let choices = [others.clone()].into_iter().chain(singles).chain([Vec::new()]).unique();
-    let choices = choices.map(|extra| symmetric.iter().copied().chain(extra).sorted().collect_vec());
-    let mut attempts = choices.map(|types| shrink(samples, orbits, cube, &types, budget));
-    attempts.find(|lemmas| !lemmas.as_ref().is_ok_and(Vec::is_empty)).unwrap_or(Ok(Vec::new()))
+    let mut choices = choices.map(|extra| symmetric.iter().copied().chain(extra).sorted().collect_vec());
+    choices.find_map(|types| shrink(samples, orbits, cube, &types, budget).transpose()).transpose()
 }

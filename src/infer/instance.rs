@@ -1,46 +1,46 @@
 //! Inference for one model of a fixed size.
 
 use super::claims::Claims;
-use super::guided::{self, Guide};
+use super::guided::Guide;
 use super::orbits::{Lemma, Orbits};
-use super::pdr::{self, Pdr};
+use super::pdr::{Ending, Pdr};
 use super::samples::Samples;
 use super::system::System;
+use super::walks::Walker;
 use super::{Method, Progress, properties_first};
 use crate::budget::{Budget, Stop};
-use crate::error::{Error, Result};
-use crate::explore::{Exploration, Query, explore_slice};
+use crate::error::Result;
+use crate::explore::{Exploration, Query, explore};
 use crate::trace::Counterexample;
 
 /// How many states are enumerated to guide the search.
 const MOST_SAMPLES: usize = 400_000;
+/// How many random runs are added to those, if there are more.
+const WALKS: usize = 1000;
 /// How many false lemmas [`Method::Auto`] puts up with before it turns to PDR.
-const MOST_REFUTATIONS: usize = 500;
+const PATIENCE: usize = 1000;
 
 pub enum Finding {
     /// With the user's conjuncts these are inductive, and each is needed.
-    Lemmas(Vec<Lemma>),
+    Learnt(Vec<Lemma>),
+    /// The same, for some of the guesses alone.
+    Guessed(Vec<Lemma>),
     Violated(Counterexample),
 }
 
 /// `guesses` are lemmas to start from, which may be false.
-pub fn solve(
-    orbits: &Orbits,
-    guesses: Vec<Lemma>,
-    method: Method,
-    budget: &Budget,
-    progress: &Progress,
-) -> Result<Finding> {
+pub fn solve(orbits: &Orbits, mut guesses: Vec<Lemma>, method: Method, budget: &Budget, progress: &Progress) -> Result<Finding> {
     let mut system = System::new(orbits, budget)?;
     if let Some(start) = system.bad_start()? {
         return system.replay(&start, std::iter::empty()).map(Finding::Violated);
     } else if system.start_in(&Default::default())?.is_none() {
         return Err(orbits.model.no_initial_state());
     }
-    let fits = |lemma: &Lemma| system.symmetric.iter().all(|ty| lemma.quantified.contains(ty));
-    let guesses = guesses.into_iter().filter(fits).collect();
+    guesses.retain(|lemma| system.symmetric.iter().all(|ty| lemma.quantified.contains(ty)));
     let mut instance = Instance { samples: Samples::new(orbits.model, &system.slice.slots), system, guesses, progress };
-    if method != Method::Pdr
+    if let Some(lemmas) = instance.inductive_guesses()? {
+        return Ok(Finding::Guessed(lemmas));
+    } else if method != Method::Pdr
         && let Some(finding) = instance.by_reachable_states(method)?
     {
         return Ok(finding);
@@ -56,15 +56,45 @@ struct Instance<'a> {
 }
 
 impl<'a> Instance<'a> {
+    /// The guesses that are needed, if some of them make an inductive invariant.
+    fn inductive_guesses(&mut self) -> Result<Option<Vec<Lemma>>, Stop> {
+        let mut claims = Claims::new(&mut self.system);
+        for guess in &self.guesses {
+            if claims.system.start_against(guess)?.is_none() {
+                claims.add(guess.clone());
+            }
+        }
+        claims.keep_provable()?.then(|| claims.pruned()).transpose()
+    }
+
     fn explore(&self, most_states: Option<usize>) -> Result<Exploration<'a>> {
-        let System { model, ground, slice, budget, .. } = &self.system;
-        let query = Query { goals: properties_first(model), most_states, ..Query::default() };
-        let exploration = explore_slice(model, ground, slice, &query, budget)?;
+        let System { model, budget, symmetric, .. } = &self.system;
+        let (goals, symmetry) = (properties_first(model), !symmetric.is_empty());
+        let exploration = explore(model, &Query { goals, most_states, symmetry, ..Query::default() }, budget)?;
         self.progress.update(|coverage| coverage.states = exploration.len());
         match &exploration.stopped {
-            None | Some(Stop::GaveUp(_)) => Ok(exploration),
-            Some(stop) => Err(stop.clone().into()),
+            Some(stop) if !matches!(stop, Stop::GaveUp(_)) && exploration.counterexample()?.is_none() => Err(stop.clone().into()),
+            _ => Ok(exploration),
         }
+    }
+
+    /// Takes the states that were found as samples, and if they are not all, runs on from some of them.
+    fn sample(&mut self, exploration: &Exploration) -> Result<Option<Walker<'a>>, Stop> {
+        let (budget, count) = (self.system.budget, exploration.len());
+        let mut walker = (!exploration.is_complete()).then(|| Walker::new(self.system.model));
+        for id in 0..count {
+            let state = exploration.state(id);
+            if id % count.div_ceil(WALKS) != 0 {
+                self.samples.add(&state);
+                continue;
+            }
+            budget.check().and_then(|()| budget.check_memory(self.samples.bytes()))?;
+            match &mut walker {
+                Some(walker) => walker.run_from(state).iter().for_each(|state| self.samples.add(state)),
+                None => self.samples.add(&state),
+            }
+        }
+        Ok(walker)
     }
 
     /// `None` leaves the question to PDR.
@@ -74,64 +104,34 @@ impl<'a> Instance<'a> {
         if let Some(found) = exploration.counterexample()? {
             return Ok(Some(Finding::Violated(found)));
         }
-        self.system.budget.check_memory(exploration.len() / 64 * self.samples.bytes_per_block())?;
-        (0..exploration.len()).for_each(|id| self.samples.add(&exploration.state(id)));
-        let mut claims = Claims::new(&mut self.system);
-        let refutations_left = if method == Method::Auto { MOST_REFUTATIONS } else { usize::MAX };
-        let mut guide = Guide { samples: &mut self.samples, complete: exploration.is_complete(), refutations_left };
+        let (walker, patience) = (self.sample(&exploration)?, if method == Method::Auto { PATIENCE } else { usize::MAX });
+        drop(exploration);
+        self.progress.trace(&format!("sampled {}", self.samples.count));
+        let (mut claims, mut guide) = (Claims::new(&mut self.system), Guide { samples: &mut self.samples, walker, patience });
         self.guesses.drain(..).try_for_each(|guess| guide.offer(&mut claims, guess))?;
-        if std::env::var_os("TRACE").is_some() {
-            eprintln!("explored {} {:?}", exploration.len(), self.progress.started.elapsed());
-        }
-        let ending =
-            guide.strengthen(&mut claims, &|lemmas| self.progress.update(|coverage| coverage.lemmas = lemmas))?;
-        if std::env::var_os("TRACE").is_some() {
-            eprintln!(
-                "learnt {} samples {} {:?}",
-                claims.lemmas().count(),
-                self.samples.count,
-                self.progress.started.elapsed()
-            );
-        }
-        if let guided::Ending::Inductive = ending {
-            let r = pruned(&mut claims).map(Some);
-            if std::env::var_os("TRACE").is_some() {
-                eprintln!("pruned {} {:?}", claims.lemmas().count(), self.progress.started.elapsed());
-            }
-            return r;
+        let ending = guide.strengthen(&mut claims, &|lemmas| self.progress.update(|coverage| coverage.lemmas = lemmas));
+        self.progress.trace(&format!("learnt {} patience {}", claims.lemmas().count(), guide.patience));
+        if ending? {
+            return Ok(Some(Finding::Learnt(claims.pruned()?)));
         } else if method == Method::Auto {
             self.guesses = claims.lemmas().map(|(_, lemma)| lemma.clone()).collect();
             return Ok(None);
         }
-        // A violation lies beyond the samples.
-        let exploration = self.explore(None)?;
-        let missed = || Stop::GaveUp("there is a violation that enumeration does not reach; try --method pdr".into());
-        Ok(Some(Finding::Violated(exploration.counterexample()?.ok_or_else(missed)?)))
+        let missed = || Stop::GaveUp("the reachable states give neither an invariant nor a violation; try --method pdr".into());
+        Ok(Some(Finding::Violated(self.explore(None)?.counterexample()?.ok_or_else(missed)?)))
     }
 
     fn by_pdr(&mut self) -> Result<Finding> {
         self.progress.update(|coverage| coverage.method = Method::Pdr);
-        let report =
-            |depth, lemmas| self.progress.update(|coverage| (coverage.depth, coverage.lemmas) = (depth, lemmas));
-        let lemmas = match Pdr::new(&mut self.system, &self.samples).run(&self.guesses, &report)? {
-            pdr::Ending::Inductive(lemmas) => lemmas,
-            pdr::Ending::Violated(found) => return Ok(Finding::Violated(found)),
+        let report = |depth, lemmas| {
+            self.progress.trace(&format!("depth {depth} {lemmas}"));
+            self.progress.update(|coverage| (coverage.depth, coverage.lemmas) = (depth, lemmas))
         };
-        if std::env::var_os("TRACE").is_some() {
-            eprintln!("pdr {} {:?}", lemmas.len(), self.progress.started.elapsed());
-        }
-        let mut claims = Claims::new(&mut self.system);
-        lemmas.into_iter().for_each(|lemma| claims.add(lemma));
-        while let Some(id) = claims.next_unproved() {
-            if claims.prove(id)?.is_some() {
-                return Err(Error::Stopped(Stop::GaveUp("the lemmas of PDR are not inductive together".into())));
-            }
-        }
-        pruned(&mut claims)
+        self.guesses = match Pdr::new(&mut self.system, &self.samples).run(&self.guesses, &report)? {
+            Ending::Inductive(lemmas) => lemmas,
+            Ending::Violated(found) => return Ok(Finding::Violated(found)),
+        };
+        let lopsided = || Stop::GaveUp("a conjunct would have to name too many index values".into());
+        Ok(Finding::Learnt(self.inductive_guesses()?.ok_or_else(lopsided)?))
     }
-}
-
-fn pruned(claims: &mut Claims) -> Result<Finding> {
-    claims.prune()?;
-    Ok(Finding::Lemmas(claims.lemmas().map(|(_, lemma)| lemma.clone()).collect()))
 }

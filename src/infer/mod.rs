@@ -19,6 +19,7 @@ mod samples;
 mod shrink;
 mod sizes;
 mod system;
+mod walks;
 mod widen;
 
 use std::cell::RefCell;
@@ -64,6 +65,12 @@ struct Progress<'a> {
 }
 
 impl Progress<'_> {
+    fn trace(&self, what: &str) {
+        if std::env::var_os("TRACE").is_some() {
+            eprintln!("{what} {:?} {:?}", self.coverage.borrow().sizes, self.started.elapsed());
+        }
+    }
+
     fn update(&self, change: impl FnOnce(&mut Coverage)) {
         change(&mut self.coverage.borrow_mut());
         (self.listener)(&self.coverage.borrow());
@@ -146,8 +153,8 @@ pub fn suggest(
 ) -> Result<Option<String>, Stop> {
     let (orbits, mut samples) = (orbits::Orbits::new(model), samples::Samples::new(model, slots));
     reachable.for_each(|state| samples.add(&state));
-    let lemmas = guided::excluding(&samples, &orbits, &lift::point(model, slots, unreachable), &[], budget)?;
-    Ok(conjuncts::declarations(&orbits, &lemmas[..lemmas.len().min(1)]).pop())
+    let lemma = guided::excluding(&samples, &orbits, &lift::point(model, slots, unreachable), &[], budget)?;
+    Ok(conjuncts::declarations(&orbits, lemma.as_slice()).pop())
 }
 
 /// All conjuncts, in the order in which one is blamed when a state makes several false.

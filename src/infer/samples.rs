@@ -49,14 +49,13 @@ impl<'a> Samples<'a> {
         self.count += 1;
     }
 
-    /// The memory that 64 states take.
-    pub fn bytes_per_block(&self) -> usize {
-        let words = |column: &Column| match column {
+    pub fn bytes(&self) -> usize {
+        let bits = |column: &Column| match column {
             Column::Unused => 0,
             Column::Small(planes) => planes.len(),
             Column::Wide(_) => 64,
         };
-        8 * self.columns.iter().map(words).sum::<usize>()
+        self.count * self.columns.iter().map(bits).sum::<usize>() / 8
     }
 
     /// A state in the cube that is a sample, up to a renaming of the values of `types`.

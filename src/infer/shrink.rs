@@ -16,24 +16,19 @@ const MOST_STEPS: usize = 20_000;
 /// How many of the shortest cubes are widened, to keep the largest.
 const CANDIDATES: usize = 12;
 
-/// Short lemmas that forbid all of `cube` and that every sample satisfies, with the strongest first.
+/// A short lemma that forbids all of `cube` and that every sample satisfies, if there is one.
 pub fn shrink(
     samples: &Samples,
     orbits: &Orbits,
     cube: &Cube,
     types: &[TypeId],
     budget: &Budget,
-) -> Result<Vec<Lemma>, Stop> {
+) -> Result<Option<Lemma>, Stop> {
     let (model, literals) = (orbits.model, cube.literals());
-    let mut search =
-        Search { samples, orbits, literals, types, budget, misses: Vec::new(), found: Vec::new(), steps: 0 };
+    let mut search = Search { samples, orbits, literals, types, budget, misses: Vec::new(), found: Vec::new(), steps: 0 };
     for size in 0..=MOST_LITERALS {
         if search.found.is_empty() {
-            search.extend(
-                &FixedBitSet::with_capacity(literals.len()),
-                FixedBitSet::with_capacity(literals.len()),
-                size,
-            )?;
+            search.extend(&FixedBitSet::with_capacity(literals.len()), FixedBitSet::with_capacity(literals.len()), size)?;
         }
     }
     let judge = |cube: &Cube| {
@@ -56,11 +51,8 @@ pub fn shrink(
         }
     }
     let named = |cube: &Cube| orbits.named(cube.literals(), types).len();
-    widened.sort_by(|a, b| named(a).cmp(&named(b)).then(b.share(model).total_cmp(&a.share(model))));
-    if std::env::var_os("NONAMED").is_some() {
-        widened.sort_by(|a, b| b.share(model).total_cmp(&a.share(model)));
-    }
-    Ok(widened.into_iter().unique().map(|cube| Lemma { cube, quantified: types.to_vec() }).collect())
+    let best = widened.into_iter().min_by(|a, b| named(a).cmp(&named(b)).then(b.share(model).total_cmp(&a.share(model))));
+    Ok(best.map(|cube| Lemma { cube, quantified: types.to_vec() }))
 }
 
 /// A search for hitting sets: each sample must falsify one of the chosen literals.
@@ -96,8 +88,7 @@ impl Search<'_> {
 
     /// The literals that would exclude some sample that `chosen` still matches. Without one, records a find.
     fn unmet(&mut self, chosen: &FixedBitSet) -> Result<Option<FixedBitSet>, Stop> {
-        if let Some(known) = self.misses.iter().filter(|miss| miss.is_disjoint(chosen)).min_by_key(|m| m.count_ones(..))
-        {
+        if let Some(known) = self.misses.iter().filter(|miss| miss.is_disjoint(chosen)).min_by_key(|m| m.count_ones(..)) {
             return Ok(Some(known.clone()));
         }
         self.budget.check()?;

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::conjuncts::declarations;
 use super::instance::{self, Finding};
 use super::orbits::{Lemma, Orbits};
-use super::{Coverage, Invariant, Method, Progress, Refutation, Verdict};
+use super::{Invariant, Method, Progress, Refutation, Verdict};
 use crate::budget::{Budget, Stop};
 use crate::design::Design;
 use crate::error::{Error, Result};
@@ -18,7 +18,7 @@ const SMALL_SIZES: std::ops::RangeInclusive<i64> = 2..=5;
 pub fn infer(design: &Design, method: Method, budget: &Budget, progress: &Progress) -> Result<Verdict> {
     let open = parametric::open_indices(design);
     let declared = if open.is_empty() { design.model()? } else { parametric::Problem::new(design, &open)?.model };
-    let mut learner = Learner { design, open: &open, method, budget, progress, learnt: None };
+    let mut learner = Learner { design, open: &open, method, budget, progress, learnt: None, refused: None };
     for size in SMALL_SIZES {
         let sizes = shrunk(&declared, &open, size);
         let smaller = sizes.iter().fold(design.clone(), |design, (name, size)| design.with_setting(name, size));
@@ -57,30 +57,35 @@ struct Learner<'a> {
     progress: &'a Progress<'a>,
     /// The latest instance that was proved, with its lemmas.
     learnt: Option<(Model, Vec<Lemma>)>,
+    /// The latest text that was checked.
+    refused: Option<String>,
 }
 
 impl Learner<'_> {
     /// A violation in this instance, or a proof of the whole design. `None` if the invariant of this instance does
     /// not carry over.
     fn learn(&mut self, model: Model, sizes: Vec<(String, i64)>) -> Result<Option<Verdict>> {
-        self.progress.update(|coverage| *coverage = Coverage { sizes: sizes.clone(), ..Coverage::default() });
+        self.progress.update(|coverage| (coverage.sizes, coverage.states, coverage.depth) = (sizes.clone(), 0, 0));
         let orbits = Orbits::new(&model);
         let guesses = self.learnt.iter().flat_map(|(smaller, lemmas)| {
             let smaller = Orbits::new(smaller);
             lemmas.iter().filter_map(|lemma| orbits.carry_over(&smaller, lemma)).collect_vec()
         });
-        let lemmas = match instance::solve(&orbits, guesses.collect(), self.method, self.budget, self.progress)? {
-            Finding::Lemmas(lemmas) => lemmas,
+        let (lemmas, is_settled) = match instance::solve(&orbits, guesses.collect(), self.method, self.budget, self.progress)? {
+            Finding::Learnt(lemmas) => (lemmas, false),
+            Finding::Guessed(lemmas) => (lemmas, true),
             Finding::Violated(counterexample) => {
                 return Ok(Some(Verdict::Violated(Box::new(Refutation { model, sizes, counterexample }))));
             }
         };
         let added = declarations(&orbits, &lemmas);
-        let invariant =
-            Invariant { text: added.join("\n"), added: added.len(), conjuncts: model.conjuncts.len() + added.len() };
+        self.progress.trace(&format!("settled {is_settled} {} lemmas, {} conjuncts", lemmas.len(), added.len()));
+        let invariant = Invariant { text: added.join("\n"), added: added.len(), conjuncts: model.conjuncts.len() + added.len() };
         self.learnt = Some((model, lemmas));
-        if std::env::var_os("TRACE").is_some_and(|v| v == "2") {
-            eprintln!("{}", invariant.text);
+        // The check can cost far more than the next size, so it waits until a size has taught nothing new.
+        let is_last = sizes.iter().all(|(_, size)| size == SMALL_SIZES.end());
+        if !(is_settled || is_last) || self.refused.replace(invariant.text.clone()).as_ref() == Some(&invariant.text) {
+            return Ok(None);
         }
         match self.confirms(&invariant.text) {
             Ok(confirmed) => Ok(confirmed.then_some(Verdict::Proved(invariant))),
@@ -102,21 +107,10 @@ impl Learner<'_> {
             (checked.verdict(), checked.stop().cloned())
         } else {
             let checked = parametric::prove(&design, self.open, self.budget)?;
-            if std::env::var_os("TRACE").is_some() {
-                checked.failures().for_each(|(o, f)| {
-                    eprintln!(
-                        "{:?} {:?} {:?}",
-                        o.rule.map(|r| &f.model.rules[r].header.name),
-                        o.conjunct.map(|c| &f.model.conjuncts[c].header.name),
-                        f.sizes
-                    )
-                });
-            }
+            if std::env::var_os("TRACE").is_some() { checked.failures().for_each(|(o, f)| eprintln!("{:?} {:?} {:?}", o.rule.map(|r| &f.model.rules[r].header.name), o.conjunct.map(|c| &f.model.conjuncts[c].header.name), f.sizes)); }
             (checked.verdict(), checked.stop())
         };
-        if std::env::var_os("TRACE").is_some() {
-            eprintln!("checked {verdict:?} {stop:?} {:?}", self.progress.started.elapsed());
-        }
+        if std::env::var_os("TRACE").is_some() { eprintln!("checked {verdict:?} {stop:?} {:?}", self.progress.started.elapsed()); }
         match stop {
             Some(stop) if verdict == matrix::Verdict::Unknown => Err(stop.into()),
             _ => Ok(verdict == matrix::Verdict::Proved),

@@ -1,16 +1,18 @@
 //! The questions that both methods ask of a model, about its initial states and its single steps.
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
-use super::cube::Cube;
+use super::cube::{Cube, Literal};
 use super::decider::{Decider, PremiseId};
 use super::lift::lift;
-use super::orbits::Orbits;
+use super::orbits::{Lemma, Orbits};
 use crate::budget::{Budget, Stop};
 use crate::error::Result;
 use crate::eval::{Halt, Interpreter};
 use crate::ground::{Bool, Ground, Rewriter, Slice, Terms, Transition, Variable};
 use crate::model::{Model, State, TypeId};
+use crate::symmetry::{Preserved, Symmetry};
 use crate::trace::{Counterexample, Trace};
 
 /// About what a term costs, with all that is remembered about it.
@@ -56,6 +58,8 @@ pub struct System<'a> {
     /// For each start, what holds of the states that it makes.
     starts: Vec<Case>,
     through: Vec<Rewriter>,
+    /// For each rule instance, what makes a literal hold after it.
+    images: FxHashMap<Literal, Vec<Bool>>,
     decider: Decider,
 }
 
@@ -72,20 +76,8 @@ impl<'a> System<'a> {
         let mut decider = Decider::new(terms, slice.is_finite(), budget);
         let both = [terms.and(ground.conjuncts.iter().copied()), terms.or(starts.iter().map(|start| start.term))];
         let [wanted, initial] = both.map(|term| decider.premise(terms, term));
-        Ok(System {
-            model,
-            orbits,
-            budget,
-            ground,
-            slice,
-            symmetric,
-            wanted,
-            initial,
-            mishaps,
-            starts,
-            through,
-            decider,
-        })
+        let images = FxHashMap::default();
+        Ok(System { model, orbits, budget, ground, slice, symmetric, wanted, initial, mishaps, starts, through, images, decider })
     }
 
     pub fn terms(&mut self) -> &mut Terms {
@@ -99,13 +91,19 @@ impl<'a> System<'a> {
     /// The ways for a step to enter the cube from outside.
     pub fn entrances(&mut self, cube: &Cube) -> Vec<Case> {
         let terms = &mut self.ground.terms;
-        let inside = cube.term(terms);
-        cases(self.ground.rules.iter().zip(&mut self.through).map(
-            |(rule, through)| match through.bool(terms, inside) {
-                after if after == inside || after == Bool::FALSE => Bool::FALSE,
-                after => terms.and([rule.fires, after, !inside]),
-            },
-        ))
+        let (outside, before) = (!cube.term(terms), cube.literals().iter().map(|literal| literal.term(terms)).collect_vec());
+        for (&literal, &term) in cube.literals().iter().zip(&before) {
+            let images = || self.through.iter_mut().map(|through| through.bool(terms, term)).collect();
+            self.images.entry(literal).or_insert_with(images);
+        }
+        let images = cube.literals().iter().map(|literal| &self.images[literal]).collect_vec();
+        cases(self.ground.rules.iter().enumerate().map(|(position, rule)| {
+            let after = images.iter().map(|images| images[position]);
+            match after.clone().any(|term| term == Bool::FALSE) || after.clone().eq(before.iter().copied()) {
+                true => Bool::FALSE,
+                false => terms.and(after.chain([rule.fires, outside])),
+            }
+        }))
     }
 
     /// One of the cases that can happen where the premises hold. `refuted` is as for [`Decider::witness`].
@@ -144,6 +142,13 @@ impl<'a> System<'a> {
         self.start_meeting(&[inside])
     }
 
+    /// A start that makes the lemma false.
+    pub fn start_against(&mut self, lemma: &Lemma) -> Result<Option<Move>, Stop> {
+        let copies = self.orbits.copies(&lemma.cube, &lemma.quantified);
+        let options = copies.iter().map(|copy| copy.term(self.terms())).collect_vec();
+        self.start_meeting(&options)
+    }
+
     fn start_meeting(&mut self, options: &[Bool]) -> Result<Option<Move>, Stop> {
         let terms = &mut self.ground.terms;
         let case = |(start, &option): (&Case, &Bool)| Case { term: terms.and([start.term, option]), ..*start };
@@ -177,8 +182,11 @@ fn cases(terms: impl Iterator<Item = Bool>) -> Vec<Case> {
     terms.enumerate().filter(|(_, term)| *term != Bool::FALSE).map(|(position, term)| Case { position, term }).collect()
 }
 
-fn symmetric_types(orbits: &Orbits, _: &mut Ground, _: &Slice, _: &Budget) -> Result<Vec<TypeId>, Stop> {
-    Ok(if std::env::var_os("SYM").is_some() { orbits.types.clone() } else { Vec::new() })
+/// Enumeration reduces by all of the checked symmetry or by none, so lemmas must be able to quantify over all of it.
+fn symmetric_types(orbits: &Orbits, ground: &mut Ground, slice: &Slice, budget: &Budget) -> Result<Vec<TypeId>, Stop> {
+    let goals = &ground.conjuncts.clone();
+    let types = Symmetry::check(orbits.model, ground, slice, Preserved { goals, ..Preserved::default() }, budget)?.types;
+    Ok(if types.iter().all(|ty| orbits.types.contains(ty)) { types } else { Vec::new() })
 }
 
 /// True of the states that a start makes. An `init` assigns every slot and reads none, and without one nothing is
@@ -198,12 +206,10 @@ fn mishaps(ground: &mut Ground, through: &mut [Rewriter], budget: &Budget) -> Re
     let mut found = Vec::new();
     for part in parts {
         budget.check()?;
-        found.extend(cases(ground.rules.iter().zip(&mut *through).map(
-            |(rule, through)| match through.bool(terms, part) {
-                after if after == part || after == Bool::TRUE => Bool::FALSE,
-                after => terms.and([rule.fires, !after]),
-            },
-        )));
+        found.extend(cases(ground.rules.iter().zip(&mut *through).map(|(rule, through)| match through.bool(terms, part) {
+            after if after == part || after == Bool::TRUE => Bool::FALSE,
+            after => terms.and([rule.fires, !after]),
+        })));
     }
     found.extend(cases(ground.rules.iter().map(|rule| rule.faults)));
     Ok(found)
