@@ -64,5 +64,5 @@ fn the_tutorial_leads_from_a_violation_to_a_proof() {
             _ => panic!("cannot follow a block marked `{kind}`"),
         }
     }
-    assert_eq!(codes, [0, 1, 0, 1, 1, 0, 0, 0, 0]);
+    assert_eq!(codes, [0, 1, 0, 1, 1, 0, 0, 0]);
 }
