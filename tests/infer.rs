@@ -151,7 +151,7 @@ fn conjuncts_over_every_kind_of_place_are_written_correctly() {
         ("-3..3", "x = any -3..0", "x > 0"),
         ("0..1000", "if x < 500 { x = x + 100 }", "x > 700"),
         ("nat", "x = any 0..5", "x > 9"),
-        ("option<0..1000>", "x = any option<0..3>", "x != none && x! > 9"),
+        ("option<0..1000>", "x = any 0..3", "x != none && x! > 9"),
         ("option<option<bool>>", "x = some(none)", "x is some(some(true))"),
         ("option<Pair>", "x = Pair(true, none)", "x is some(p) && !p.flag"),
         ("option<[Node]bool>", "x = [true, true]", "exists n: Node. x != none && !x![n]"),

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::session::{Exit, ModelArgument, Session};
 use super::traces::TraceOptions;
-use crate::design::{Design, builtins};
+use crate::design::{Design, use_line};
 use crate::error::{Error, Result};
 use crate::infer::{self, Method, Refutation, Verdict};
 use crate::report;
@@ -34,7 +34,7 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     refuse_own_input(&design, output)?;
     session.check_writable(output)?;
     arguments.traces.prepare(session)?;
-    let model_path = path_for_use(&arguments.model.model, output)?;
+    let uses = use_line(&arguments.model.model, output.parent().unwrap_or(Path::new(".")))?;
     let outcome = {
         let line = report::progress::status();
         let listener = |coverage: &infer::Coverage| line.set_message(report::infer::status(coverage));
@@ -49,7 +49,7 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     };
     let answer = report::infer::Answer { outcome: &outcome, refutation, output };
     if let Some(invariant) = answer.invariant() {
-        session.write_file(output, answer.file(invariant, &model_path, &flags(&design)).as_bytes())?;
+        session.write_file(output, answer.file(invariant, uses, &flags(&design)).as_bytes())?;
     }
     refutation.map(|found| arguments.traces.save(session, &found.model, &found.counterexample.trace)).transpose()?;
     let table = |found: &Refutation| arguments.traces.text(&found.model, &found.counterexample.trace);
@@ -58,33 +58,10 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
 
 /// The output uses the model, so it cannot take the place of one of the model's files.
 fn refuse_own_input(design: &Design, output: &Path) -> Result<()> {
-    match output
-        .canonicalize()
-        .is_ok_and(|output| design.texts().any(|(input, _)| input.canonicalize().is_ok_and(|input| input == output)))
-    {
+    let is_output = |input: &Path| input.canonicalize().is_ok_and(|input| output.canonicalize().is_ok_and(|o| o == input));
+    match design.texts().any(|(input, _)| is_output(input)) {
         true => Err(Error::Usage(format!("cannot write {}: it is a part of the model", output.display()))),
         false => Ok(()),
-    }
-}
-
-/// How a `use` in `output` names `model`.
-fn path_for_use(model: &Path, output: &Path) -> Result<String> {
-    if let Some(builtin) = model.to_str().filter(|name| name.starts_with(builtins::PREFIX)) {
-        return Ok(builtin.to_owned());
-    }
-    let folder_of = |file: &Path| {
-        let folder = file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        folder.canonicalize().map_err(|cause| Error::Usage(format!("cannot find {}: {cause}", folder.display())))
-    };
-    let (from, to) = (folder_of(output)?, folder_of(model)?.join(model.file_name().unwrap_or_default()));
-    let shared = from.components().zip(to.components()).take_while(|(a, b)| a == b).count();
-    let steps_up = from.components().skip(shared).map(|_| std::path::Component::ParentDir);
-    // Files that share only the root do not move together.
-    let path: PathBuf = if shared > 1 { steps_up.chain(to.components().skip(shared)).collect() } else { to };
-    match path.to_str().filter(|text| !text.contains(['\n', '\r'])) {
-        Some(text) if text.starts_with(builtins::PREFIX) => Ok(format!("./{text}")),
-        Some(text) => Ok(text.to_owned()),
-        None => Err(Error::Usage(format!("a `use` cannot name {path:?}: it has a line break or is not UTF-8"))),
     }
 }
 

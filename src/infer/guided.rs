@@ -37,7 +37,7 @@ impl Guide<'_, '_> {
             } else if id == GOAL {
                 return Ok(false);
             } else {
-                let state = orbits.can_quantify(&cube, symmetric).then(|| self.samples.find(orbits, &cube, symmetric));
+                let state = self.samples.can_test(orbits, &cube, symmetric).then(|| self.samples.find(orbits, &cube, symmetric));
                 let Some(state) = state.flatten() else { return Ok(false) };
                 let next = claims.system.successor(&Move { state, ..step })?;
                 self.learn_state(claims, next)?;

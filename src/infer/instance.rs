@@ -37,7 +37,7 @@ pub fn solve(orbits: &Orbits, mut guesses: Vec<Lemma>, method: Method, budget: &
         return Err(orbits.model.no_initial_state());
     }
     guesses.retain(|lemma| system.symmetric.iter().all(|ty| lemma.quantified.contains(ty)));
-    let mut instance = Instance { samples: Samples::new(orbits.model, &system.slice.slots), system, guesses, progress };
+    let mut instance = Instance { samples: Samples::new(orbits, &system.slice.slots), system, guesses, progress };
     if let Some(lemmas) = instance.inductive_guesses()? {
         return Ok(Finding::Guessed(lemmas));
     } else if method != Method::Pdr

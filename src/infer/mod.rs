@@ -151,7 +151,8 @@ pub fn suggest(
     unreachable: &[i64],
     budget: &Budget,
 ) -> Result<Option<String>, Stop> {
-    let (orbits, mut samples) = (orbits::Orbits::new(model), samples::Samples::new(model, slots));
+    let orbits = orbits::Orbits::new(model);
+    let mut samples = samples::Samples::new(&orbits, slots);
     reachable.for_each(|state| samples.add(&state));
     let lemma = guided::excluding(&samples, &orbits, &lift::point(model, slots, unreachable), &[], budget)?;
     Ok(conjuncts::declarations(&orbits, lemma.as_slice()).pop())

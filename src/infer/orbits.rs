@@ -1,10 +1,10 @@
 //! Lemmas: cubes that are forbidden for every choice of the index values that they name.
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 
-use super::cube::{Cube, EQUAL, GREATER, LESS, Literal, bits, innermost, is_small, mask_of};
-use crate::model::{Model, PathPart, SlotId, State, Type, TypeId};
+use super::cube::{Cube, EQUAL, GREATER, LESS, Literal, bits, is_small, mask_of};
+use crate::model::{Model, SlotId, State, Type, TypeId};
+use crate::symmetry::{Permutation, Placement};
 
 /// The most copies that one lemma may stand for.
 const MOST_COPIES: usize = 5040;
@@ -31,45 +31,39 @@ impl Renaming {
 
 pub struct Orbits<'a> {
     pub model: &'a Model,
-    /// For each slot, the index values on its path, each with the distance between neighbouring elements.
-    indices: Vec<Vec<(Named, i64)>>,
+    placements: Vec<Placement>,
     /// The index types that a lemma can quantify over.
     pub types: Vec<TypeId>,
 }
 
 impl<'a> Orbits<'a> {
     pub fn new(model: &'a Model) -> Self {
-        let by_path: FxHashMap<_, SlotId> =
-            model.slots.iter().enumerate().map(|(id, slot)| ((slot.var, slot.path.clone()), id)).collect();
-        let indices_of = |(id, slot): (SlotId, &crate::model::Slot)| {
-            let index = |(position, part): (usize, &PathPart)| {
-                let PathPart::Element(ty, value) = *part else { return None };
-                let (mut first, low) = (slot.path.clone(), model.types.domain(ty).low);
-                let mut slot_at = |value| {
-                    first[position] = PathPart::Element(ty, value);
-                    by_path.get(&(slot.var, first.clone())).map_or(id as i64, |&other| other as i64)
-                };
-                Some(((innermost(&model.types, ty), value), slot_at(low + 1) - slot_at(low)))
-            };
-            slot.path.iter().enumerate().filter_map(index).collect()
+        let placements = Placement::of_state(model);
+        let fits_masks = |ty| model.slots.iter().zip(&placements).all(|(slot, at)| is_small(slot.domain) || at.holds != Some(ty));
+        let types = model.types.ids().filter(|&ty| matches!(model.types[ty], Type::Index { .. }) && fits_masks(ty));
+        Orbits { model, types: types.collect(), placements }
+    }
+
+    /// The index types whose renamings map `slots`, which are in ascending order, to themselves.
+    pub fn types_within(&self, slots: &[SlotId]) -> Vec<TypeId> {
+        let stays = |permutation: &Permutation| {
+            slots.iter().all(|&slot| slots.binary_search(&permutation.slot(slot, &self.placements[slot])).is_ok())
         };
-        let always_small =
-            |ty: TypeId| model.slots.iter().all(|slot| is_small(slot.domain) || innermost(&model.types, slot.ty) != ty);
-        let types = model.types.ids().filter(|&ty| matches!(model.types[ty], Type::Index { .. }) && always_small(ty));
-        Orbits { model, indices: model.slots.iter().enumerate().map(indices_of).collect(), types: types.collect() }
+        self.types.iter().copied().filter(|&ty| Permutation::generators(&self.model.types, ty).iter().all(stays)).collect()
     }
 
     /// The type of what a slot holds, under any options.
-    pub fn stored(&self, slot: SlotId) -> TypeId {
-        innermost(&self.model.types, self.model.slots[slot].ty)
+    fn stored(&self, slot: SlotId) -> TypeId {
+        self.placements[slot].holds.unwrap_or(self.model.slots[slot].ty)
     }
 
     /// The values of `types` that the literals single out, in order: those on paths, and then those that a set of
     /// stored values treats differently from the rest.
     pub fn named(&self, literals: &[Literal], types: &[TypeId]) -> Vec<Named> {
-        let on_paths = literals.iter().flat_map(|literal| literal.slots()).flat_map(|slot| &self.indices[slot]);
+        let slots = literals.iter().flat_map(|literal| literal.slots());
+        let on_paths = slots.flat_map(|slot| &self.placements[slot].coordinates).filter(|at| types.contains(&at.ty));
         let mut named: Vec<Named> = Vec::new();
-        for &(value, _) in on_paths.filter(|((ty, value), _)| types.contains(ty) && *value >= 1) {
+        for value in on_paths.map(|at| (at.ty, at.value)) {
             if !named.contains(&value) {
                 named.push(value);
             }
@@ -115,7 +109,8 @@ impl<'a> Orbits<'a> {
     }
 
     fn slot(&self, renaming: &Renaming, slot: SlotId) -> SlotId {
-        let moves = self.indices[slot].iter().map(|&(value, stride)| (renaming.apply(value) - value.1) * stride);
+        let coordinates = self.placements[slot].coordinates.iter();
+        let moves = coordinates.map(|at| (renaming.apply((at.ty, at.value)) - at.value) * at.stride as i64);
         (slot as i64 + moves.sum::<i64>()) as SlotId
     }
 

@@ -16,11 +16,14 @@ pub struct Samples<'a> {
     model: &'a Model,
     columns: Vec<Column>,
     pub count: usize,
+    /// The index types whose renamings keep every slot that matters among those that do.
+    closed: Vec<TypeId>,
 }
 
 impl<'a> Samples<'a> {
-    /// Cubes may read only `slots`.
-    pub fn new(model: &'a Model, slots: &[SlotId]) -> Self {
+    /// Only `slots`, which are in ascending order, are stored.
+    pub fn new(orbits: &Orbits<'a>, slots: &[SlotId]) -> Self {
+        let (model, closed) = (orbits.model, orbits.types_within(slots));
         let mut columns: Vec<Column> = model.slots.iter().map(|_| Column::Unused).collect();
         for &slot in slots {
             let domain = model.slots[slot].domain;
@@ -29,7 +32,7 @@ impl<'a> Samples<'a> {
                 false => Column::Wide(Vec::new()),
             };
         }
-        Samples { model, columns, count: 0 }
+        Samples { model, columns, count: 0, closed }
     }
 
     pub fn add(&mut self, state: &[i64]) {
@@ -58,7 +61,15 @@ impl<'a> Samples<'a> {
         self.count * self.columns.iter().map(bits).sum::<usize>() / 8
     }
 
-    /// A state in the cube that is a sample, up to a renaming of the values of `types`.
+    /// Whether the cube has few enough copies under renamings of `types`, and each reads only slots that are stored.
+    pub fn can_test(&self, orbits: &Orbits, cube: &Cube, types: &[TypeId]) -> bool {
+        let mut slots = cube.literals().iter().flat_map(|literal| literal.slots());
+        slots.all(|slot| !matches!(self.columns[slot], Column::Unused))
+            && types.iter().all(|ty| self.closed.contains(ty))
+            && orbits.can_quantify(cube, types)
+    }
+
+    /// A state in a cube that can be tested, which is a sample up to a renaming of the values of `types`.
     pub fn find(&self, orbits: &Orbits, cube: &Cube, types: &[TypeId]) -> Option<State> {
         orbits.renamings(cube, types).iter().find_map(|renaming| {
             let row = self.row_in(cube.literals().iter().map(|&literal| orbits.literal(renaming, literal)))?;
@@ -66,10 +77,10 @@ impl<'a> Samples<'a> {
         })
     }
 
-    /// Whether [`Self::find`] would find nothing.
+    /// Whether the cube can be tested, and [`Self::find`] would find nothing.
     pub fn avoid(&self, orbits: &Orbits, cube: &Cube, types: &[TypeId]) -> bool {
         let copy = |renaming| self.row_in(cube.literals().iter().map(|&literal| orbits.literal(&renaming, literal)));
-        orbits.renamings(cube, types).into_iter().all(|renaming| copy(renaming).is_none())
+        self.can_test(orbits, cube, types) && orbits.renamings(cube, types).into_iter().all(|renaming| copy(renaming).is_none())
     }
 
     fn row_in(&self, literals: impl Iterator<Item = Literal> + Clone) -> Option<usize> {

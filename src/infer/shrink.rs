@@ -33,7 +33,7 @@ pub fn shrink(
     }
     let judge = |cube: &Cube| {
         budget.check()?;
-        Ok(orbits.can_quantify(cube, types) && samples.avoid(orbits, cube, types))
+        Ok(samples.avoid(orbits, cube, types))
     };
     if search.found.is_empty() && judge(cube)? {
         search.found.push(cube.clone());
@@ -94,7 +94,7 @@ impl Search<'_> {
         self.budget.check()?;
         let model = self.orbits.model;
         let cube = Cube::new(model, chosen.ones().map(|position| self.literals[position]));
-        if !self.orbits.can_quantify(&cube, self.types) {
+        if !self.samples.can_test(self.orbits, &cube, self.types) {
             return Ok(None);
         }
         let Some(state) = self.samples.find(self.orbits, &cube, self.types) else {

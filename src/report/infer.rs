@@ -85,14 +85,13 @@ impl Answer<'_> {
         helpers.iter().map(|found| shown(bad("false helper"), found)).chain([verdict]).join("\n")
     }
 
-    /// The invariant file. `model` is what its `use` names, and `flags` are those that its proof needs.
-    pub fn file(&self, invariant: &Invariant, model: &str, flags: &[String]) -> String {
+    /// The invariant file. `uses` is the line that includes the model, and `flags` are those that its proof needs.
+    pub fn file(&self, invariant: &Invariant, uses: String, flags: &[String]) -> String {
         let mut header =
             "// An inductive invariant, found by `cxlprove infer`. `cxlprove matrix` checks it.\n".to_owned();
         if !flags.is_empty() {
             header += &format!("// It was proved with: {}\n", printable(&flags.join(" ")).replace('\n', " "));
         }
-        let uses = format!("use \"{}\"\n", model.replace('\\', "\\\\").replace('"', "\\\""));
         let helpers = self.outcome.false_helpers.iter().filter_map(Refutation::helper);
         let waivers = helpers.map(|helper| format!("// False in a reachable state.\n{}", waiver(helper)));
         let parts = [header + "language 1\n", uses].into_iter().chain(waivers).chain([invariant.text.clone()]);
