@@ -19,7 +19,8 @@ pub fn infer(design: &Design, method: Method, budget: &Budget, progress: &Progre
     let open = parametric::open_indices(design);
     let declared = if open.is_empty() { design.model()? } else { parametric::Problem::new(design, &open)?.model };
     let mut learner = Learner { design, open: &open, method, budget, progress, learnt: None, refused: None };
-    for size in SMALL_SIZES {
+    // Size 1 teaches little, but a proof for every size may fail just because it has a violation.
+    for size in SMALL_SIZES.chain((!open.is_empty()).then_some(1)) {
         let sizes = shrunk(&declared, &open, size);
         let smaller = sizes.iter().fold(design.clone(), |design, (name, size)| design.with_setting(name, size));
         // A size that the model refuses teaches nothing.
