@@ -58,7 +58,8 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
 
 /// The output uses the model, so it cannot take the place of one of the model's files.
 fn refuse_own_input(design: &Design, output: &Path) -> Result<()> {
-    let is_output = |input: &Path| input.canonicalize().is_ok_and(|input| output.canonicalize().is_ok_and(|o| o == input));
+    let is_output =
+        |input: &Path| input.canonicalize().is_ok_and(|input| output.canonicalize().is_ok_and(|o| o == input));
     match design.texts().any(|(input, _)| is_output(input)) {
         true => Err(Error::Usage(format!("cannot write {}: it is a part of the model", output.display()))),
         false => Ok(()),

@@ -37,7 +37,10 @@ impl Guide<'_, '_> {
             } else if id == GOAL {
                 return Ok(false);
             } else {
-                let state = self.samples.can_test(orbits, &cube, symmetric).then(|| self.samples.find(orbits, &cube, symmetric));
+                let state = self
+                    .samples
+                    .can_test(orbits, &cube, symmetric)
+                    .then(|| self.samples.find(orbits, &cube, symmetric));
                 let Some(state) = state.flatten() else { return Ok(false) };
                 let next = claims.system.successor(&Move { state, ..step })?;
                 self.learn_state(claims, next)?;
@@ -68,7 +71,8 @@ impl Guide<'_, '_> {
         states.iter().for_each(|state| self.samples.add(state));
         self.patience = self.patience.saturating_sub(1);
         let model = claims.system.model;
-        let is_false = |&id: &usize| claims.copies(id).iter().any(|copy| states.iter().any(|s| copy.contains(model, s)));
+        let is_false =
+            |&id: &usize| claims.copies(id).iter().any(|copy| states.iter().any(|s| copy.contains(model, s)));
         claims.lemmas().map(|(id, _)| id).filter(is_false).collect_vec().into_iter().for_each(|id| claims.withdraw(id));
         claims.system.budget.check_memory(self.samples.bytes())
     }

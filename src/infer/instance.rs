@@ -29,7 +29,13 @@ pub enum Finding {
 }
 
 /// `guesses` are lemmas to start from, which may be false.
-pub fn solve(orbits: &Orbits, mut guesses: Vec<Lemma>, method: Method, budget: &Budget, progress: &Progress) -> Result<Finding> {
+pub fn solve(
+    orbits: &Orbits,
+    mut guesses: Vec<Lemma>,
+    method: Method,
+    budget: &Budget,
+    progress: &Progress,
+) -> Result<Finding> {
     let mut system = System::new(orbits, budget)?;
     if let Some(start) = system.bad_start()? {
         return system.replay(&start, std::iter::empty()).map(Finding::Violated);
@@ -73,7 +79,9 @@ impl<'a> Instance<'a> {
         let exploration = explore(model, &Query { goals, most_states, symmetry, ..Query::default() }, budget)?;
         self.progress.update(|coverage| coverage.states = exploration.len());
         match &exploration.stopped {
-            Some(stop) if !matches!(stop, Stop::GaveUp(_)) && exploration.counterexample()?.is_none() => Err(stop.clone().into()),
+            Some(stop) if !matches!(stop, Stop::GaveUp(_)) && exploration.counterexample()?.is_none() => {
+                Err(stop.clone().into())
+            }
             _ => Ok(exploration),
         }
     }
@@ -104,29 +112,28 @@ impl<'a> Instance<'a> {
         if let Some(found) = exploration.counterexample()? {
             return Ok(Some(Finding::Violated(found)));
         }
-        let (walker, patience) = (self.sample(&exploration)?, if method == Method::Auto { PATIENCE } else { usize::MAX });
+        let (walker, patience) =
+            (self.sample(&exploration)?, if method == Method::Auto { PATIENCE } else { usize::MAX });
         drop(exploration);
-        self.progress.trace(&format!("sampled {}", self.samples.count));
-        let (mut claims, mut guide) = (Claims::new(&mut self.system), Guide { samples: &mut self.samples, walker, patience });
+        let (mut claims, mut guide) =
+            (Claims::new(&mut self.system), Guide { samples: &mut self.samples, walker, patience });
         self.guesses.drain(..).try_for_each(|guess| guide.offer(&mut claims, guess))?;
-        let ending = guide.strengthen(&mut claims, &|lemmas| self.progress.update(|coverage| coverage.lemmas = lemmas));
-        self.progress.trace(&format!("learnt {} patience {}", claims.lemmas().count(), guide.patience));
-        if ending? {
+        let report = |lemmas| self.progress.update(|coverage| coverage.lemmas = lemmas);
+        if guide.strengthen(&mut claims, &report)? {
             return Ok(Some(Finding::Learnt(claims.pruned()?)));
         } else if method == Method::Auto {
             self.guesses = claims.lemmas().map(|(_, lemma)| lemma.clone()).collect();
             return Ok(None);
         }
-        let missed = || Stop::GaveUp("the reachable states give neither an invariant nor a violation; try --method pdr".into());
+        let missed =
+            || Stop::GaveUp("the reachable states give neither an invariant nor a violation; try --method pdr".into());
         Ok(Some(Finding::Violated(self.explore(None)?.counterexample()?.ok_or_else(missed)?)))
     }
 
     fn by_pdr(&mut self) -> Result<Finding> {
         self.progress.update(|coverage| coverage.method = Method::Pdr);
-        let report = |depth, lemmas| {
-            self.progress.trace(&format!("depth {depth} {lemmas}"));
-            self.progress.update(|coverage| (coverage.depth, coverage.lemmas) = (depth, lemmas))
-        };
+        let report =
+            |depth, lemmas| self.progress.update(|coverage| (coverage.depth, coverage.lemmas) = (depth, lemmas));
         self.guesses = match Pdr::new(&mut self.system, &self.samples).run(&self.guesses, &report)? {
             Ending::Inductive(lemmas) => lemmas,
             Ending::Violated(found) => return Ok(Finding::Violated(found)),

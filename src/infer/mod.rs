@@ -1,8 +1,9 @@
 //! Strengthens a model's conjuncts to an inductive invariant, or finds a run that violates one.
 //!
 //! `sizes` learns on small instances first, and has the result checked by `matrix` or `parametric`, so nothing else
-//! here is trusted. `instance` solves one size by `guided` or `pdr`. Both ask `system`, and both learn lemmas
-//! (`orbits`) that forbid cubes (`cube`). `claims` drops those that are not needed, and `conjuncts` writes the rest.
+//! here is trusted. `instance` solves one size by `guided` or `pdr`. Both ask `system`, which asks `decider`,
+//! and both learn lemmas (`orbits`) that forbid cubes (`cube`). `claims` drops those that are not needed, and
+//! `conjuncts` writes the rest.
 
 mod backtrack;
 mod claims;
@@ -61,16 +62,9 @@ pub struct Coverage {
 struct Progress<'a> {
     coverage: RefCell<Coverage>,
     listener: &'a dyn Fn(&Coverage),
-    started: std::time::Instant,
 }
 
 impl Progress<'_> {
-    fn trace(&self, what: &str) {
-        if std::env::var_os("TRACE").is_some() {
-            eprintln!("{what} {:?} {:?}", self.coverage.borrow().sizes, self.started.elapsed());
-        }
-    }
-
     fn update(&self, change: impl FnOnce(&mut Coverage)) {
         change(&mut self.coverage.borrow_mut());
         (self.listener)(&self.coverage.borrow());
@@ -123,7 +117,7 @@ pub fn waiver(helper: &str) -> String {
 
 /// `listener` hears of each bit of progress.
 pub fn infer(design: &Design, method: Method, budget: &Budget, listener: &dyn Fn(&Coverage)) -> Result<Outcome> {
-    let progress = Progress { coverage: RefCell::default(), listener, started: std::time::Instant::now() };
+    let progress = Progress { coverage: RefCell::default(), listener };
     let (mut design, mut false_helpers) = (design.clone(), Vec::new());
     let verdict = loop {
         match sizes::infer(&design, method, budget, &progress) {

@@ -39,7 +39,8 @@ pub struct Orbits<'a> {
 impl<'a> Orbits<'a> {
     pub fn new(model: &'a Model) -> Self {
         let placements = Placement::of_state(model);
-        let fits_masks = |ty| model.slots.iter().zip(&placements).all(|(slot, at)| is_small(slot.domain) || at.holds != Some(ty));
+        let fits_masks =
+            |ty| model.slots.iter().zip(&placements).all(|(slot, at)| is_small(slot.domain) || at.holds != Some(ty));
         let types = model.types.ids().filter(|&ty| matches!(model.types[ty], Type::Index { .. }) && fits_masks(ty));
         Orbits { model, types: types.collect(), placements }
     }
@@ -49,7 +50,11 @@ impl<'a> Orbits<'a> {
         let stays = |permutation: &Permutation| {
             slots.iter().all(|&slot| slots.binary_search(&permutation.slot(slot, &self.placements[slot])).is_ok())
         };
-        self.types.iter().copied().filter(|&ty| Permutation::generators(&self.model.types, ty).iter().all(stays)).collect()
+        self.types
+            .iter()
+            .copied()
+            .filter(|&ty| Permutation::generators(&self.model.types, ty).iter().all(stays))
+            .collect()
     }
 
     /// The type of what a slot holds, under any options.

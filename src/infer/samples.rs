@@ -15,7 +15,7 @@ enum Column {
 pub struct Samples<'a> {
     model: &'a Model,
     columns: Vec<Column>,
-    pub count: usize,
+    count: usize,
     /// The index types whose renamings keep every slot that matters among those that do.
     closed: Vec<TypeId>,
 }
@@ -80,7 +80,8 @@ impl<'a> Samples<'a> {
     /// Whether the cube can be tested, and [`Self::find`] would find nothing.
     pub fn avoid(&self, orbits: &Orbits, cube: &Cube, types: &[TypeId]) -> bool {
         let copy = |renaming| self.row_in(cube.literals().iter().map(|&literal| orbits.literal(&renaming, literal)));
-        self.can_test(orbits, cube, types) && orbits.renamings(cube, types).into_iter().all(|renaming| copy(renaming).is_none())
+        self.can_test(orbits, cube, types)
+            && orbits.renamings(cube, types).into_iter().all(|renaming| copy(renaming).is_none())
     }
 
     fn row_in(&self, literals: impl Iterator<Item = Literal> + Clone) -> Option<usize> {

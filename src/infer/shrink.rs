@@ -25,10 +25,15 @@ pub fn shrink(
     budget: &Budget,
 ) -> Result<Option<Lemma>, Stop> {
     let (model, literals) = (orbits.model, cube.literals());
-    let mut search = Search { samples, orbits, literals, types, budget, misses: Vec::new(), found: Vec::new(), steps: 0 };
+    let mut search =
+        Search { samples, orbits, literals, types, budget, misses: Vec::new(), found: Vec::new(), steps: 0 };
     for size in 0..=MOST_LITERALS {
         if search.found.is_empty() {
-            search.extend(&FixedBitSet::with_capacity(literals.len()), FixedBitSet::with_capacity(literals.len()), size)?;
+            search.extend(
+                &FixedBitSet::with_capacity(literals.len()),
+                FixedBitSet::with_capacity(literals.len()),
+                size,
+            )?;
         }
     }
     let judge = |cube: &Cube| {
@@ -51,7 +56,8 @@ pub fn shrink(
         }
     }
     let named = |cube: &Cube| orbits.named(cube.literals(), types).len();
-    let best = widened.into_iter().min_by(|a, b| named(a).cmp(&named(b)).then(b.share(model).total_cmp(&a.share(model))));
+    let best =
+        widened.into_iter().min_by(|a, b| named(a).cmp(&named(b)).then(b.share(model).total_cmp(&a.share(model))));
     Ok(best.map(|cube| Lemma { cube, quantified: types.to_vec() }))
 }
 
@@ -88,7 +94,8 @@ impl Search<'_> {
 
     /// The literals that would exclude some sample that `chosen` still matches. Without one, records a find.
     fn unmet(&mut self, chosen: &FixedBitSet) -> Result<Option<FixedBitSet>, Stop> {
-        if let Some(known) = self.misses.iter().filter(|miss| miss.is_disjoint(chosen)).min_by_key(|m| m.count_ones(..)) {
+        if let Some(known) = self.misses.iter().filter(|miss| miss.is_disjoint(chosen)).min_by_key(|m| m.count_ones(..))
+        {
             return Ok(Some(known.clone()));
         }
         self.budget.check()?;

@@ -72,16 +72,17 @@ impl Learner<'_> {
             let smaller = Orbits::new(smaller);
             lemmas.iter().filter_map(|lemma| orbits.carry_over(&smaller, lemma)).collect_vec()
         });
-        let (lemmas, is_settled) = match instance::solve(&orbits, guesses.collect(), self.method, self.budget, self.progress)? {
-            Finding::Learnt(lemmas) => (lemmas, false),
-            Finding::Guessed(lemmas) => (lemmas, true),
-            Finding::Violated(counterexample) => {
-                return Ok(Some(Verdict::Violated(Box::new(Refutation { model, sizes, counterexample }))));
-            }
-        };
+        let (lemmas, is_settled) =
+            match instance::solve(&orbits, guesses.collect(), self.method, self.budget, self.progress)? {
+                Finding::Learnt(lemmas) => (lemmas, false),
+                Finding::Guessed(lemmas) => (lemmas, true),
+                Finding::Violated(counterexample) => {
+                    return Ok(Some(Verdict::Violated(Box::new(Refutation { model, sizes, counterexample }))));
+                }
+            };
         let added = declarations(&orbits, &lemmas);
-        self.progress.trace(&format!("settled {is_settled} {} lemmas, {} conjuncts", lemmas.len(), added.len()));
-        let invariant = Invariant { text: added.join("\n"), added: added.len(), conjuncts: model.conjuncts.len() + added.len() };
+        let invariant =
+            Invariant { text: added.join("\n"), added: added.len(), conjuncts: model.conjuncts.len() + added.len() };
         self.learnt = Some((model, lemmas));
         // The check can cost far more than the next size, so it waits until a size has taught nothing new.
         let is_last = sizes.iter().all(|(_, size)| size == SMALL_SIZES.end());
@@ -108,10 +109,8 @@ impl Learner<'_> {
             (checked.verdict(), checked.stop().cloned())
         } else {
             let checked = parametric::prove(&design, self.open, self.budget)?;
-            if std::env::var_os("TRACE").is_some() { checked.failures().for_each(|(o, f)| eprintln!("{:?} {:?} {:?}", o.rule.map(|r| &f.model.rules[r].header.name), o.conjunct.map(|c| &f.model.conjuncts[c].header.name), f.sizes)); }
             (checked.verdict(), checked.stop())
         };
-        if std::env::var_os("TRACE").is_some() { eprintln!("checked {verdict:?} {stop:?} {:?}", self.progress.started.elapsed()); }
         match stop {
             Some(stop) if verdict == matrix::Verdict::Unknown => Err(stop.into()),
             _ => Ok(verdict == matrix::Verdict::Proved),

@@ -77,7 +77,21 @@ impl<'a> System<'a> {
         let both = [terms.and(ground.conjuncts.iter().copied()), terms.or(starts.iter().map(|start| start.term))];
         let [wanted, initial] = both.map(|term| decider.premise(terms, term));
         let images = FxHashMap::default();
-        Ok(System { model, orbits, budget, ground, slice, symmetric, wanted, initial, mishaps, starts, through, images, decider })
+        Ok(System {
+            model,
+            orbits,
+            budget,
+            ground,
+            slice,
+            symmetric,
+            wanted,
+            initial,
+            mishaps,
+            starts,
+            through,
+            images,
+            decider,
+        })
     }
 
     pub fn terms(&mut self) -> &mut Terms {
@@ -91,7 +105,8 @@ impl<'a> System<'a> {
     /// The ways for a step to enter the cube from outside.
     pub fn entrances(&mut self, cube: &Cube) -> Vec<Case> {
         let terms = &mut self.ground.terms;
-        let (outside, before) = (!cube.term(terms), cube.literals().iter().map(|literal| literal.term(terms)).collect_vec());
+        let (outside, before) =
+            (!cube.term(terms), cube.literals().iter().map(|literal| literal.term(terms)).collect_vec());
         for (&literal, &term) in cube.literals().iter().zip(&before) {
             let images = || self.through.iter_mut().map(|through| through.bool(terms, term)).collect();
             self.images.entry(literal).or_insert_with(images);
@@ -185,7 +200,8 @@ fn cases(terms: impl Iterator<Item = Bool>) -> Vec<Case> {
 /// Enumeration reduces by all of the checked symmetry or by none, so lemmas must be able to quantify over all of it.
 fn symmetric_types(orbits: &Orbits, ground: &mut Ground, slice: &Slice, budget: &Budget) -> Result<Vec<TypeId>, Stop> {
     let goals = &ground.conjuncts.clone();
-    let types = Symmetry::check(orbits.model, ground, slice, Preserved { goals, ..Preserved::default() }, budget)?.types;
+    let types =
+        Symmetry::check(orbits.model, ground, slice, Preserved { goals, ..Preserved::default() }, budget)?.types;
     Ok(if types.iter().all(|ty| orbits.types.contains(ty)) { types } else { Vec::new() })
 }
 
@@ -206,10 +222,12 @@ fn mishaps(ground: &mut Ground, through: &mut [Rewriter], budget: &Budget) -> Re
     let mut found = Vec::new();
     for part in parts {
         budget.check()?;
-        found.extend(cases(ground.rules.iter().zip(&mut *through).map(|(rule, through)| match through.bool(terms, part) {
-            after if after == part || after == Bool::TRUE => Bool::FALSE,
-            after => terms.and([rule.fires, !after]),
-        })));
+        found.extend(cases(ground.rules.iter().zip(&mut *through).map(
+            |(rule, through)| match through.bool(terms, part) {
+                after if after == part || after == Bool::TRUE => Bool::FALSE,
+                after => terms.and([rule.fires, !after]),
+            },
+        )));
     }
     found.extend(cases(ground.rules.iter().map(|rule| rule.faults)));
     Ok(found)
