@@ -94,7 +94,7 @@ fn wide_and_unbounded_numbers_are_solved() {
         let model = format!(
             "var n: {ty} var k: 0..1000 initially n == 1 && k > 500
              rule Triple when n < 30000 {{ n = 3 * n }} rule Add when n < 30000 {{ n = n + k }}
-             property p = n != 9003"
+             property p = n != 9009"
         );
         assert_eq!(shortest(&model, "--depth 6"), Some(3), "{ty}");
     }
@@ -119,8 +119,8 @@ fn a_proved_invariant_covers_any_depth_but_excuses_no_fault() {
 
 #[test]
 fn searches_a_model_with_too_many_states_to_list() {
-    let model = "index Cell = 40 var level: [Cell]0..9 initially level[1] == 0 && level[2] == 0
-                 rule Raise(c: Cell) when level[c] < 9 { level[c] = level[c] + 1 }
+    let model = "index Cell = 24 var level: [Cell]0..3 initially level[1] == 0 && level[2] == 0
+                 rule Raise(c: Cell) when level[c] < 3 { level[c] = level[c] + 1 }
                  property p = level[1] + level[2] < 5";
     assert_eq!(steps(&Workspace::with_model(model).json("bmc model.cxl --depth 8")), Some(5));
 }

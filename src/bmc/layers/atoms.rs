@@ -16,7 +16,7 @@ pub struct AtomSet([u64; WORDS]);
 
 impl AtomSet {
     pub fn is_empty(self) -> bool {
-        self == AtomSet::default()
+        self.0.iter().fold(0, BitOr::bitor) == 0
     }
 
     pub fn contains(&self, atom: Atom) -> bool {

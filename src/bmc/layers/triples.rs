@@ -38,7 +38,8 @@ impl Triples {
         let after = case.before & !case.written | case.effects;
         for a in after.iter() {
             let with_a = atoms.fixing(after, a);
-            with_a.iter().for_each(|b| self.insert(a, b, atoms.fixing(with_a, b)));
+            // This visits each triple in every order, so it can set whole rows.
+            with_a.iter().for_each(|b| self.rows[a * self.atoms + b] = self.with(a, b) | atoms.fixing(with_a, b));
         }
     }
 
