@@ -114,7 +114,8 @@ impl<'s, 'a> Pdr<'s, 'a> {
             }
             let mut widener = Widener::new(self.system.model, cube.clone(), |cube| self.can_block(cube, level));
             widener.drop_literals()?;
-            widener.add_values(&widener.cube.literals().to_vec())?;
+            let short = widener.cube.clone();
+            widener.add_values(short.literals())?;
             let wider = widener.cube;
             self.add(wider, level)?;
             path.pop();
