@@ -239,3 +239,28 @@ fn a_cache_of_format_1_still_opens() {
     let result = workspace.json("matrix model.cxl");
     assert_eq!((&result["verdict"], &result["solver_calls"]), (&json!("proved"), &json!(0)));
 }
+
+#[test]
+fn a_counterexample_is_tried_again_and_dropped_once_it_is_excluded() {
+    let model = "var a: bool var b: bool rule R { a = b } property p = !a";
+    let workspace = Workspace::with_model(model);
+    workspace.run("matrix model.cxl").exits(1);
+    assert_eq!(workspace.run("matrix model.cxl --json").exits(1).json()["solver_calls"], 0);
+    workspace.write("model.cxl", format!("{model} invariant q = !b"));
+    workspace.run("matrix model.cxl").exits(0);
+}
+
+#[test]
+fn one_new_row_of_a_large_matrix_gets_the_premises_that_it_needs() {
+    let flags: String = (1..=200).map(|n| format!("invariant low{n} = !flag[{n}]\n")).collect();
+    let model = |last: usize| {
+        format!("var flag: [1..201]bool var out: bool\n{flags}rule R(n: 1..{last}) when flag[n] {{ out = true }}\n")
+    };
+    for (last, failures) in [(200, 0), (201, 1)] {
+        let workspace = Workspace::with_model(&model(last));
+        workspace.run("matrix model.cxl").exits(0);
+        workspace.write("model.cxl", model(last) + "property quiet = !out");
+        let result = workspace.json("matrix model.cxl --show 0");
+        assert_eq!((&result["cells"]["fails"], cached(&result)), (&json!(failures), 200 * last as u64));
+    }
+}

@@ -61,8 +61,14 @@ impl<'a> Keys<'a> {
 
     /// The variables that an example for the problem gives values to.
     pub fn example_variables(&self, problem: &Problem) -> impl Iterator<Item = Variable> {
-        let starts = self.prepared.ground.starts.iter().filter(|_| problem.subject == Subject::NoStart);
-        let inputs = starts.flat_map(|start| start.inputs.iter().map(|input| input.variable));
+        let ground = &self.prepared.ground;
+        let steps = match problem.subject {
+            Subject::Rule(instance) | Subject::Safety(instance) => &ground.rules[instance..=instance],
+            Subject::Start(start) | Subject::StartSafety(start) => &ground.starts[start..=start],
+            Subject::NoStart => &ground.starts,
+            Subject::Blocked(_) => &[],
+        };
+        let inputs = steps.iter().flat_map(|step| step.inputs.iter().map(|input| input.variable));
         self.prepared.slice.slots.iter().map(|&slot| Variable::slot(slot)).chain(inputs)
     }
 

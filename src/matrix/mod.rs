@@ -80,11 +80,15 @@ fn decide_all(
 ) -> Result<usize> {
     use rayon::prelude::*;
     let workers = rayon::current_num_threads().min(problems.len());
+    let steps = problems.iter().filter(|(problem, _)| matches!(problem.subject, Subject::Rule(_)));
+    let asked = steps.flat_map(|(_, column)| column.open_rows()).collect();
     let (interpreter, queue) = (Interpreter::new(prepared.model), Mutex::new(problems.into_iter()));
     let work = |_| {
         let mut worker = None;
         while let Some((problem, column)) = queue.lock().ok().and_then(|mut queue| queue.next()) {
-            worker.get_or_insert_with(|| Worker::new(prepared, &interpreter, budget)).decide(problem, column)?;
+            worker
+                .get_or_insert_with(|| Worker::new(prepared, &interpreter, &asked, budget))
+                .decide(problem, column)?;
             finished(problem, column);
         }
         Ok(worker.map_or(0, |worker| worker.solver_calls))

@@ -39,7 +39,7 @@ pub(super) enum Mark {
     Open,
     Holds(u32),
     Fails(u32),
-    /// Refuted by the column's `example`.
+    /// Refuted, in a problem that wants an example.
     Possible,
 }
 
@@ -49,8 +49,10 @@ pub struct Column {
     pub(super) marks: Vec<Mark>,
     pub(super) proofs: Vec<Proof>,
     pub(super) witnesses: Vec<Trace>,
-    /// For a problem that wants an example: a value for each variable, under which its context holds.
-    pub(super) example: Option<Vec<i64>>,
+    /// Values for every variable that refute cells, to be saved.
+    pub(super) examples: Vec<Vec<i64>>,
+    /// Saved examples that still meet the premises and the context, to be tried before the solver.
+    pub(super) hints: Vec<Vec<i64>>,
     /// Why some cells are unknown.
     pub stop: Option<Stop>,
 }
@@ -89,7 +91,7 @@ impl Column {
     }
 
     pub(super) fn show_possible(&mut self, example: Vec<i64>) {
-        (self.marks, self.example) = (vec![Mark::Possible], Some(example));
+        (self.marks, self.examples) = (vec![Mark::Possible], vec![example]);
     }
 
     pub(super) fn refute(&mut self, rows: &[usize], witness: Trace) {

@@ -10,6 +10,9 @@ use super::problem::{Prepared, Problem};
 use crate::cache::{Digest, Example, Key, Naming, Record, Segment};
 use crate::ground::{Evaluator, Variable};
 
+/// Saved examples to try on one problem.
+const MOST_HINTS: usize = 32;
+
 /// The positions of the things that have each digest, under each naming.
 struct Lookup([FxHashMap<Digest, Vec<usize>>; 2]);
 
@@ -136,9 +139,10 @@ impl<'r> Recall<'r> {
     fn apply_example(&mut self, id: usize, example: &Example, naming: Naming) -> bool {
         let (ground, digester, (problem, column)) =
             (&self.prepared.ground, self.keys.digester(naming), &mut self.problems[id]);
-        if !problem.wants_example() {
+        if column.hints.len() >= MOST_HINTS {
             return false;
         }
+
         let codes: FxHashMap<Digest, i64> =
             example.values.iter().map(|(label, codes)| (label.under(naming), codes[naming as usize])).collect();
         let mut values: Vec<i64> =
@@ -149,12 +153,16 @@ impl<'r> Recall<'r> {
                 values[variable.index()] = value;
             }
         }
+        self.prepared.model.normalize(&mut values);
         let mut evaluator = Evaluator::new(&ground.terms, |variable| Some(values[variable.index()]));
         let premises = ground.conjuncts.iter().filter(|_| problem.assumes_invariant());
         let fits = [problem.context].iter().chain(premises).all(|&term| evaluator.truth(term) == Some(true));
-        if fits {
+        if fits && problem.wants_example() {
             column.show_possible(values);
+            return true;
+        } else if fits && !column.hints.contains(&values) {
+            column.hints.push(values);
         }
-        fits
+        false
     }
 }

@@ -58,7 +58,7 @@ impl<'a> Reuse<'a> {
         self.unsaved.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Notes a column's proofs for saving. Failing and unknown cells are never saved.
+    /// Notes a column's proofs and examples for saving. An unknown cell has neither.
     pub fn remember(&self, problem: &Problem, column: &Column) {
         let groups = column.proofs.iter().map(|proof| Group {
             premises: proof.premises.iter().map(|&conjunct| conjunct as u32).collect(),
@@ -75,9 +75,9 @@ impl<'a> Reuse<'a> {
             }
         }
         groups.retain(|group| !group.goals.is_empty());
-        let example = column.example.as_ref().map(|values| self.keys.example(problem, values));
+        let examples: Vec<_> = column.examples.iter().map(|values| self.keys.example(problem, values)).collect();
         let mut unsaved = self.unsaved();
-        unsaved.examples.extend(example);
+        unsaved.examples.extend(examples);
         if !groups.is_empty() {
             unsaved.records.push(Record {
                 context: self.keys.context(problem),

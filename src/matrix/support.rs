@@ -11,6 +11,7 @@ use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::eval::Interpreter;
 use crate::model::{ConjunctId, InstanceId};
+use crate::trace::disagreement;
 
 pub type Conjuncts = BTreeSet<ConjunctId>;
 
@@ -52,7 +53,7 @@ fn analyse<T>(
 ) -> Result<T> {
     use super::problem::Subject::{Rule, Safety};
     let (problems, interpreter) = (prepared.problems(selection), Interpreter::new(prepared.model));
-    let mut worker = Worker::new(prepared, &interpreter, budget);
+    let mut worker = Worker::new(prepared, &interpreter, &Default::default(), budget);
     let duty = |(problem, mut column): (Problem, Column)| {
         let (Rule(instance) | Safety(instance)) = problem.subject else { return None };
         let (goals, is_safety) = (worker.goals(&problem, &mut column), matches!(problem.subject, Safety(_)));
@@ -79,10 +80,12 @@ impl Analysis<'_> {
             if self.duties[id].is_safety {
                 return Ok(vec![None]);
             }
-            for row in self.worker.refuted(&mut self.duties[id].goals_of(&rows))?.rows {
-                rows.remove(&row);
-                broken.push(Some(row));
+            let refuted = self.worker.take_broken(&mut self.duties[id].goals_of(&rows), &self.worker.values()?);
+            if refuted.is_empty() {
+                return Err(disagreement("it breaks no goal"));
             }
+            rows.retain(|row| !refuted.contains(row));
+            broken.extend(refuted.into_iter().map(Some));
         }
         Ok(broken)
     }

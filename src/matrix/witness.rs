@@ -8,18 +8,17 @@ use crate::model::ConjunctId;
 
 use crate::trace::{Trace, disagreement};
 
-/// What the solver found.
-pub struct Refuted {
-    /// One for each variable: the state's slots, and then the inputs.
-    pub values: Vec<i64>,
-    /// The rows whose goals these values break.
-    pub rows: Vec<ConjunctId>,
-}
-
-/// Runs the step, and checks that it breaks each of the rows, or for a safety problem that it faults.
-pub fn replay(prepared: &Prepared, interpreter: &Interpreter, subject: Subject, refuted: &Refuted) -> Result<Trace> {
-    let (ground, state) = (&prepared.ground, &refuted.values[..prepared.model.slots.len()]);
-    let input = |variable: Variable| Some(refuted.values[variable.index()]);
+/// Runs the step, and checks that it breaks each of `rows`, or for a safety problem that it faults. `values` has one
+/// for each variable: the state's slots, and then the inputs.
+pub fn replay(
+    prepared: &Prepared,
+    interpreter: &Interpreter,
+    subject: Subject,
+    values: &[i64],
+    rows: &[ConjunctId],
+) -> Result<Trace> {
+    let (ground, state) = (&prepared.ground, &values[..prepared.model.slots.len()]);
+    let input = |variable: Variable| Some(values[variable.index()]);
     let (trace, step) = match subject {
         Subject::Rule(instance) | Subject::Safety(instance) => {
             let (mut memory, mut trace) = (Memory::new(state), Trace::from_state(state.to_vec()));
@@ -45,7 +44,7 @@ pub fn replay(prepared: &Prepared, interpreter: &Interpreter, subject: Subject, 
     } else if step.apply(&ground.terms, state, input).is_some_and(|after| after != *trace.last_state()) {
         return Err(disagreement("the two differ on the state after the step"));
     }
-    for &conjunct in &refuted.rows {
+    for &conjunct in rows {
         if interpreter.holds(conjunct, trace.last_state())? {
             return Err(disagreement(&format!("{} still holds", prepared.model.conjuncts[conjunct].header.name)));
         }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::outcome::{Column, Proof};
 use super::problem::{Prepared, Problem};
-use super::witness::{self, Refuted};
+use super::witness;
 use crate::budget::{Budget, Stop};
 use crate::error::{Error, Result};
 use crate::eval::Interpreter;
@@ -19,6 +19,11 @@ use crate::trace::disagreement;
 const GROWTH: usize = 4;
 const LEAST_GROWTH: usize = 20_000;
 
+/// Loading a large invariant costs more than a few questions do. A worker with little to decide therefore starts with
+/// the conjuncts that it is asked about, and adds others when a counterexample breaks them, up to this many times.
+const MOST_REFINEMENTS: usize = 16;
+const ASSUMED_AT_ONCE: usize = 8;
+
 pub struct Worker<'a> {
     prepared: &'a Prepared<'a>,
     interpreter: &'a Interpreter<'a>,
@@ -26,6 +31,9 @@ pub struct Worker<'a> {
     terms: Terms,
     solver: Option<Solver>,
 
+    /// The conjuncts that problems assume so far.
+    assumed: FixedBitSet,
+    refinements: usize,
     pub solver_calls: usize,
 }
 
@@ -33,8 +41,20 @@ pub struct Worker<'a> {
 pub type Goal = (usize, Bool);
 
 impl<'a> Worker<'a> {
-    pub fn new(prepared: &'a Prepared<'a>, interpreter: &'a Interpreter<'a>, budget: &'a Budget) -> Self {
-        Worker { prepared, interpreter, budget, terms: prepared.ground.terms.clone(), solver: None, solver_calls: 0 }
+    /// `asked` are the conjuncts with open cells.
+    pub fn new(
+        prepared: &'a Prepared<'a>,
+        interpreter: &'a Interpreter<'a>,
+        asked: &FixedBitSet,
+        budget: &'a Budget,
+    ) -> Self {
+        let mut assumed = FixedBitSet::with_capacity(prepared.ground.conjuncts.len());
+        assumed.union_with(asked);
+        if assumed.count_zeroes(..) < MOST_REFINEMENTS * ASSUMED_AT_ONCE {
+            assumed.insert_range(..);
+        }
+        let terms = prepared.ground.terms.clone();
+        Worker { prepared, interpreter, budget, terms, solver: None, assumed, refinements: 0, solver_calls: 0 }
     }
 
     /// Decides the open cells of `column`. Those that a limit leaves open have their reason in `column.stop`.
@@ -109,24 +129,50 @@ impl<'a> Worker<'a> {
 
     /// Asks about all goals at once. A counterexample removes the goals that it breaks, and the rest are asked again.
     fn solve(&mut self, problem: &Problem, mut goals: Vec<Goal>, column: &mut Column) -> Result<()> {
-        let assumed = if problem.assumes_invariant() { self.prepared.ground.conjuncts.len() } else { 0 };
-        let premises = Vec::from_iter(0..assumed);
+        for values in std::mem::take(&mut column.hints) {
+            self.refute(problem, &mut goals, &values, column)?;
+        }
         while !goals.is_empty() {
+            let premises = if problem.assumes_invariant() { self.assumed.ones().collect() } else { Vec::new() };
             if let Some(premises) = self.core(problem, &goals, &premises)? {
                 column.prove(goals.iter().map(|(row, _)| *row), Proof { premises, assumes_goal: false, cached: false });
                 break;
             }
-            let refuted = self.refuted(&mut goals)?;
-            if problem.wants_example() {
-                column.show_possible(refuted.values);
-            } else {
-                column.refute(
-                    &refuted.rows,
-                    witness::replay(self.prepared, self.interpreter, problem.subject, &refuted)?,
-                );
+            let values = self.values()?;
+            if problem.assumes_invariant() && self.assume_what_is_broken(&values) {
+                continue;
+            } else if problem.wants_example() {
+                column.show_possible(values);
+                break;
+            } else if !self.refute(problem, &mut goals, &values, column)? {
+                return Err(disagreement("it breaks no goal"));
             }
+            column.examples.push(values);
         }
         Ok(())
+    }
+
+    /// Adds to the assumptions conjuncts that `values` break, and returns whether there were any.
+    fn assume_what_is_broken(&mut self, values: &[i64]) -> bool {
+        let mut evaluator = Evaluator::new(&self.terms, |variable| Some(values[variable.index()]));
+        let broken =
+            self.assumed.zeroes().filter(|&id| evaluator.truth(self.prepared.ground.conjuncts[id]) != Some(true));
+        let broken: Vec<ConjunctId> = broken.take(ASSUMED_AT_ONCE).collect();
+        self.refinements += usize::from(!broken.is_empty());
+        self.assumed.extend(broken.iter().copied());
+        if self.refinements >= MOST_REFINEMENTS {
+            self.assumed.insert_range(..);
+        }
+        !broken.is_empty()
+    }
+
+    /// Fails the goals that `values` break, once the interpreter agrees. Returns whether there were any.
+    fn refute(&self, problem: &Problem, goals: &mut Vec<Goal>, values: &[i64], column: &mut Column) -> Result<bool> {
+        let rows = self.take_broken(goals, values);
+        if !rows.is_empty() {
+            column.refute(&rows, witness::replay(self.prepared, self.interpreter, problem.subject, values, &rows)?);
+        }
+        Ok(!rows.is_empty())
     }
 
     /// Those of `premises` that were needed to show all goals, or `None` if they do not suffice.
@@ -149,17 +195,20 @@ impl<'a> Worker<'a> {
         Ok(Some(premises.iter().copied().filter(|&id| used.remove(&conjuncts[id])).collect()))
     }
 
-    /// After [`Self::core`] has found none: takes out the goals that the solver's values break.
-    pub fn refuted(&self, goals: &mut Vec<Goal>) -> Result<Refuted> {
-        let (Prepared { model, ground, slice, .. }, unexpected) = (self.prepared, || disagreement("it breaks no goal"));
-        let relevant = ground.terms.variables().filter(|&variable| slice.contains(variable));
-        let assignment = self.solver.as_ref().ok_or_else(unexpected)?.assignment(&self.terms, relevant)?;
-        let mut values = assignment.state(model);
+    /// After [`Self::core`] has found none: the solver's value for each variable, slots first and then inputs.
+    pub fn values(&self) -> Result<Vec<i64>> {
+        let Prepared { model, ground, slice, .. } = self.prepared;
+        let solver = self.solver.as_ref().ok_or_else(|| disagreement("there is none"))?;
+        let assignment =
+            solver.assignment(&self.terms, ground.terms.variables().filter(|&variable| slice.contains(variable)))?;
         let inputs = ground.terms.variables().skip(model.slots.len());
-        values.extend(inputs.map(|input| assignment.get(input).unwrap_or(self.terms.domain(input).sample_value())));
+        let inputs = inputs.map(|input| assignment.get(input).unwrap_or(self.terms.domain(input).sample_value()));
+        Ok(assignment.state(model).into_iter().chain(inputs).collect())
+    }
+
+    /// Takes out the goals that `values` break, and returns their rows.
+    pub fn take_broken(&self, goals: &mut Vec<Goal>, values: &[i64]) -> Vec<usize> {
         let mut evaluator = Evaluator::new(&self.terms, |variable| Some(values[variable.index()]));
-        let rows: Vec<usize> =
-            goals.extract_if(.., |(_, goal)| evaluator.truth(*goal) != Some(true)).map(|(row, _)| row).collect();
-        if rows.is_empty() { Err(unexpected()) } else { Ok(Refuted { values, rows }) }
+        goals.extract_if(.., |(_, goal)| evaluator.truth(*goal) != Some(true)).map(|(row, _)| row).collect()
     }
 }
