@@ -50,6 +50,7 @@ const MEANINGS: &[(&str, &str)] = &[
         "for n: Node { grid[n][Red] = n != 2 }",
         "(exists a != b: Node. grid[a][Red] && grid[b][Red]) && !forall n: Node. grid[n][Red]",
     ),
+    ("number = -4", "pair.second != some(number) && pair.second !in {some(number)}"),
     ("maybe = some(none)", "maybe is some(none) && maybe != none && maybe !is 0"),
     ("maybe = 3", "maybe is 3 && maybe!! == 3 && maybe != 7 && maybe != -1"),
     ("number = 1  pair = default", "first_over(number + 9) == 4 && first_over(99) == none && pair.second is none"),
@@ -103,6 +104,10 @@ fn each_fault_has_its_message() {
         ("restriction r = done property p = r", "only in a rule's guard"),
         ("var s: stream<bool> rule R when s.empty {}", "a stream never ends"),
         ("override rule Missing {}", "no declaration of this kind and name"),
+        ("const C = 1152921504606846976 * 4", "pass 2^60"),
+        ("property p = forall n: 0..9. shape is Line(n)", "`n` is already in scope"),
+        ("property p = shape is Line(number)", "`number` is already in scope"),
+        ("property p = number > default", "`default` does not fit here"),
         ("const C = number", "must be a constant"),
         ("var index: bool", "`index` is a reserved word"),
         ("use \"absent.cxl\"", "cannot read absent.cxl"),
@@ -191,4 +196,32 @@ fn the_tour_and_the_references_example_are_proved() {
     for model in [example, &std::fs::read_to_string(common::repository("tests/data/language/tour.cxl")).unwrap()] {
         Workspace::with_model(model).run("matrix model.cxl").exits(0);
     }
+}
+
+#[test]
+fn a_check_in_an_initial_condition_is_never_an_assumption() {
+    let model = |guard: &str| format!("var a: [0..3]bool var i: 0..4 initially {guard} !a[i] property p = i < 4");
+    for command in ["matrix", "explore", "bmc --depth 1"] {
+        Workspace::with_model(&model("")).run(&format!("{command} model.cxl")).exits(3).says("may fail a safety check");
+        Workspace::with_model(&model("i < 4 &&")).run(&format!("{command} model.cxl")).exits(0);
+        Workspace::with_model(&model("i < 4 initially")).run(&format!("{command} model.cxl")).exits(0);
+    }
+}
+
+#[test]
+fn an_override_cannot_hide_a_property() {
+    let workspace = Workspace::new();
+    workspace.write("base.cxl", "var x: bool property p = x");
+    workspace.write("stranger.cxl", "override property p = true");
+    let cases = [
+        ("use \"stranger.cxl\"", "a file that this one uses"),
+        ("override invariant p = true", "another kind of declaration"),
+        ("override progress p = true", "another kind of declaration"),
+    ];
+    for (text, message) in cases {
+        workspace.write("model.cxl", format!("use \"base.cxl\" {text}"));
+        workspace.run("matrix model.cxl").exits(2).says(message);
+    }
+    workspace.write("model.cxl", "use \"base.cxl\" override property p = !x");
+    workspace.run("matrix model.cxl").exits(0);
 }

@@ -69,12 +69,12 @@ impl Checker<'_> {
     }
 
     pub(super) fn known_value(&mut self, expr: &Expr) -> Checked<i64> {
-        match self.evaluate(expr) {
+        match self.evaluate(expr).filter(|value| value.unsigned_abs() <= limits::NUMBER as u64) {
             Some(value) => Ok(value),
             None => self.fail_with_help(
                 expr.span,
                 "this must be a constant",
-                "it cannot read state, call a function, divide by zero or overflow",
+                "it cannot read state, call a function, divide by zero or pass 2^60",
             ),
         }
     }

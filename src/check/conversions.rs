@@ -119,11 +119,11 @@ impl Checker<'_> {
             let swapped = self.needs_hint(left) && !self.needs_hint(right);
             let (first, second) = if swapped { (right, left) } else { (left, right) };
             let first = self.expression(first, None)?;
-            let second = self.expression(second, Some(first.ty))?;
+            let second = self.comparand(second, first.ty)?;
             let equal = if swapped { self.equal(span, second, first)? } else { self.equal(span, first, second)? };
             return Ok(if comparison == Comparison::Equal { equal } else { equal.negated() });
         }
-        let (left, right) = (self.expect(left, Types::INT), self.expect(right, Types::INT));
+        let (left, right) = (self.number(left), self.number(right));
         let (left, right) = (Box::new(left?), Box::new(right?));
         Ok(match comparison {
             Comparison::Less => Expr::boolean(span, ExprKind::Less(left, right)),
@@ -131,6 +131,20 @@ impl Checker<'_> {
             Comparison::Greater => Expr::boolean(span, ExprKind::AtMost(left, right)).negated(),
             _ => Expr::boolean(span, ExprKind::Less(left, right)).negated(),
         })
+    }
+
+    /// What is compared with a value of `ty`. A number in `some(...)` need not be one that the option can hold.
+    fn comparand(&mut self, expr: &ast::Expr, ty: TypeId) -> Checked<Expr> {
+        match (&expr.kind, &self.model.types[ty]) {
+            (ast::ExprKind::Some(content), &Type::Option(inner)) if self.is_integer(inner) => self.number(content),
+            _ => self.expression(expr, Some(ty)),
+        }
+    }
+
+    /// An operand of arithmetic or of an ordering.
+    pub(super) fn number(&mut self, expr: &ast::Expr) -> Checked<Expr> {
+        let number = self.expression(expr, None)?;
+        self.convert(number, Types::INT)
     }
 
     fn equal(&mut self, span: Span, left: Expr, right: Expr) -> Checked<Expr> {
@@ -174,7 +188,7 @@ impl Checker<'_> {
         let subject = self.expression(subject, None)?;
         let local = self.new_local("subject", subject.ty);
         let tests = self.each(members, |checker, member| {
-            let member = checker.expression(member, Some(subject.ty))?;
+            let member = checker.comparand(member, subject.ty)?;
             checker.equal(member.span, checker.local(subject.span, local), member)
         })?;
         let tag = |test: &Expr| match &test.kind {

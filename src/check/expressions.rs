@@ -146,7 +146,7 @@ impl Checker<'_> {
     }
 
     fn arithmetic(&mut self, span: Span, operator: Arithmetic, left: &ast::Expr, right: &ast::Expr) -> Checked<Expr> {
-        let (left, right) = (self.expect(left, Types::INT), self.expect(right, Types::INT));
+        let (left, right) = (self.number(left), self.number(right));
         let (left, right) = (left?, right?);
         let folded = match (&left.kind, &right.kind) {
             (ExprKind::Constant(a), ExprKind::Constant(b)) => operator.apply(*a, *b),

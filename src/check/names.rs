@@ -62,6 +62,13 @@ fn namespace(kind: &DeclarationKind) -> Namespace {
     }
 }
 
+/// A property must stay one, or it would go unchecked without anyone seeing.
+fn may_replace(new: &DeclarationKind, old: &DeclarationKind) -> bool {
+    namespace(old) != Namespace::Conjunct
+        || std::mem::discriminant(new) == std::mem::discriminant(old)
+        || matches!((new, old), (DeclarationKind::Property(_), DeclarationKind::Invariant(_)))
+}
+
 /// Whether one of two declarations can override the other.
 pub fn same_subject(a: &Declaration, b: &Declaration) -> bool {
     !a.name.text.is_empty() && a.name.text == b.name.text && namespace(&a.kind) == namespace(&b.kind)
@@ -71,17 +78,25 @@ impl<'a> Names<'a> {
     pub fn collect(sources: &Sources, files: &'a [Arc<ast::File>], diagnostics: &mut Vec<Diagnostic>) -> Self {
         let mut declarations: Vec<&Declaration> = Vec::new();
         let mut positions = FxHashMap::default();
-        for declaration in files.iter().flat_map(|file| &file.declarations) {
+        for (file, declaration) in
+            files.iter().flat_map(|file| file.declarations.iter().map(move |found| (file, found)))
+        {
             let ast::Name { text: name, span } = &declaration.name;
             match positions.entry((namespace(&declaration.kind), name.as_str())) {
                 Entry::Occupied(entry) => {
                     let earlier: &mut &Declaration = &mut declarations[*entry.get()];
-                    if declaration.overrides && earlier.span.file != span.file {
-                        *earlier = declaration;
-                        continue;
-                    }
+                    let is_used = file.includes.contains(&earlier.span.file);
+                    let help = match (declaration.overrides, is_used) {
+                        (true, true) if may_replace(&declaration.kind, &earlier.kind) => {
+                            *earlier = declaration;
+                            continue;
+                        }
+                        (true, true) => Some("`override` cannot make it another kind of declaration"),
+                        (true, false) => Some("`override` replaces only what is in a file that this one uses"),
+                        (false, _) => is_used.then_some("write `override` to replace it"),
+                    };
                     let message = format!("`{name}` is already declared, at {}", sources.locate(earlier.name.span));
-                    let help = (earlier.span.file != span.file).then(|| "write `override` to replace it".to_owned());
+                    let help = help.map(str::to_owned);
                     diagnostics.push(Diagnostic { span: *span, message, help });
                 }
                 Entry::Vacant(_) if declaration.overrides => {

@@ -100,6 +100,7 @@ impl Checker<'_> {
                     && !name.text.starts_with(char::is_uppercase)
                     && self.expected_enum(Some(ty), &name.text).is_none() =>
             {
+                self.require_fresh(name)?;
                 Ok(Matched { tests: Vec::new(), bindings: vec![(name.text.clone(), subject)] })
             }
             PatternKind::None | PatternKind::Some(_) if !is_option => {
@@ -120,6 +121,17 @@ impl Checker<'_> {
                 self.named_pattern(subject, name, fields.as_deref().unwrap_or_default())
             }
         }
+    }
+
+    /// `m is Go(d)` reads as a comparison if there is a `d` already, and it would not be one.
+    fn require_fresh(&mut self, name: &ast::Name) -> Checked<()> {
+        let global = self.names.position(Namespace::Value, &name.text).map(|at| &self.names.declarations[at].kind);
+        let is_value = global.is_some_and(|kind| !matches!(kind, ast::DeclarationKind::Function { .. }));
+        if is_value || self.binding(&name.text).is_some_and(|binding| binding.is_ok()) {
+            let message = format!("`{}` is already in scope, and this pattern would bind a new one", name.text);
+            return self.fail_with_help(name.span, message, "bind another name, and compare the two with `==`");
+        }
+        Ok(())
     }
 
     fn inside_option(&mut self, pattern: &Pattern, option: Expr, may_bind: bool) -> Checked<Matched> {

@@ -142,12 +142,17 @@ impl Loader<'_> {
         Ok(())
     }
 
-    pub fn add(&mut self, file: File, origin: Option<&Origin>) -> Result<()> {
+    pub fn add(&mut self, mut file: File, origin: Option<&Origin>) -> Result<()> {
         for declaration in &file.declarations {
             if let DeclarationKind::Use(name) = &declaration.kind {
-                match Origin::resolve(Path::new(&name.text), origin).and_then(|used| self.load(&used)) {
+                let used = Origin::resolve(Path::new(&name.text), origin);
+                match used.and_then(|used| self.load(&used).map(|()| self.design.file_of(&used))) {
                     Err(Error::Usage(cause)) => self.diagnostics.push(Diagnostic::new(name.span, cause)),
-                    other => other?,
+                    id => {
+                        let id = id?;
+                        let used = self.design.files.iter().filter(|used| Some(used.id) == id);
+                        file.includes.extend(used.flat_map(|used| used.includes.iter().chain([&used.id])));
+                    }
                 }
             }
         }

@@ -47,7 +47,8 @@ impl Design {
     /// This design and then `text`, which reports call `name`. Its `use` paths start from the working directory.
     pub fn with_text(&self, name: &str, text: &str) -> Result<Design> {
         let mut design = self.clone();
-        let (file, diagnostics) = syntax::parse(design.sources.add(name, text), text);
+        let (mut file, diagnostics) = syntax::parse(design.sources.add(name, text), text);
+        file.includes.extend(self.files.iter().map(|earlier| earlier.id));
         let mut loader = Loader { design: &mut design, diagnostics, open: Vec::new() };
         loader.add(file, None)?;
         loader.finish()?;

@@ -51,7 +51,7 @@ impl Design {
         self.reached.iter().find(|reached| reached.file == Some(file)).map(|reached| &reached.origin)
     }
 
-    fn file_of(&self, origin: &Origin) -> Option<FileId> {
+    pub(super) fn file_of(&self, origin: &Origin) -> Option<FileId> {
         let identity = origin.identity();
         self.reached.iter().find(|reached| reached.identity == identity)?.parsed
     }

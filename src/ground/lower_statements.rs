@@ -50,9 +50,27 @@ impl<'a> Lowering<'a> {
         }
         let faults = self.take_faults();
         self.live = Bool::TRUE;
-        let conditions: Vec<Bool> = model.initially.iter().map(|condition| self.holds(condition)).collect();
-        let enabled = self.terms.and(conditions);
+        let enabled = self.initial_conditions()?;
         self.finish(enabled, faults)
+    }
+
+    /// Leaving out a state in which a condition fails a safety check would turn that check into an assumption.
+    fn initial_conditions(&mut self) -> Result<Bool, Stop> {
+        let (model, mut undecided) = (self.model, Vec::new());
+        let lowered: Vec<_> =
+            model.initially.iter().map(|condition| (self.condition(condition), self.take_faults())).collect();
+        undecided.extend(lowered.iter().map(|&(truth, faults)| self.terms.or([truth, faults])));
+        let not_excluded = self.terms.and(undecided);
+        for (condition, (_, faults)) in model.initially.iter().zip(lowered) {
+            if self.terms.and([not_excluded, faults]) != Bool::FALSE && self.stop.is_none() {
+                let advice = "rule that out first, as in `x != none && x! > 1`";
+                return Err(Stop::GaveUp(format!(
+                    "the `initially` at {} may fail a safety check; {advice}",
+                    model.locate(condition.span)
+                )));
+            }
+        }
+        Ok(not_excluded)
     }
 
     fn finish(&mut self, enabled: Bool, faults: Bool) -> Result<Transition, Stop> {

@@ -1,5 +1,7 @@
 //! The syntax tree: what a file says, before names and types are resolved.
 
+use std::collections::BTreeSet;
+
 use crate::source::{FileId, Span};
 
 #[derive(Clone, Debug)]
@@ -14,6 +16,8 @@ pub struct File {
     /// The `language` line, if there is one.
     pub version: Option<Span>,
     pub declarations: Vec<Declaration>,
+    /// The files that this one uses, directly or not. The loader fills it in.
+    pub includes: BTreeSet<FileId>,
     /// Entries in the longest `[...]` list, which bounds the programs of litmus tests.
     pub longest_list: usize,
 }

@@ -24,7 +24,7 @@ pub fn external_inputs(variable: &str) -> Option<PathBuf> {
         use std::io::Write;
         // Written directly, since the test harness hides what a passing test prints.
         let test = std::thread::current().name().unwrap_or("a test").to_owned();
-        writeln!(std::io::stderr(), "skipped {test}: set {variable} to run it").unwrap();
+        std::io::stderr().write_all(format!("skipped {test}: set {variable} to run it\n").as_bytes()).unwrap();
     }
     folder
 }

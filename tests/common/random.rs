@@ -36,6 +36,10 @@ impl Random {
         options[self.below(options.len())]
     }
 
+    fn fresh_name(&self) -> String {
+        format!("o{}", self.0 >> 32)
+    }
+
     fn phase(&mut self) -> &'static str {
         self.pick(&["Idle", "Busy", "Done"])
     }
@@ -50,7 +54,7 @@ impl Random {
             7 => format!("inbox.head is {}", self.pick(&["Ping", "Pong", "Pong(true)", "none | Ping"])),
             8 => self.pick(&["inbox.empty", "inbox.full", "inbox.len == count", "inbox[count] == Ping"]).into(),
             9 => format!("({} m: Node. m == n || phase[m] != {})", self.pick(&["forall", "exists"]), self.phase()),
-            10 => format!("(owner is some(o) && phase[o] == {})", self.phase()),
+            10 => format!("(owner is some({0}) && phase[{0}] == {1})", self.fresh_name(), self.phase()),
             11 => {
                 self.pick(&["inbox == [Ping, Pong(false)]", "inbox[1] == inbox[0]", "inbox[1] is Pong(false)"]).into()
             }

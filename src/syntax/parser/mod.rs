@@ -38,7 +38,7 @@ pub fn parse(file: FileId, text: &str) -> (File, Vec<Diagnostic>) {
             }
         }
     }
-    (File { id: file, version, declarations, longest_list: parser.longest_list }, diagnostics)
+    (File { id: file, version, declarations, longest_list: parser.longest_list, ..File::default() }, diagnostics)
 }
 
 struct Parser<'a> {
