@@ -159,6 +159,7 @@ fn numbers_are_exact() {
 fn models_that_depend_on_the_size_or_the_order_are_refused() {
     for (model, reason) in [
         ("var count: 0..Node", "reads the size as a number"),
+        ("var o: option<Node> initially on[o!]", "would assume that check"),
         ("const N = Node + 1", "reads the size as a number"),
         ("rule R { on[1] = true }", "names a value by its number"),
         ("property p = pointer == 2", "names a value by its number"),

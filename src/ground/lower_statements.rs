@@ -56,10 +56,10 @@ impl<'a> Lowering<'a> {
 
     /// Leaving out a state in which a condition fails a safety check would turn that check into an assumption.
     fn initial_conditions(&mut self) -> Result<Bool, Stop> {
-        let (model, mut undecided) = (self.model, Vec::new());
+        let model = self.model;
         let lowered: Vec<_> =
             model.initially.iter().map(|condition| (self.condition(condition), self.take_faults())).collect();
-        undecided.extend(lowered.iter().map(|&(truth, faults)| self.terms.or([truth, faults])));
+        let undecided: Vec<_> = lowered.iter().map(|&(truth, faults)| self.terms.or([truth, faults])).collect();
         let not_excluded = self.terms.and(undecided);
         for (condition, (_, faults)) in model.initially.iter().zip(lowered) {
             if self.terms.and([not_excluded, faults]) != Bool::FALSE && self.stop.is_none() {

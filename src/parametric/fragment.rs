@@ -21,7 +21,30 @@ pub fn refusals(model: &Model, layout: &Layout) -> Vec<Diagnostic> {
     }
     let conjuncts = model.conjuncts.iter().map(|conjunct| &conjunct.condition);
     conjuncts.chain(&model.initially).for_each(|condition| scan.visit(Node::Expr(condition)));
+    let (mut seen, reason) =
+        (vec![false; model.functions.len()], "an initial condition with a safety check would assume that check");
+    for condition in model.initially.iter().filter(|condition| has_check(model, Node::Expr(condition), &mut seen)) {
+        let message = format!("cannot check this for any size: {reason}");
+        scan.found
+            .push(Diagnostic::new(condition.span, message).with_help("use a pattern, as in `x is some(v) && v > 1`"));
+    }
     scan.found
+}
+
+/// Whether the code, or a function that it calls and that is not yet `seen`, can fail a safety check.
+fn has_check(model: &Model, code: Node, seen: &mut [bool]) -> bool {
+    code.any(&mut |node| match node {
+        Node::Expr(Expr { kind: ExprKind::Call(function, _), .. })
+        | Node::Stmt(Stmt { kind: StmtKind::Call(function, _), .. }) => {
+            !std::mem::replace(&mut seen[*function], true)
+                && has_check(model, (&model.functions[*function].body).into(), seen)
+        }
+        Node::Expr(expr) => {
+            matches!(expr.kind, ExprKind::Require(..) | ExprKind::Fail(_) | ExprKind::Arithmetic(.., Some(_)))
+        }
+        Node::Stmt(stmt) => matches!(stmt.kind, StmtKind::Fail(_) | StmtKind::Push(..) | StmtKind::Pop(..)),
+        Node::Block(_) => false,
+    })
 }
 
 struct Scan<'a> {
