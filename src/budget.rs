@@ -1,7 +1,7 @@
 //! Time limits, memory limits and Ctrl-C, as one thing that engines poll.
 
 use std::fmt;
-use std::sync::Arc;
+
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -18,8 +18,7 @@ pub enum Stop {
     Timeout,
     Interrupted,
     Memory,
-    /// Another worker made this work unnecessary.
-    Cancelled,
+
     /// The solver or the engine cannot decide the question, for the reason given.
     GaveUp(String),
 }
@@ -30,7 +29,7 @@ impl fmt::Display for Stop {
             Stop::Timeout => "the time limit was reached",
             Stop::Interrupted => "interrupted",
             Stop::Memory => "the memory limit was reached",
-            Stop::Cancelled => "cancelled",
+
             Stop::GaveUp(reason) => reason,
         })
     }
@@ -41,26 +40,18 @@ impl fmt::Display for Stop {
 pub struct Budget {
     deadline: Option<Instant>,
     memory_bytes: Option<usize>,
-    cancellations: Vec<Arc<AtomicBool>>,
 }
 
 impl Budget {
     pub fn new(timeout: Option<Duration>, memory_bytes: Option<usize>) -> Self {
         let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        Budget { deadline, memory_bytes, cancellations: Vec::new() }
+        Budget { deadline, memory_bytes }
     }
 
     /// The same budget, ending after `timeout` at the latest.
     pub fn within(&self, timeout: Duration) -> Self {
         let deadline = [self.deadline, Instant::now().checked_add(timeout)].into_iter().flatten().min();
-        Budget { deadline, ..self.clone() }
-    }
-
-    /// The same budget, which also ends once `flag` is set.
-    pub fn until(&self, flag: Arc<AtomicBool>) -> Self {
-        let mut budget = self.clone();
-        budget.cancellations.push(flag);
-        budget
+        Budget { deadline, ..*self }
     }
 
     /// Fails once work must stop. It reads the clock, so a hot loop should call it every few thousand rounds.
@@ -69,8 +60,6 @@ impl Budget {
             Err(Stop::Interrupted)
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             Err(Stop::Timeout)
-        } else if self.cancellations.iter().any(|flag| flag.load(Ordering::Relaxed)) {
-            Err(Stop::Cancelled)
         } else {
             Ok(())
         }

@@ -160,7 +160,7 @@ impl Checker<'_> {
         };
         self.expansion.add_function(&self.model, &body);
         self.effectful.push(self.scope.has_effects);
-        self.model.functions.push(Function { header: header(declaration), parameters, result, body });
+        self.model.functions.push(Function { parameters, result, body });
         let function = self.model.functions.len() - 1;
         if !matches!(kind, FunctionKind::Restriction) {
             return Ok(Meaning::Function(function));

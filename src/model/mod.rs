@@ -88,7 +88,6 @@ pub struct Local {
 
 #[derive(Clone, Debug)]
 pub struct Function {
-    pub header: Header,
     pub parameters: Vec<Parameter>,
     /// `None` for a procedure.
     pub result: Option<TypeId>,
