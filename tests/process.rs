@@ -138,3 +138,22 @@ fn watching_survives_errors_and_replaced_files() {
     signal(&workspace, &child, "INT");
     assert_eq!(child.wait().unwrap().code(), Some(130));
 }
+
+#[test]
+fn an_empty_model_is_not_proved() {
+    let workspace = Workspace::with_model("// Nothing yet.\n");
+    for command in ["matrix", "explore", "bmc --depth 1", "infer -o found.cxl"] {
+        workspace.run(&format!("{command} model.cxl")).exits(2).says("no rule and no conjunct");
+    }
+}
+
+#[test]
+fn no_output_replaces_an_input() {
+    let workspace = Workspace::with_model("use \"rules.cxl\" property p = !x");
+    workspace.write("rules.cxl", "var x: bool rule R { x = false }");
+    for command in ["minimize -o", "infer -o", "export --to murphi -o", "matrix --html", "explore --graph"] {
+        workspace.run(&format!("{command} ./rules.cxl model.cxl --force")).exits(2).says("a part of the model");
+    }
+    workspace.write("model.m", "var x: boolean; startstate x := false; end;");
+    workspace.run("import murphi model.m -o model.m --force").exits(2).says("a part of the model");
+}

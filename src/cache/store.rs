@@ -95,8 +95,9 @@ impl Store {
     pub fn trim(&self) {
         let mut bytes = 0;
         let excess = self.list().into_iter().enumerate().filter_map(|(newer, stored)| {
-            bytes += stored.bytes;
-            (newer >= MOST_FILES || bytes > self.most_bytes).then_some(stored)
+            let fits = newer < MOST_FILES && bytes + stored.bytes <= self.most_bytes;
+            bytes += if fits { stored.bytes } else { 0 };
+            (!fits).then_some(stored)
         });
         let abandoned =
             self.unfinished().into_iter().filter(|file| file.used.elapsed().is_ok_and(|age| age > ABANDONED));

@@ -15,7 +15,8 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
-    let design = session.design(&arguments.model)?;
+    let mut design = session.empty_design();
+    design.load(&arguments.model.model)?;
     let model = design.model()?;
     let tests = if design.has_litmus_tests() { design.scripted()?.litmus.len() } else { 0 };
     let (rules, instances, conjuncts) = (model.rules.len(), model.instances.len(), model.conjuncts.len());

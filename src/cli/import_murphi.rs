@@ -26,6 +26,7 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { file, output }: &Arguments, session: &Session) -> Result<Exit> {
+    session.protect(file);
     session.check_writable(output)?;
     let (mut sources, settings) = (Sources::default(), &session.options.settings);
     let original = sources.add(file.display().to_string(), files::read_input(file)?);

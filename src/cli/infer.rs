@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::session::{Exit, ModelArgument, Session};
 use super::traces::TraceOptions;
-use crate::design::{Design, use_line};
+use crate::design::use_line;
 use crate::error::{Error, Result};
 use crate::infer::{self, Method, Refutation, Verdict};
 use crate::report;
@@ -31,7 +31,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     let (design, output) = (session.design(&arguments.model)?, &arguments.output);
-    refuse_own_input(&design, output)?;
+    session.check_writable(output)?;
     session.check_writable(output)?;
     arguments.traces.prepare(session)?;
     let uses = use_line(&arguments.model.model, output.parent().unwrap_or(Path::new(".")))?;
@@ -49,24 +49,9 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     };
     let answer = report::infer::Answer { outcome: &outcome, refutation, output };
     if let Some(invariant) = answer.invariant() {
-        session.write_file(output, answer.file(invariant, uses, &flags(&design)).as_bytes())?;
+        session.write_file(output, answer.file(invariant, uses, &session.options.model_flags()).as_bytes())?;
     }
     refutation.map(|found| arguments.traces.save(session, &found.model, &found.counterexample.trace)).transpose()?;
     let table = |found: &Refutation| arguments.traces.text(&found.model, &found.counterexample.trace);
     session.answer(exit, || answer.json(), || answer.text(table))
-}
-
-/// The output uses the model, so it cannot take the place of one of the model's files.
-fn refuse_own_input(design: &Design, output: &Path) -> Result<()> {
-    let is_output =
-        |input: &Path| input.canonicalize().is_ok_and(|input| output.canonicalize().is_ok_and(|o| o == input));
-    match design.texts().any(|(input, _)| is_output(input)) {
-        true => Err(Error::Usage(format!("cannot write {}: it is a part of the model", output.display()))),
-        false => Ok(()),
-    }
-}
-
-fn flags(design: &Design) -> Vec<String> {
-    let settings = design.settings.iter().map(|(name, value)| format!("--set {name}={value}"));
-    settings.chain(design.relaxations.iter().map(|relaxation| format!("--relax {relaxation}"))).collect()
 }

@@ -32,12 +32,10 @@ impl Session {
     fn heading(&self, exit: Exit, model: &ModelArgument) -> Heading {
         let document = self.document(serde_json::Value::Null);
         let field = |name: &str| document[name].as_str().unwrap_or_default();
-        let settings = self.options.settings.iter().map(|(name, value)| format!("--set {name}={value}"));
-        let relaxations = self.options.relaxations.iter().map(|name| format!("--relax {name}"));
         Heading {
             command: field("command").into(),
             model: model.model.display().to_string(),
-            flags: settings.chain(relaxations).collect(),
+            flags: self.options.model_flags(),
             versions: format!("cxlprove {}, Z3 {}", field("cxlprove"), field("z3")),
             tone: match exit {
                 Exit::Holds => Tone::Good,

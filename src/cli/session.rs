@@ -2,6 +2,7 @@
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
@@ -56,7 +57,7 @@ pub struct Options {
     /// Print one JSON document
     #[arg(long, global = true)]
     pub json: bool,
-    /// Also write a self-contained page (matrix, bmc, explore, litmus, restrictions)
+    /// Also write a self-contained page (matrix, bmc, explore, litmus, restrictions, replay)
     #[arg(long, global = true, value_name = "FILE")]
     pub html: Option<PathBuf>,
     /// Override a constant or the size of an index
@@ -83,6 +84,14 @@ pub struct Options {
     /// Replace output files that already exist
     #[arg(long, global = true)]
     pub force: bool,
+}
+
+impl Options {
+    /// The flags that change the model, as they would be typed.
+    pub fn model_flags(&self) -> Vec<String> {
+        let settings = self.settings.iter().map(|(name, value)| format!("--set {name}={value}"));
+        settings.chain(self.relaxations.iter().map(|relaxation| format!("--relax {relaxation}"))).collect()
+    }
 }
 
 fn parse_setting(text: &str) -> Result<(String, String), &'static str> {
@@ -135,6 +144,8 @@ pub struct Session {
     command: String,
     /// Set while a result is being printed, which the supervisor must not cut short.
     printing: AtomicBool,
+    /// The files that have been read, which no output may replace.
+    inputs: Mutex<Vec<PathBuf>>,
 }
 
 impl Session {
@@ -142,7 +153,13 @@ impl Session {
     pub fn new(command: &str, options: Options, watches: bool) -> Session {
         let budget =
             Budget::new(options.timeout.filter(|_| !watches), options.memory_limit.or_else(default_memory_limit));
-        Session { options, budget, command: command.to_owned(), printing: AtomicBool::new(false) }
+        Session {
+            options,
+            budget,
+            command: command.to_owned(),
+            printing: AtomicBool::new(false),
+            inputs: Mutex::default(),
+        }
     }
 
     /// A design with the flags' settings and relaxations, and no files yet.
@@ -152,8 +169,24 @@ impl Session {
 
     pub fn design(&self, argument: &ModelArgument) -> Result<Design> {
         let mut design = self.empty_design();
-        design.load(&argument.model)?;
+        self.load(&mut design, argument)?;
         Ok(design)
+    }
+
+    /// Loads a model to verify. One with nothing in it is refused, or a truncated file would be "proved".
+    pub fn load(&self, design: &mut Design, argument: &ModelArgument) -> Result<()> {
+        design.load(&argument.model)?;
+        design.texts().for_each(|(path, _)| self.protect(path));
+        if !design.has_behaviour() {
+            design.model()?;
+            return Err(Error::Usage(format!("{} has no rule and no conjunct", argument.model.display())));
+        }
+        Ok(())
+    }
+
+    /// Keeps outputs from replacing an input, even under `--force`.
+    pub fn protect(&self, input: &Path) {
+        self.inputs.lock().iter_mut().for_each(|inputs| inputs.extend(input.canonicalize()));
     }
 
     /// Prints the result in the form asked for. `fields` must give an object.
@@ -201,6 +234,8 @@ impl Session {
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
         let problem = if path.is_dir() {
             "it is a folder"
+        } else if path.canonicalize().is_ok_and(|path| self.inputs.lock().is_ok_and(|inputs| inputs.contains(&path))) {
+            "it is a part of the model"
         } else if path.is_file() && !self.options.force {
             "it already exists; pass --force to replace it"
         } else if folder.is_some_and(|folder| !folder.is_dir()) {

@@ -34,7 +34,7 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     let mut previous: Option<BTreeSet<String>> = None;
     loop {
         let (mut design, started) = (session.empty_design(), Instant::now());
-        let loaded = design.load(&arguments.model.model);
+        let loaded = session.load(&mut design, &arguments.model);
         let snapshot: Snapshot =
             design.texts().map(|(path, text)| (path.to_owned(), text.map(str::to_owned))).collect();
         if snapshot.is_empty() {

@@ -70,9 +70,18 @@ impl Design {
         })
     }
 
+    fn declares(&self, wanted: fn(&ast::DeclarationKind) -> bool) -> bool {
+        self.files.iter().flat_map(|file| &file.declarations).any(|declaration| wanted(&declaration.kind))
+    }
+
     pub fn has_litmus_tests(&self) -> bool {
-        let mut declarations = self.files.iter().flat_map(|file| &file.declarations);
-        declarations.any(|declaration| matches!(declaration.kind, ast::DeclarationKind::Litmus(_)))
+        self.declares(|kind| matches!(kind, ast::DeclarationKind::Litmus(_)))
+    }
+
+    /// Whether there is anything to verify.
+    pub fn has_behaviour(&self) -> bool {
+        use ast::DeclarationKind::{Init, Invariant, Litmus, Progress, Property, Rule};
+        self.declares(|kind| matches!(kind, Rule(_) | Init(_) | Property(_) | Invariant(_) | Progress(..) | Litmus(_)))
     }
 
     pub fn model(&self) -> Result<Model> {

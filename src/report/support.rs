@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::text::{bold, counted, good, grouped, some_of, table};
 use super::trace::arguments_json;
 use crate::matrix::support::{Conjuncts, Obligation};
-use crate::model::{ConjunctId, Model};
+use crate::model::{ConjunctId, Model, Type};
 
 fn name(model: &Model, conjunct: ConjunctId) -> &str {
     &model.conjuncts[conjunct].header.name
@@ -69,7 +69,12 @@ impl Minimized<'_> {
         let (kept, all) = (grouped(self.kept.len()), counted(model.conjuncts.len(), "conjunct"));
         let dropped = self.names(model, false);
         let dropped = if dropped.is_empty() { String::new() } else { format!("dropped: {}\n", some_of(dropped, 10)) };
-        format!("{}: {kept} of {all} suffice; wrote {}\n{dropped}", good("proved"), self.output.display())
+        let size = |ty| {
+            if let Type::Index { name, size } = &model.types[ty] { Some(format!("{name} = {size}")) } else { None }
+        };
+        let sizes = model.types.ids().filter_map(size).join(", ");
+        let sizes = if sizes.is_empty() { sizes } else { format!(" for {sizes}") };
+        format!("{}: {kept} of {all} suffice{sizes}; wrote {}\n{dropped}", good("proved"), self.output.display())
     }
 
     pub fn json(&self, model: &Model) -> Value {

@@ -1,6 +1,6 @@
 theory Links imports Main begin
 
-(* A two-cache MSI protocol (* in the style of a hand-written development *), for the importer's tests. *)
+(* A two-cache MSI protocol (* in the style of an ordinary development *), for the importer's tests. *)
 
 datatype line = I | S | M | IS | IM
 datatype kind = Get | Own
