@@ -52,12 +52,11 @@ impl Trace {
             true => Ok(Some(state.to_vec())),
             false => interpreter.start(start).fire(state, &mut Script(choices)),
         };
-        match initial {
-            Ok(Some(initial)) if interpreter.meets_initial_conditions(&initial)? => Ok(Trace::from_state(initial)),
-            Ok(_) => Err(disagreement("its first state is not initial")),
-            Err(Halt::Fault(check)) => {
-                Ok(Trace { fault: Some(check), ..Trace::from_state(interpreter.model.default_state()) })
-            }
+        let state = initial.clone().ok().flatten().unwrap_or_else(|| interpreter.model.default_state());
+        match initial.and_then(|_| interpreter.meets_initial_conditions(&state)) {
+            Ok(true) => Ok(Trace::from_state(state)),
+            Ok(false) => Err(disagreement("its first state is not initial")),
+            Err(Halt::Fault(check)) => Ok(Trace { fault: Some(check), ..Trace::from_state(state) }),
             Err(overflow) => Err(overflow.into()),
         }
     }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::session::{Exit, ModelArgument, Session};
 use super::traces::TraceOptions;
 use crate::design::use_line;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::infer::{self, Method, Refutation, Verdict};
 use crate::report;
 
@@ -31,7 +31,6 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     let (design, output) = (session.design(&arguments.model)?, &arguments.output);
-    session.check_writable(output)?;
     session.check_writable(output)?;
     arguments.traces.prepare(session)?;
     let uses = use_line(&arguments.model.model, output.parent().unwrap_or(Path::new(".")))?;

@@ -59,8 +59,15 @@ impl<'m> Interpreter<'m> {
         self.conjunct(conjunct).holds(&mut Memory::new(state))
     }
 
+    /// A failed safety check counts unless another condition is false.
     pub fn meets_initial_conditions(&self, state: &[i64]) -> Result<bool, Halt> {
-        let mut memory = Memory::new(state);
-        self.initially.iter().try_fold(true, |all, condition| Ok(all && condition.holds(&mut memory)?))
+        let (mut memory, mut result) = (Memory::new(state), Ok(true));
+        for condition in &self.initially {
+            match condition.evaluate(&mut memory) {
+                Ok(false) => return Ok(false),
+                other => result = result.and(other),
+            }
+        }
+        result
     }
 }

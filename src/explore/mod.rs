@@ -54,7 +54,7 @@ enum Finding {
     FalseGoal(StateId),
     Deadlock(StateId),
     FaultyMove(StateId),
-    FaultyStart { start: usize, choices: Vec<i64> },
+    FaultyStart { start: usize, choices: Vec<i64>, from: State },
 }
 
 /// The states from `first_child` on were found by expanding the chunk that starts at `first_parent`.

@@ -40,9 +40,7 @@ impl Exploration<'_> {
         let interpreter = &self.system.interpreter;
         let trace = match &self.finding {
             Some(Finding::FalseGoal(id)) => self.trace_to(*id)?,
-            Some(Finding::FaultyStart { start, choices }) => {
-                Trace::start(interpreter, *start, &self.system.defaults, choices)?
-            }
+            Some(Finding::FaultyStart { start, choices, from }) => Trace::start(interpreter, *start, from, choices)?,
             Some(Finding::FaultyMove(id)) => {
                 let mut trace = self.trace_to(*id)?;
                 self.extend(&mut trace, |step| matches!(step.next, Err(Halt::Fault(_))))?;

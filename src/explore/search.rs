@@ -73,8 +73,8 @@ impl Exploration<'_> {
                     Ok(())
                 }
                 Err(Halt::Fault(_)) => {
-                    let (start, choices) = (start.start, start.choices.to_vec());
-                    self.finding.get_or_insert(Finding::FaultyStart { start, choices });
+                    let (start, choices, from) = (start.start, start.choices.to_vec(), start.from.to_vec());
+                    self.finding.get_or_insert(Finding::FaultyStart { start, choices, from });
                     Ok(())
                 }
             };

@@ -20,6 +20,8 @@ pub struct Start<'a> {
     /// The arguments for `Trace::start`.
     pub start: usize,
     pub choices: &'a [i64],
+    /// The state that the start is applied to.
+    pub from: &'a [i64],
     pub state: Result<&'a [i64], Halt>,
 }
 
@@ -44,7 +46,9 @@ pub fn from_inits<B>(
             });
             if let Some(state) = state.transpose() {
                 let state = state.as_deref().map_err(|halt| *halt);
-                if let ControlFlow::Break(end) = visit(Start { start, choices: odometer.values(), state }) {
+                if let ControlFlow::Break(end) =
+                    visit(Start { start, choices: odometer.values(), from: &system.defaults, state })
+                {
                     return Ok(ControlFlow::Break(end));
                 }
             }
@@ -97,7 +101,9 @@ impl Backtracking<'_> {
         let Some(&slot) = self.slots.get(assigned) else {
             return Ok(match interpreter.meets_initial_conditions(&self.state) {
                 Ok(false) => ControlFlow::Continue(()),
-                result => visit(Start { start: 0, choices: &[], state: result.map(|_| &self.state[..]) }),
+                result => {
+                    visit(Start { start: 0, choices: &[], from: &self.state, state: result.map(|_| &self.state[..]) })
+                }
             });
         };
         let known = |variable: Variable| self.state[..slot].get(variable.index()).copied();

@@ -48,29 +48,17 @@ impl<'a> Lowering<'a> {
             self.begin(&model.inits[*rule].parameters.locals, arguments);
             self.block(&model.inits[*rule].body);
         }
-        let faults = self.take_faults();
+        let body_faults = self.take_faults();
         self.live = Bool::TRUE;
-        let enabled = self.initial_conditions()?;
+        // A state is left out only by a condition that is false without failing a check, so no check is assumed.
+        let lowered = model.initially.iter().map(|condition| (self.condition(condition), self.take_faults()));
+        let (truths, faults): (Vec<Bool>, Vec<Bool>) = lowered.unzip();
+        let admitted: Vec<Bool> =
+            truths.iter().zip(&faults).map(|(&truth, &fault)| self.terms.or([truth, fault])).collect();
+        let (enabled, any_fault) = (self.terms.and(admitted), self.terms.or(faults));
+        let condition_faults = self.terms.and([enabled, any_fault]);
+        let faults = self.terms.or([body_faults, condition_faults]);
         self.finish(enabled, faults)
-    }
-
-    /// Leaving out a state in which a condition fails a safety check would turn that check into an assumption.
-    fn initial_conditions(&mut self) -> Result<Bool, Stop> {
-        let model = self.model;
-        let lowered: Vec<_> =
-            model.initially.iter().map(|condition| (self.condition(condition), self.take_faults())).collect();
-        let undecided: Vec<_> = lowered.iter().map(|&(truth, faults)| self.terms.or([truth, faults])).collect();
-        let not_excluded = self.terms.and(undecided);
-        for (condition, (_, faults)) in model.initially.iter().zip(lowered) {
-            if self.terms.and([not_excluded, faults]) != Bool::FALSE && self.stop.is_none() {
-                let advice = "rule that out first, as in `x != none && x! > 1`";
-                return Err(Stop::GaveUp(format!(
-                    "the `initially` at {} may fail a safety check; {advice}",
-                    model.locate(condition.span)
-                )));
-            }
-        }
-        Ok(not_excluded)
     }
 
     fn finish(&mut self, enabled: Bool, faults: Bool) -> Result<Transition, Stop> {

@@ -29,7 +29,7 @@ pub struct Ground {
     /// One for each rule instance.
     pub rules: Vec<Transition>,
     /// The initial states are what these make of any state. There is one for each of [`Model::starts`], or else just
-    /// one that changes nothing. `enabled` is the `initially` conditions on the result.
+    /// one that changes nothing. `enabled` says that no `initially` condition rules the result out.
     pub starts: Vec<Transition>,
 }
 

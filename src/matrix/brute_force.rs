@@ -1,6 +1,6 @@
 //! Holds the matrix against the interpreter, run on every state of small random models.
 
-#[path = "../../tests/common/random.rs"]
+#[path = "../../tests/suite/common/random.rs"]
 #[allow(dead_code)]
 mod random;
 

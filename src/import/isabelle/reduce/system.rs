@@ -157,6 +157,8 @@ impl System {
 
     fn drop_unread_lists(&mut self, evaluator: &Evaluator) {
         let mut is_kept = self.state.places.iter().map(|place| !place.is_list).collect_vec();
+        // A read that a capacity has decided no longer shows in a term, and relies on the writes' safety checks.
+        evaluator.terms.capped.iter().for_each(|&place| is_kept[place] = true);
         let (conditions, groups) = self.parts();
         evaluator.terms.walk(conditions, |node| node.place().into_iter().for_each(|place| is_kept[place] = true));
         for (written, write) in groups.iter().flat_map(|group| group.iter()) {

@@ -1,8 +1,6 @@
 //! `cxlprove import isabelle`, on small theories of our own and on the paper's.
 
-mod common;
-
-use common::{Run, Workspace, external_inputs, repository};
+use crate::common::{Run, Workspace, external_inputs, repository};
 use serde_json::{Value, json};
 
 /// Imports a folder of tests/data/isabelle into `model.cxl`.
@@ -275,4 +273,19 @@ fn the_papers_theories() {
     let matrix = workspace.json("matrix model.cxl");
     assert_eq!((&matrix["cells"]["total"], &matrix["cells"]["unknown"]), (&json!(108_256), &json!(0)));
     assert!(failures(&matrix).iter().all(|failure| failure.ends_with("[2]")));
+}
+
+#[test]
+fn a_list_that_is_read_only_past_its_capacity_is_kept() {
+    let workspace = Workspace::new();
+    let theory = r#"theory T imports Main begin
+        datatype msg = Req | Ack
+        record st = chan :: "msg list"  busy :: bool
+        definition send :: "st => st list" where "send T = [T(| chan := chan T @ [Req] |)]"
+        definition start :: "st => bool" where "start T = (chan T = [])"
+        definition Inv :: "st => bool" where "Inv T = (case chan T of a # b # c # _ => c = Ack | _ => True)"
+        end"#;
+    workspace.write("T.thy", theory);
+    workspace.run("import isabelle . --rules send --invariant Inv --initial start -o model.cxl").exits(0);
+    workspace.run("matrix model.cxl").exits(1).says("a push on a full queue");
 }

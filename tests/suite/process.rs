@@ -1,12 +1,10 @@
 //! How the process behaves: signals, pipes, terminals, help and watching.
 
-mod common;
-
 use std::io::{BufRead, BufReader, Read};
 use std::process::{Child, Stdio};
 use std::time::Duration;
 
-use common::{BINARY, Run, Workspace};
+use crate::common::{BINARY, Run, Workspace};
 use serde_json::{Value, json};
 
 /// One cell that no solver finishes: twenty pigeons do not fit in nineteen holes.

@@ -1,9 +1,7 @@
 //! The importer makes options of only some scalars. On random models, that must change no verdict and no count.
 
-mod common;
-
-use common::Workspace;
-use common::random::Random;
+use crate::common::Workspace;
+use crate::common::random::Random;
 
 const DECLARATIONS: &str = "
 type Id: 1..2; Pair: record p, q: boolean end;

@@ -1,8 +1,6 @@
 //! The language: what it means, what it refuses, and how it says so.
 
-mod common;
-
-use common::Workspace;
+use crate::common::Workspace;
 
 const TYPES: &str = "
 index Node = 3
@@ -191,9 +189,10 @@ fn files_as_people_save_them_give_the_same_result() {
 
 #[test]
 fn the_tour_and_the_references_example_are_proved() {
-    let reference = std::fs::read_to_string(common::repository("docs/language.md")).unwrap();
+    let reference = std::fs::read_to_string(crate::common::repository("docs/language.md")).unwrap();
     let example = reference.split("```cxl\n").nth(1).unwrap().split("```").next().unwrap();
-    for model in [example, &std::fs::read_to_string(common::repository("tests/data/language/tour.cxl")).unwrap()] {
+    for model in [example, &std::fs::read_to_string(crate::common::repository("tests/data/language/tour.cxl")).unwrap()]
+    {
         Workspace::with_model(model).run("matrix model.cxl").exits(0);
     }
 }
@@ -202,7 +201,7 @@ fn the_tour_and_the_references_example_are_proved() {
 fn a_check_in_an_initial_condition_is_never_an_assumption() {
     let model = |guard: &str| format!("var a: [0..3]bool var i: 0..4 initially {guard} !a[i] property p = i < 4");
     for command in ["matrix", "explore", "bmc --depth 1"] {
-        Workspace::with_model(&model("")).run(&format!("{command} model.cxl")).exits(3).says("may fail a safety check");
+        Workspace::with_model(&model("")).run(&format!("{command} model.cxl")).exits(1).says("a value outside `0..3`");
         Workspace::with_model(&model("i < 4 &&")).run(&format!("{command} model.cxl")).exits(0);
         Workspace::with_model(&model("i < 4 initially")).run(&format!("{command} model.cxl")).exits(0);
     }

@@ -1,8 +1,6 @@
 //! The German protocol, the directory MSI, and the extensions of the paper's model.
 
-mod common;
-
-use common::Workspace;
+use crate::common::Workspace;
 use serde_json::json;
 
 #[test]

@@ -3,9 +3,7 @@
 //! A block marked `cxl FILE` is added to that file, and one marked `diff FILE` edits it. In a `console` block each
 //! command is run, and must print the lines after it, where `...` stands for any lines.
 
-mod common;
-
-use common::{Workspace, repository};
+use crate::common::{Workspace, repository};
 
 /// Each fenced block, with the words after its opening fence.
 fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {

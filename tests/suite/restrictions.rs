@@ -1,8 +1,6 @@
 //! `restrictions`: known answers, and each way to a verdict.
 
-mod common;
-
-use common::Workspace;
+use crate::common::Workspace;
 use serde_json::{Value, json};
 
 fn rows(result: &Value) -> &[Value] {

@@ -1,10 +1,8 @@
 //! What each part of a litmus test means.
 
-mod common;
-
 use std::collections::BTreeSet;
 
-use common::Workspace;
+use crate::common::Workspace;
 use serde_json::{Value, json};
 
 /// A producer may send or, if the wire is full, drop an item. A consumer takes `A` and never `B`.

@@ -1,8 +1,6 @@
 //! Reading Murphi. Each verdict and count here is Rumur's, unless the model has a union.
 
-mod common;
-
-use common::{Workspace, external_inputs, repository};
+use crate::common::{Workspace, external_inputs, repository};
 
 /// A workspace with `model` in `model.m`.
 fn with_murphi(model: &str) -> Workspace {

@@ -1,9 +1,7 @@
 //! `cxlprove infer`
 
-mod common;
-
-use common::random::RandomModel;
-use common::{Workspace, external_inputs};
+use crate::common::random::RandomModel;
+use crate::common::{Workspace, external_inputs};
 use serde_json::{Value, json};
 
 const METHODS: [&str; 2] = ["reachable", "pdr"];

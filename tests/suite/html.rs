@@ -1,13 +1,9 @@
 //! The pages of `--html`, as files and in a browser.
-#![cfg(unix)]
-
-mod browser;
-mod common;
 
 use std::fmt::Write;
 
-use browser::Browser;
-use common::Workspace;
+use crate::browser::Browser;
+use crate::common::Workspace;
 use serde_json::json;
 
 const HOSTILE: &str = r#"</script><img src=x onerror='window.owned=1'><!-- {{ 1 + 1 }} &amp;"#;

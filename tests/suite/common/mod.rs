@@ -1,8 +1,5 @@
 //! Runs the binary as a user would, in a folder and with a cache of its own.
 
-// Each test binary uses a different part of this module.
-#![allow(dead_code)]
-
 pub mod random;
 
 use std::path::{Path, PathBuf};

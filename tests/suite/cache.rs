@@ -1,12 +1,10 @@
 //! The cache: what is reused, what is not, and what it survives.
 
-mod common;
-
 use std::fs;
 use std::process::Stdio;
 
-use common::random::{Random, RandomModel};
-use common::{BINARY, Workspace, repository};
+use crate::common::random::{Random, RandomModel};
+use crate::common::{BINARY, Workspace, repository};
 use serde_json::{Value, json};
 
 const MODEL: &str = "
@@ -174,7 +172,9 @@ fn a_cache_that_cannot_be_written_is_a_warning() {
     workspace.run("matrix model.cxl --cache-dir occupied").exits(0).says("proved").says("cannot write to the cache");
     // A limit on the size of files fails writes as a full disk does.
     let full = "trap '' XFSZ; ulimit -f 1; exec \"$0\" matrix model.cxl";
-    common::Run::of(workspace.command("sh").args(["-c", full, BINARY])).exits(0).says("cannot write to the cache");
+    crate::common::Run::of(workspace.command("sh").args(["-c", full, BINARY]))
+        .exits(0)
+        .says("cannot write to the cache");
     assert_eq!(entries(&workspace), [] as [std::path::PathBuf; 0]);
 }
 
@@ -209,7 +209,9 @@ fn the_cache_is_bounded_and_clears_only_its_own_files() {
     workspace.write("cache/v1/notes.cells", "mine");
     for seed in 0..12 {
         workspace.write("model.cxl", RandomModel::new(seed).to_string());
-        common::Run::of(workspace.command(BINARY).args(["matrix", "model.cxl"]).env("CXLPROVE_CACHE_LIMIT", "8K"));
+        crate::common::Run::of(
+            workspace.command(BINARY).args(["matrix", "model.cxl"]).env("CXLPROVE_CACHE_LIMIT", "8K"),
+        );
     }
     let shown = workspace.json("cache");
     assert!((1..=8 << 10).contains(&shown["bytes"].as_u64().unwrap()), "{shown}");

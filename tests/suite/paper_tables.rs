@@ -1,16 +1,14 @@
 //! Holds the paper's model against the tables in `tests/data/paper`, which this file reads on its own.
 
-mod common;
-
 use std::collections::BTreeSet;
 
-use common::Workspace;
+use crate::common::Workspace;
 use itertools::{Itertools, iproduct};
 use serde_json::{Value, json};
 
-const RULES: &str = include_str!("data/paper/rules.tsv");
-const EARLY_SNOOPS: &str = include_str!("data/paper/rules-early-snoops.tsv");
-const EXCLUDED_COMBINATIONS: &str = include_str!("data/paper/invariant.txt");
+const RULES: &str = include_str!("../data/paper/rules.tsv");
+const EARLY_SNOOPS: &str = include_str!("../data/paper/rules-early-snoops.tsv");
+const EXCLUDED_COMBINATIONS: &str = include_str!("../data/paper/invariant.txt");
 
 /// A row of a table. States are the JSON that `explore --graph` writes, and devices are counted from 0.
 struct Row {
@@ -293,7 +291,7 @@ fn the_invariant_excludes_just_the_tables_combinations() {
         Some((_name, body)) => format!("initially {body}"),
         None => line.to_owned(),
     };
-    let ours = include_str!("../invariants/paper.cxl").lines().filter(|line| !line.starts_with("use ")).map(assume);
+    let ours = include_str!("../../invariants/paper.cxl").lines().filter(|line| !line.starts_with("use ")).map(assume);
     let theirs =
         exclusions.iter().enumerate().map(|(number, exclusion)| format!("invariant line{number} = {exclusion}"));
     let model = format!("{}\n{swmr}\nuse \"builtin:paper-rules\"", ours.chain(theirs).join("\n"));

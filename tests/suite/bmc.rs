@@ -1,9 +1,7 @@
 //! `cxlprove bmc`: the known answers, the corners of its semantics, and agreement with `explore`.
 
-mod common;
-
-use common::Workspace;
-use common::random::RandomModel;
+use crate::common::Workspace;
+use crate::common::random::RandomModel;
 use serde_json::{Value, json};
 
 const LONG_VIOLATION: &str = "--relax perfect_tracking@HostShared_CleanEvictNoData_Last";

@@ -1,9 +1,7 @@
 //! `explore --symmetry`: the check, and exact classes.
 
-mod common;
-
-use common::Workspace;
-use common::random::RandomModel;
+use crate::common::Workspace;
+use crate::common::random::RandomModel;
 use serde_json::{Value, json};
 
 fn reduced(model: &str) -> Value {

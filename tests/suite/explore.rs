@@ -1,8 +1,6 @@
 //! `explore`: known answers, initial states, limits, deadlock and starvation.
 
-mod common;
-
-use common::{Workspace, repository};
+use crate::common::{Workspace, repository};
 use serde_json::{Value, json};
 
 fn explore(model: &str, flags: &str) -> Value {

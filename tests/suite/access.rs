@@ -1,8 +1,6 @@
 //! The type checker's rules for agents and ghost variables.
 
-mod common;
-
-use common::{Run, Workspace};
+use crate::common::{Run, Workspace};
 
 const PRELUDE: &str = "\
 index Device = 2

@@ -1,8 +1,6 @@
 //! Tables and charts of traces.
 
-mod common;
-
-use common::{BINARY, Run, Workspace};
+use crate::common::{BINARY, Run, Workspace};
 
 const PING: &str = "
 enum Phase { Idle, Wait, Done }

@@ -1,9 +1,7 @@
 //! Saved traces, replayed on edited models.
 
-mod common;
-
-use common::random::RandomModel;
-use common::{Run, Workspace};
+use crate::common::random::RandomModel;
+use crate::common::{Run, Workspace};
 use serde_json::json;
 
 const LOCK: &str = "

@@ -1,10 +1,8 @@
 //! `cxlprove matrix` on the paper's model and on small ones.
 
-mod common;
-
 use std::collections::BTreeSet;
 
-use common::{Workspace, repository};
+use crate::common::{Workspace, repository};
 use serde_json::{Value, json};
 
 const LOCK: &str = "

@@ -1,11 +1,9 @@
 //! On random models, `matrix --set Node=any` must agree, cell by cell, with `matrix` at sizes 1 to 4.
 
-mod common;
-
 use std::collections::BTreeMap;
 
-use common::Workspace;
-use common::random::{Random, RandomModel};
+use crate::common::Workspace;
+use crate::common::random::{Random, RandomModel};
 use serde_json::Value;
 
 const PRELUDE: &str = "\

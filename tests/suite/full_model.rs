@@ -1,8 +1,6 @@
 //! The model for any number of devices: its proof, its races, its variant and its seeded faults.
 
-mod common;
-
-use common::{Workspace, repository};
+use crate::common::{Workspace, repository};
 use serde_json::{Value, json};
 
 fn steps(report: &Value) -> usize {

@@ -1,9 +1,7 @@
 //! The exports, checked by the tools that they are for: cvc5, z3, Rumur and ABC.
 
-mod common;
-
-use common::random::RandomModel;
-use common::{Run, Workspace, repository};
+use crate::common::random::RandomModel;
+use crate::common::{Run, Workspace, repository};
 use serde_json::Value;
 
 const RELAXED: &str = "--relax perfect_tracking@HostSharedRdOwnSelf";

@@ -1,10 +1,8 @@
 //! The editors' keyword lists follow the language reference.
 
-mod common;
-
 use std::collections::BTreeSet;
 
-use common::{Workspace, repository};
+use crate::common::{Workspace, repository};
 use serde_json::Value;
 
 fn read(path: &str) -> String {

@@ -1,0 +1,31 @@
+//! The tests that drive the binary. They are one program, which builds much faster than one for each file.
+
+mod access;
+mod bmc;
+#[cfg(unix)]
+mod browser;
+mod cache;
+mod common;
+mod editors;
+mod explore;
+mod export;
+mod full_model;
+#[cfg(unix)]
+mod html;
+mod infer;
+mod isabelle;
+mod language;
+mod litmus;
+mod matrix;
+mod murphi;
+mod murphi_undefined;
+mod paper_tables;
+mod parametric;
+mod parametric_random;
+mod process;
+mod protocols;
+mod restrictions;
+mod symmetry;
+mod traces;
+mod traces_replay;
+mod tutorial;
