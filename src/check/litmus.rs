@@ -4,7 +4,7 @@ use super::declarations::header;
 use super::names::Namespace;
 use super::{Checked, Checker, Context, Reported};
 use crate::error::{Error, Result};
-use crate::model::{Binders, Expr, Header, Instance, Litmus, LitmusExpectation, Node, PathStep, Rule};
+use crate::model::{Binders, Expr, Header, Instance, Litmus, LitmusExpectation, Node, PathStep, Rule, Type};
 use crate::source::Span;
 use crate::syntax::ast::{self, Declaration, LitmusItem, LitmusItemKind};
 
@@ -25,6 +25,12 @@ impl Checker<'_> {
             paths: Vec::new(),
         };
         self.each(items, |checker, item| checker.litmus_item(&mut test, item))?;
+        let types = &self.model.types;
+        let has_streams = types.ids().any(|ty| matches!(types[ty], Type::Queue { scripted: true, .. }));
+        if test.start.is_none() && self.model.inits.is_empty() && !self.model.initially.is_empty() && has_streams {
+            return self
+                .fail(declaration.name.span, "this test needs a `start`, since `initially` leaves the streams open");
+        }
         self.model.litmus.push(test);
         Ok(())
     }

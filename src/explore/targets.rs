@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use crate::budget::{Budget, Stop};
 use crate::ground::{Bool, Ground};
 use crate::model::{Model, PathPart, SlotId, Tags};
-use crate::symmetry::{Choices, Permutation, Placement};
+use crate::symmetry::{Permutation, Placement};
 
 /// Something that can be reached from every reachable state.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -58,9 +58,9 @@ impl Targets {
         }
         let streams = slots.filter_map(|(id, slot)| Some((id, (slot.var, stream_of(model, id)?))));
         targets.streams = streams.dedup_by(|a, b| a.1 == b.1).map(|(id, _)| id).collect();
-        let choices = Choices::of(model);
+
         for stream in targets.streams.clone() {
-            let pops = ground.rules.iter().map(|rule| choices.advances(&mut ground.terms, rule, stream));
+            let pops = ground.rules.iter().map(|rule| rule.advances(&mut ground.terms, stream));
             targets.add(Target::Advance(stream), pops);
         }
         Ok(targets)

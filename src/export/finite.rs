@@ -69,9 +69,9 @@ pub fn value_after(terms: &mut Terms, step: &Transition, slot: SlotId) -> Int {
     }
 }
 
-/// `step` under a substitution. It no longer lists its inputs.
+/// `step` under a substitution. It no longer lists its inputs or its pops.
 pub fn rewritten(terms: &mut Terms, step: &Transition, rewriter: &mut Rewriter) -> Transition {
     let [enabled, faults, fires] = [step.enabled, step.faults, step.fires].map(|term| rewriter.bool(terms, term));
     let updates = step.updates.iter().map(|&(slot, value)| (slot, rewriter.int(terms, value))).collect();
-    Transition { enabled, faults, fires, updates, inputs: Vec::new() }
+    Transition { enabled, faults, fires, updates, inputs: Vec::new(), pops: Vec::new() }
 }

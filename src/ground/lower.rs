@@ -5,7 +5,9 @@ use smallvec::{SmallVec, smallvec};
 use super::{Bool, Input, Int, Terms, Variable};
 use crate::budget::{Budget, Stop};
 use crate::limits;
-use crate::model::{Arithmetic, Body, ChoiceId, Expr, ExprKind, LocalId, Model, Quantifier, Tags, Type, TypeId};
+use crate::model::{
+    Arithmetic, Body, ChoiceId, Expr, ExprKind, LocalId, Model, Quantifier, SlotId, Tags, Type, TypeId,
+};
 
 /// One term for each slot of a value.
 pub(super) type Value = SmallVec<[Int; 4]>;
@@ -31,6 +33,7 @@ pub(super) struct Lowering<'a> {
     /// Each is a way to fail a safety check.
     pub faults: Vec<Bool>,
     pub inputs: Vec<Input>,
+    pub pops: Vec<(SlotId, Bool)>,
     steps: u32,
     pub stop: Option<Stop>,
 }
@@ -39,7 +42,7 @@ impl<'a> Lowering<'a> {
     pub fn new(model: &'a Model, terms: &'a mut Terms, budget: &'a Budget) -> Self {
         let before: Vec<Int> = (0..model.slots.len()).map(|slot| terms.read(Variable::slot(slot))).collect();
         let (memory, locals) = (before.clone(), vec![Place::new(); model.locals.len()]);
-        let (context, faults, inputs) = Default::default();
+        let (context, faults, inputs, pops) = Default::default();
         Lowering {
             model,
             terms,
@@ -52,6 +55,7 @@ impl<'a> Lowering<'a> {
             result: 0,
             faults,
             inputs,
+            pops,
             steps: 0,
             stop: None,
         }
@@ -69,7 +73,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Under which condition this point of the code is reached and `also` holds.
-    fn reached(&mut self, also: Bool) -> Bool {
+    pub fn reached(&mut self, also: Bool) -> Bool {
         self.terms.and([also, self.live].into_iter().chain(self.context.iter().copied()))
     }
 

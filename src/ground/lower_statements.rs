@@ -3,7 +3,7 @@
 use super::lower::{Lowering, Value};
 use super::{Bool, Transition};
 use crate::budget::Stop;
-use crate::model::{Body, Expr, FunctionId, Instance, LocalId, Rule, Stmt, StmtKind, TypeId};
+use crate::model::{Body, Expr, ExprKind, FunctionId, Instance, LocalId, Rule, Stmt, StmtKind, Type, TypeId};
 
 impl<'a> Lowering<'a> {
     fn begin(&mut self, parameters: &[LocalId], arguments: &[i64]) {
@@ -65,7 +65,8 @@ impl<'a> Lowering<'a> {
         let slots = self.before.iter().zip(&self.memory).enumerate();
         let updates = slots.filter(|(_, (old, new))| old != new).map(|(slot, (_, &new))| (slot, new)).collect();
         let (fires, inputs) = (self.terms.and([enabled, !faults]), std::mem::take(&mut self.inputs));
-        self.stop.clone().map_or(Ok(Transition { enabled, faults, fires, updates, inputs }), Err)
+        let pops = std::mem::take(&mut self.pops);
+        self.stop.clone().map_or(Ok(Transition { enabled, faults, fires, updates, inputs, pops }), Err)
     }
 
     /// Binds the parameters of a function or a procedure, and returns its body.
@@ -107,7 +108,12 @@ impl<'a> Lowering<'a> {
     fn statement(&mut self, stmt: &Stmt) {
         match &stmt.kind {
             StmtKind::Assign(place, value) => {
+                let is_pop = matches!((&self.model.types[place.ty], &value.kind), (Type::Stream(_), ExprKind::Any(_)));
                 let (place, value) = (self.locate(place), self.value(value));
+                for &(picked, stream) in place.iter().filter(|_| is_pop) {
+                    let when = self.reached(picked);
+                    self.pops.push((stream, when));
+                }
                 self.write(&place, Bool::TRUE, &value);
             }
             StmtKind::Let(local, value) => self.define(*local, value),

@@ -45,6 +45,8 @@ pub struct Transition {
     /// The slots that may change, in ascending order, with their new values.
     pub updates: Vec<(SlotId, Int)>,
     pub inputs: Vec<Input>,
+    /// Each `pop` of a stream: the stream's first slot, and when the code does it.
+    pub pops: Vec<(SlotId, Bool)>,
 }
 
 /// One scalar of one free choice.
@@ -98,6 +100,11 @@ impl Ground {
 }
 
 impl Transition {
+    /// The condition under which the step pops the stream that starts at `slot`.
+    pub fn advances(&self, terms: &mut Terms, slot: SlotId) -> Bool {
+        terms.or(self.pops.iter().filter(|(stream, _)| *stream == slot).map(|(_, when)| *when))
+    }
+
     /// The choices that make the interpreter take this step from `state`. `input` gives the inputs that matter.
     pub fn choices(&self, terms: &Terms, state: &[i64], input: impl Fn(Variable) -> Option<i64>) -> Vec<i64> {
         let mut evaluator = self.evaluator(terms, state, &input);

@@ -14,10 +14,10 @@ use crate::model::ConjunctId;
 use crate::smt::{Answer, Solver};
 use crate::trace::disagreement;
 
-/// A solver slows down as it fills with the gates of finished problems, so it is replaced once the terms have grown
-/// by this many for each of the model's own, and by at least [`LEAST_GROWTH`].
-const GROWTH: usize = 4;
-const LEAST_GROWTH: usize = 20_000;
+/// A solver slows down as it fills with the gates of finished problems. It is replaced once it has this many for each
+/// of the invariant's terms, and [`SPARE_GATES`] more.
+const GATES_PER_TERM: usize = 2;
+const SPARE_GATES: usize = 1500;
 
 /// Loading a large invariant costs more than a few questions do. A worker with little to decide therefore starts with
 /// the conjuncts that it is asked about, and adds others when a counterexample breaks them, up to this many times.
@@ -59,8 +59,9 @@ impl<'a> Worker<'a> {
 
     /// Decides the open cells of `column`. Those that a limit leaves open have their reason in `column.stop`.
     pub fn decide(&mut self, problem: &Problem, column: &mut Column) -> Result<()> {
-        let own = self.prepared.ground.terms.bool_count();
-        if self.terms.bool_count() - own > (GROWTH * own).max(LEAST_GROWTH) {
+        // The conjuncts' terms come first, so the last of them says how many there are.
+        let invariant = self.prepared.ground.conjuncts.iter().map(|term| term.index()).max().unwrap_or(0);
+        if self.solver.as_ref().is_some_and(|solver| solver.size() > GATES_PER_TERM * invariant + SPARE_GATES) {
             (self.terms, self.solver) = (self.prepared.ground.terms.clone(), None);
         }
         let decided = self.budget.check().map_err(Error::from).and_then(|()| {

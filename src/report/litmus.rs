@@ -152,7 +152,11 @@ impl<'a> Results<'a> {
         if telling.is_empty() {
             telling = others.into_iter().filter(|it| it.differs(model, &end.trace.initial, state)).collect();
         }
-        let place = if telling.is_empty() { "as it started".into() } else { format!("in {}", values(telling)) };
+        let place = if telling.is_empty() {
+            "with only its queues changed, if anything".into()
+        } else {
+            format!("in {}", values(telling))
+        };
         let left = queues.into_iter().filter(|it| !model.types.entries(it.ty, &state[it.first_slot..]).is_empty());
         match (end.is_stuck, end.is_expected) {
             (false, _) => format!("ends {place}"),

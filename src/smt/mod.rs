@@ -55,6 +55,11 @@ impl Solver {
         }
     }
 
+    /// The number of Boolean variables that Z3 has been given.
+    pub fn size(&self) -> usize {
+        self.engine.variables()
+    }
+
     pub fn assert(&mut self, terms: &Terms, term: Bool) {
         terms.factors(term).into_iter().for_each(|factor| self.assert_unless(terms, None, factor));
     }

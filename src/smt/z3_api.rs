@@ -127,6 +127,10 @@ impl Engine {
         }
     }
 
+    pub fn variables(&self) -> usize {
+        self.literals as usize / 2
+    }
+
     pub fn new_literal(&mut self) -> Literal {
         let literal = Literal(self.literals);
         self.literals += 2;

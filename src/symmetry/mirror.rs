@@ -129,9 +129,8 @@ impl Mirror<'_> {
         let (faults, fires) = (mirrored(terms, twin.faults), mirrored(terms, twin.fires));
         let mut effects = Vec::new();
         for &stream in self.streams {
-            let twin_advances = self.choices.advances(terms, twin, self.image(stream));
-            let (advances, twin_advances) =
-                (self.choices.advances(terms, step, stream), mirrored(terms, twin_advances));
+            let twin_advances = twin.advances(terms, self.image(stream));
+            let (advances, twin_advances) = (step.advances(terms, stream), mirrored(terms, twin_advances));
             effects.push(same_truth(terms, advances, twin_advances));
         }
         for slot in self.changed(step, twin) {

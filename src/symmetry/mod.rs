@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 pub use action::{Permutation, Placement};
 pub use canonical::{Canonicalizer, Group};
-pub use choices::Choices;
+use choices::Choices;
 
 use crate::budget::{Budget, Stop};
 use crate::ground::{Bool, Ground, Rewriter, Slice, Terms, Transition, Variable};

@@ -176,3 +176,10 @@ fn a_pop_that_only_sliced_state_allows_is_not_assumed() {
     let model = "var work: stream<bool> var done: bool rule Work { if !done { work.pop() } done = true }";
     assert_eq!(steps(&explore(model, "--deadlock")), 1);
 }
+
+#[test]
+fn a_pop_that_is_overwritten_still_decides_whether_a_stream_can_advance() {
+    let model = "record Core { prog: stream<bool>, busy: bool } var core: Core var stalled: bool
+        rule Step { if !stalled { core.prog.pop() }  stalled = true  core = default }";
+    Workspace::with_model(model).run("explore model.cxl --deadlock").exits(1).says("can never advance");
+}

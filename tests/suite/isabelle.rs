@@ -289,3 +289,18 @@ fn a_list_that_is_read_only_past_its_capacity_is_kept() {
     workspace.run("import isabelle . --rules send --invariant Inv --initial start -o model.cxl").exits(0);
     workspace.run("matrix model.cxl").exits(1).says("a push on a full queue");
 }
+
+#[test]
+fn a_let_binds_a_name_that_is_also_a_constructor() {
+    let workspace = Workspace::new();
+    let theory = r#"theory T imports Main begin
+        datatype line = M | S | I
+        record st = a :: line  b :: line
+        definition go :: "st => st list" where "go T = [T(| a := (let S = M in S), b := (let S = I in S) |)]"
+        definition start :: "st => bool" where "start T = (a T = I & b T = I)"
+        definition Inv :: "st => bool" where "Inv T = (a T = b T)"
+        end"#;
+    workspace.write("T.thy", theory);
+    workspace.run("import isabelle . --rules go --invariant Inv --initial start -o model.cxl").exits(0);
+    workspace.run("matrix model.cxl").exits(1).says("a: I → M");
+}

@@ -111,6 +111,7 @@ fn each_fault_has_its_message() {
         ("use \"absent.cxl\"", "cannot read absent.cxl"),
         ("use \"model.cxl\"", "uses itself"),
         ("/* open", "never closed"),
+        ("var s: stream<bool> initially !done litmus t { always done }", "needs a `start`"),
         ("litmus t { alway done }", "did you mean `always`?"),
         ("litmus t { path { Nowhere } }", "unknown rule `Nowhere`"),
     ];

@@ -206,7 +206,7 @@ impl<'e, 'p, 'a> Emitter<'e, 'p, 'a> {
         let notes = [
             (!unbounded.is_empty()).then(|| {
                 format!(
-                    "the invariant does not bound the length of {unbounded}; a cell covers the lengths up to the \
+                    "the invariant does not bound the length of {unbounded} by its capacity; a cell covers the lengths up to the \
                      capacity, and a rule that exceeds it fails its safety check"
                 )
             }),

@@ -196,8 +196,11 @@ impl System {
     fn note_bounds(&mut self, survey: Survey) {
         for place in self.storage.iter().positions(|storage| matches!(storage, Storage::Queue { .. })) {
             match survey.invariant.get(&place) {
-                Some(&(_, conjunct)) => self.conjuncts[conjunct].bounds.push(place),
-                None => self.unbounded.push(place),
+                Some(&(bound, conjunct)) if matches!(self.storage[place], Storage::Queue { capacity } if bound <= capacity) =>
+                {
+                    self.conjuncts[conjunct].bounds.push(place);
+                }
+                _ => self.unbounded.push(place),
             }
         }
         self.initial_bounds = survey.initial;

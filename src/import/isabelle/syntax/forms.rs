@@ -197,7 +197,7 @@ impl Parser<'_> {
     fn let_(&mut self, start: usize) -> Option<AstId> {
         let bindings = self.separated(";", |parser| Some((parser.binding()?, parser.after("=", 0)?)))?;
         let body = self.after("in", BINDER)?;
-        let bind = |body, (pattern, value)| self.node(start, Ast::Case(value, vec![(pattern, body)]));
+        let bind = |body, (pattern, value)| self.node(start, Ast::Let(value, pattern, body));
         Some(bindings.into_iter().rev().fold(body, bind))
     }
 

@@ -27,6 +27,8 @@ pub enum Ast {
     Run(Vec<AstId>),
     Lambda(AstId, AstId),
     Case(AstId, Vec<(AstId, AstId)>),
+    /// A value, a pattern whose names are all variables, and a body.
+    Let(AstId, AstId, AstId),
     Typed(AstId, TypeAst),
     List(Vec<AstId>),
     Record(Vec<(Name, AstId)>),

@@ -235,6 +235,11 @@ impl Inference<'_, '_> {
                 let arms = arms.collect::<Fallible<_>>()?;
                 Ok((ExprKind::Case(Box::new(subject), Cases { arms, result: self.slot(result) }), result))
             }
+            &Ast::Let(subject, pattern, body) => {
+                let ((subject, examined), result) = (self.infer(subject)?, self.program.types.fresh());
+                let arms = vec![self.arm(&[(pattern, examined)], body, result, false)?];
+                Ok((ExprKind::Case(Box::new(subject), Cases { arms, result: self.slot(result) }), result))
+            }
             Ast::Typed(inner, annotation) => {
                 let annotated = self.annotation(annotation, false)?;
                 Ok((self.check(*inner, annotated)?.kind, annotated))
