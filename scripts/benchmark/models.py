@@ -26,9 +26,9 @@ def import_theories(bench: Bench, name: str) -> Run:
 
 
 def with_one_more_conjunct(text: str) -> str:
-    """The new conjunct, that one of the last two holds, differs from every old one."""
+    """The new conjunct, that one of the first two holds, differs from every old one."""
     bodies = [part.split("=", 1)[1] for part in declarations(text) if part.startswith(CONJUNCT)]
-    return f"{text}\ninvariant added = ({bodies[-2]}) || ({bodies[-1]})\n"
+    return f"{text}\ninvariant added = ({bodies[0]}) || ({bodies[1]})\n"
 
 
 def multiplied_paper(conjunct_copies: int, rule_copies: int) -> str:

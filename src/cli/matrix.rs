@@ -1,5 +1,6 @@
 //! `cxlprove matrix`
 
+use std::mem::ManuallyDrop;
 use std::time::Duration;
 
 use itertools::Itertools;
@@ -116,7 +117,8 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     if arguments.watch {
         return watch::run(arguments, session);
     }
-    check(&session.design(&arguments.model)?, arguments, session, &session.budget)?.print(session)
+    let design = ManuallyDrop::new(session.design(&arguments.model)?);
+    check(&design, arguments, session, &session.budget)?.print(session)
 }
 
 pub fn check(design: &Design, arguments: &Arguments, session: &Session, budget: &Budget) -> Result<Checked> {
@@ -128,7 +130,13 @@ pub fn check(design: &Design, arguments: &Arguments, session: &Session, budget: 
     let selection = arguments.selection(&model)?;
     let mut prepared = Prepared::new(&model, Ground::new(&model, budget)?);
     let matrix = decide(&mut prepared, &selection, session, budget)?;
-    report_matrix(&mut prepared, &matrix, arguments, session, budget)
+    let checked = report_matrix(&mut prepared, &matrix, arguments, session, budget);
+    if !arguments.watch {
+        // The process is about to end, and freeing a large model piece by piece takes time.
+        std::mem::forget(prepared);
+        std::mem::forget(model);
+    }
+    checked
 }
 
 /// Explains the failures, and writes the page if one was asked for.

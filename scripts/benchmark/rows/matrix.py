@@ -64,7 +64,7 @@ def cold(bench: Bench) -> Row:
 
 
 def recheck(bench: Bench) -> Row:
-    row = Row("The added conjunct is the disjunction of the last two. Each run starts from the cold run's cache.")
+    row = Row("The added conjunct is the disjunction of the first two. Each run starts from the cold run's cache.")
     models.import_theories(bench, MODEL)
     first = row.record("cold", bench.repeat(lambda: run_cold(bench)))
     edited = bench.write("edited.cxl", models.with_one_more_conjunct(bench.read(MODEL)))
@@ -77,6 +77,7 @@ def recheck(bench: Bench) -> Row:
     second = row.record("after adding a conjunct", bench.repeat(again))
     reference = bench.ours("matrix", edited, "--no-cache")
     require(failing_cells(second) == failing_cells(reference), "the cache changed a verdict")
+    require(second.json()["solver_calls"] > 0, "the added conjunct is too easy to need the solver")
     row.speed_up("re-check after adding one conjunct", "our cold run", second, first, target=5)
     return row
 
