@@ -1,7 +1,7 @@
 //! Saved traces, replayed on edited models.
 
 use crate::common::random::RandomModel;
-use crate::common::{Run, Workspace};
+use crate::common::{Run, Workspace, repository};
 use serde_json::json;
 
 const LOCK: &str = "
@@ -189,4 +189,10 @@ fn bad_files_get_clear_errors() {
         workspace.write("bad.json", text);
         workspace.run("replay model.cxl --trace bad.json").exits(2).says(message);
     }
+}
+
+#[test]
+fn a_trace_of_format_1_still_replays() {
+    let [model, trace] = ["violated.cxl", "trace.json"].map(|name| repository(&format!("tests/data/format-1/{name}")));
+    Workspace::new().run_with(["replay", &model, "--trace", &trace]).exits(1).says("never_two");
 }
