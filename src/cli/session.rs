@@ -177,9 +177,8 @@ impl Session {
     pub fn load(&self, design: &mut Design, argument: &ModelArgument) -> Result<()> {
         design.load(&argument.model)?;
         design.texts().for_each(|(path, _)| self.protect(path));
-        if !design.has_behaviour() {
-            design.model()?;
-            return Err(Error::Usage(format!("{} has no rule and no conjunct", argument.model.display())));
+        if design.is_empty() {
+            return Err(Error::Usage(format!("{} has no variable, rule or conjunct", argument.model.display())));
         }
         Ok(())
     }

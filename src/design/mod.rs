@@ -78,10 +78,10 @@ impl Design {
         self.declares(|kind| matches!(kind, ast::DeclarationKind::Litmus(_)))
     }
 
-    /// Whether there is anything to verify.
-    pub fn has_behaviour(&self) -> bool {
-        use ast::DeclarationKind::{Init, Invariant, Litmus, Progress, Property, Rule};
-        self.declares(|kind| matches!(kind, Rule(_) | Init(_) | Property(_) | Invariant(_) | Progress(..) | Litmus(_)))
+    /// Whether there is nothing to verify.
+    pub fn is_empty(&self) -> bool {
+        use ast::DeclarationKind::{Invariant, Property, Rule, Var};
+        !self.declares(|kind| matches!(kind, Var { .. } | Rule(_) | Property(_) | Invariant(_)))
     }
 
     pub fn model(&self) -> Result<Model> {

@@ -159,7 +159,7 @@ fn input_past_a_limit_is_refused() {
         ("const C = 99999999999999999999".into(), "larger than the limit"),
     ];
     for (text, message) in cases {
-        Workspace::with_model(&text).run("matrix model.cxl").exits(2).says(message);
+        Workspace::with_model(&format!("{text}\nvar state: bool")).run("matrix model.cxl").exits(2).says(message);
     }
     Workspace::new().run("check /dev/zero").exits(2).says("larger than the limit");
 }

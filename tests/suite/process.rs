@@ -141,7 +141,7 @@ fn watching_survives_errors_and_replaced_files() {
 fn an_empty_model_is_not_proved() {
     let workspace = Workspace::with_model("// Nothing yet.\n");
     for command in ["matrix", "explore", "bmc --depth 1", "infer -o found.cxl"] {
-        workspace.run(&format!("{command} model.cxl")).exits(2).says("no rule and no conjunct");
+        workspace.run(&format!("{command} model.cxl")).exits(2).says("no variable, rule or conjunct");
     }
 }
 
