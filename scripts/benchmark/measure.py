@@ -103,6 +103,11 @@ class Bench:
             runs.append(once())
         return median(runs)
 
+    def alternate(self, first: Callable[[], Run], second: Callable[[], Run], rounds: int) -> tuple[Run, Run]:
+        """The medians of two jobs that take turns, so that a drift in the machine's speed falls on both."""
+        pairs = [(first(), second()) for _ in range(1 if self.quick else rounds)]
+        return median([pair[0] for pair in pairs]), median([pair[1] for pair in pairs])
+
     def race(self, variants: dict[str, Callable[[float], Run]], each: float, total: float) -> tuple[str, Run]:
         """The fastest variant of a peer. Each is given a time limit, which is at most the best time so far.
 

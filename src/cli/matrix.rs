@@ -117,6 +117,10 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     if arguments.watch {
         return watch::run(arguments, session);
     }
+    if rayon::current_num_threads() > 1 {
+        // Another thread gets ready while this one reads the model.
+        rayon::spawn(crate::smt::warm_up);
+    }
     let design = ManuallyDrop::new(session.design(&arguments.model)?);
     check(&design, arguments, session, &session.budget)?.print(session)
 }

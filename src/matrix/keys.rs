@@ -1,6 +1,7 @@
 //! The cache keys of a model's problems.
 
 use fixedbitset::FixedBitSet;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::outcome::Column;
@@ -25,6 +26,8 @@ impl<'a> Keys<'a> {
     pub fn new(prepared: &'a Prepared, problems: &[(Problem, Column)]) -> Self {
         let ground = &prepared.ground;
         let mut digesters = Naming::BOTH.map(|naming| Digester::new(prepared.model, ground, naming));
+        // Digesting the conjuncts is most of the work, and the two namings are independent.
+        digesters.par_iter_mut().for_each(|digester| ground.conjuncts.iter().for_each(|&term| _ = digester.bool(term)));
         let mut key = |term| Key::new(digesters.each_mut().map(|digester| digester.bool(term)));
         let formulas = ground.conjuncts.iter().copied().chain([Bool::FALSE]).map(&mut key).collect();
         let contexts = problems.iter().map(|(problem, _)| (problem.context, key(problem.context))).collect();

@@ -1,6 +1,7 @@
 //! The obligations of a model, all in one form: *premises and a context imply each goal after some updates*.
 
 use fixedbitset::FixedBitSet;
+use rayon::prelude::*;
 
 use super::outcome::{Column, Mark};
 use crate::ground::{Bool, Ground, Reach, Slice, Transition};
@@ -115,7 +116,7 @@ pub struct Prepared<'a> {
 impl<'a> Prepared<'a> {
     pub fn new(model: &'a Model, ground: Ground) -> Self {
         let slice = Slice::new(model, &ground, ground.conjuncts.iter().copied());
-        let reads = ground.conjuncts.iter().map(|&conjunct| {
+        let reads = ground.conjuncts.par_iter().with_min_len(64).map(|&conjunct| {
             let mut reach = Reach::default();
             reach.bool(&ground.terms, conjunct);
             reach.variables.iter().map(|variable| variable.index()).collect()

@@ -16,7 +16,7 @@ use words::Words;
 use z3_api::{Engine, Literal, Z3Model};
 
 pub use interrupter::interruptible;
-pub use z3_api::z3_version;
+pub use z3_api::{warm_up, z3_version};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Answer {

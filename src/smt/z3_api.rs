@@ -78,6 +78,11 @@ thread_local! {
     };
 }
 
+/// Builds this thread's context ahead of its first solver, which takes several milliseconds.
+pub fn warm_up() {
+    CONTEXT.with(|_| {});
+}
+
 impl Drop for Context {
     fn drop(&mut self) {
         unsafe {

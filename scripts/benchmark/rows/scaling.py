@@ -14,19 +14,22 @@ COPIES = (
 
 
 def jobs(bench: Bench) -> Row:
-    row = Row(f"{COPIES}\nThe model for `explore` is tests/data/bench/directory.m. The counts must not change.")
-    copies, clients = (2, CLIENTS[0]) if bench.quick else (8, CLIENTS[-1])
+    row = Row(
+        f"{COPIES}\nThe model for `explore` is tests/data/bench/directory.m. The counts must not change. The two settings\n"
+        "take turns three times, and each gives its median."
+    )
+    sizes, clients = ([2], CLIENTS[0]) if bench.quick else ([8, 20], CLIENTS[-1])
     long_runs = [
-        ("matrix", [bench.write("copies.cxl", multiplied_paper(copies, copies)), "--no-cache"], "cells"),
-        ("explore", [directory_model(bench, clients)], "states"),
-    ]
-    for command, arguments, count in long_runs:
-        one, two = (
-            row.record(f"`{command} --jobs {n}`", bench.repeat(partial(bench.ours, command, *arguments, "--jobs", n)))
-            for n in "12"
-        )
+        ("matrix", f", {n} copies", [bench.write(f"copies{n}.cxl", multiplied_paper(n, n)), "--no-cache"], "cells")
+        for n in sizes
+    ] + [("explore", "", [directory_model(bench, clients)], "states")]
+    for command, size, arguments, count in long_runs:
+        with_one, with_two = (partial(bench.ours, command, *arguments, "--jobs", n) for n in "12")
+        one, two = bench.alternate(with_one, with_two, rounds=3)
+        row.record(f"`{command} --jobs 1`{size}", one)
+        row.record(f"`{command} --jobs 2`{size}", two)
         require(one.json()[count] == two.json()[count], f"the {count} of {command} depend on --jobs")
-        row.speed_up(f"`{command} --jobs 2`", "`--jobs 1`", two, one, target=1.7)
+        row.speed_up(f"`{command} --jobs 2`{size}", "`--jobs 1`", two, one, target=1.7)
     return row
 
 

@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::commands::{DEFINING, read_theory};
@@ -33,14 +34,10 @@ impl Library {
         let prelude = loader.sources.add("Main", PRELUDE);
         loader.scope.add_theory("Main", &[], &read_theory(prelude, PRELUDE));
         let paths = theory_files(directory)?;
-        let mut candidates = Vec::new();
-        let mut buffer = Vec::new();
-        for path in &paths {
-            budget.check()?;
-            if may_define(path, &mut buffer) {
-                candidates.push(path.as_path());
-            }
-        }
+        let scan = |buffer: &mut Vec<u8>, path: &PathBuf| budget.check().map(|()| may_define(path, buffer));
+        let defining: Vec<bool> = paths.par_iter().map_init(Vec::new, scan).collect::<Result<_, _>>()?;
+        let candidates =
+            paths.iter().zip(defining).filter_map(|(path, kept)| kept.then_some(path.as_path())).collect_vec();
         let mut roots = Vec::new();
         for wanted in wanted {
             let wanted = symbols::normalize(wanted);
