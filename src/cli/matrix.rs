@@ -230,7 +230,10 @@ pub fn details<'m>(
 fn suggest(prepared: &Prepared, found: &Exploration, details: &mut [Detail], budget: &Budget) -> Result<()> {
     for detail in details.iter_mut().filter(|detail| matches!(detail.diagnosis, Some(Diagnosis::Unreachable))) {
         let (reachable, state) = ((0..found.len()).map(|id| found.state(id)), &detail.failure.witness.initial);
-        match infer::suggest(prepared.model, &prepared.slice.slots, reachable, state, budget).map_err(Error::from) {
+        let telling = detail.explanation.facts.iter().map(|fact| fact.slot).collect_vec();
+        match infer::suggest(prepared.model, &prepared.slice.slots, reachable, state, &telling, budget)
+            .map_err(Error::from)
+        {
             Err(Error::Stopped(_)) => break,
             suggestion => detail.suggestion = suggestion?,
         }

@@ -138,17 +138,20 @@ pub fn infer(design: &Design, method: Method, budget: &Budget, listener: &dyn Fn
 
 /// A declaration that is false in `unreachable` and true in all the `reachable` states, if there is one. Only `slots`
 /// are read.
+/// If it can, it speaks only of the `telling` slots, and so excludes every state that goes wrong in the same way.
 pub fn suggest(
     model: &Model,
     slots: &[usize],
     reachable: impl Iterator<Item = State>,
     unreachable: &[i64],
+    telling: &[usize],
     budget: &Budget,
 ) -> Result<Option<String>, Stop> {
     let orbits = orbits::Orbits::new(model);
     let mut samples = samples::Samples::new(&orbits, slots);
     reachable.for_each(|state| samples.add(&state));
-    let lemma = guided::excluding(&samples, &orbits, &lift::point(model, slots, unreachable), &[], budget)?;
+    let excluding = |slots| guided::excluding(&samples, &orbits, &lift::point(model, slots, unreachable), &[], budget);
+    let lemma = excluding(telling).transpose().or_else(|| excluding(slots).transpose()).transpose()?;
     Ok(conjuncts::declarations(&orbits, lemma.as_slice()).pop())
 }
 

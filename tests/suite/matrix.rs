@@ -218,3 +218,14 @@ fn minimize_keeps_the_users_text_and_what_was_asked_for() {
     workspace.run("minimize rules.cxl -o none.cxl").exits(1);
     assert!(!workspace.path("none.cxl").exists());
 }
+
+#[test]
+fn a_suggestion_is_true_and_mends_its_cell() {
+    let (workspace, cell) = (Workspace::new(), "--rule ISDData --conjunct swmr");
+    let result = workspace.json(&format!("matrix builtin:paper-rules {cell} --suggest --show 1"));
+    let suggestion = result["failures"][0]["suggestion"].as_str().unwrap();
+    assert!(suggestion.contains("ISD"), "{suggestion}");
+    workspace.write("model.cxl", format!("use \"builtin:paper-rules\"\n{suggestion}"));
+    workspace.run("explore model.cxl --invariants").exits(0);
+    workspace.run(&format!("matrix model.cxl {cell}")).exits(0);
+}
