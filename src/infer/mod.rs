@@ -137,8 +137,7 @@ pub fn infer(design: &Design, method: Method, budget: &Budget, listener: &dyn Fn
 }
 
 /// A declaration that is false in `unreachable` and true in all the `reachable` states, if there is one. Only `slots`
-/// are read.
-/// If it can, it speaks only of the `telling` slots, and so excludes every state that goes wrong in the same way.
+/// are read. If it can, it speaks only of the `telling` ones, and so excludes every state that agrees on those.
 pub fn suggest(
     model: &Model,
     slots: &[usize],

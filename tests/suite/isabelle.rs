@@ -302,5 +302,5 @@ fn a_let_binds_a_name_that_is_also_a_constructor() {
         end"#;
     workspace.write("T.thy", theory);
     workspace.run("import isabelle . --rules go --invariant Inv --initial start -o model.cxl").exits(0);
-    workspace.run("matrix model.cxl").exits(1).says("a: I → M");
+    assert_eq!(workspace.json("explore model.cxl")["trace"]["steps"][0]["state"], json!({ "a": "M", "b": "I" }));
 }
