@@ -5,6 +5,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 
 use super::Emitter;
+use crate::import::Level;
 use crate::import::isabelle::reduce::{Node, Operator, PlaceId, Poison, Storage, Term};
 use crate::import::isabelle::theory::TypeName;
 use crate::import::isabelle::{Fallible, fault};
@@ -15,33 +16,19 @@ const LONGEST_NAMED: usize = 80;
 /// A condition longer than this becomes a function when it is needed a second time.
 const LONGEST_REPEATED: usize = 400;
 
-/// How tightly an expression binds, from the loosest.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Binding {
-    If,
-    Implies,
-    Or,
-    And,
-    Comparison,
-    Sum,
-    Product,
-    Prefix,
-    Atom,
-}
-
 #[derive(Clone)]
 pub struct Text {
     pub text: Rc<str>,
-    binding: Binding,
+    binding: Level,
 }
 
 impl Text {
-    pub fn new(binding: Binding, text: impl Into<Rc<str>>) -> Self {
+    pub fn new(binding: Level, text: impl Into<Rc<str>>) -> Self {
         Text { text: text.into(), binding }
     }
 
     /// The text for a position that needs at least the binding `least`.
-    pub fn at(&self, least: Binding) -> String {
+    pub fn at(&self, least: Level) -> String {
         if self.binding < least { format!("({})", self.text) } else { self.text.to_string() }
     }
 }
@@ -51,12 +38,12 @@ impl Emitter<'_, '_, '_> {
         self.evaluator.terms.node(term)
     }
 
-    pub(super) fn expression(&mut self, term: Term, least: Binding) -> Fallible<String> {
+    pub(super) fn expression(&mut self, term: Term, least: Level) -> Fallible<String> {
         Ok(self.text(term)?.at(least))
     }
 
     /// Like [`Self::expression`] for a Boolean term, which may become the call of a function.
-    pub(super) fn condition(&mut self, term: Term, least: Binding) -> Fallible<String> {
+    pub(super) fn condition(&mut self, term: Term, least: Level) -> Fallible<String> {
         if let Node::Poison(poison) = *self.node(term) {
             return self.failing_call(poison);
         }
@@ -65,10 +52,10 @@ impl Emitter<'_, '_, '_> {
         let name =
             if text.text.len() > LONGEST_NAMED { self.evaluator.origin(term, self.system.state.value) } else { None };
         match name.or_else(|| (is_repeated && text.text.len() > LONGEST_REPEATED).then(|| "condition".to_owned())) {
-            Some(name) if text.binding < Binding::Atom => {
+            Some(name) if text.binding < Level::Postfix => {
                 let name = self.values.claim(&name);
                 self.functions.push(format!("fn {name}(): bool = {}", text.text));
-                self.texts.insert(term, Text::new(Binding::Atom, format!("{name}()")));
+                self.texts.insert(term, Text::new(Level::Postfix, format!("{name}()")));
                 Ok(format!("{name}()"))
             }
             _ => Ok(text.at(least)),
@@ -92,11 +79,9 @@ impl Emitter<'_, '_, '_> {
     }
 
     fn compose(&mut self, term: Term) -> Fallible<Text> {
-        let atom = |text: String| Text::new(Binding::Atom, text);
+        let atom = |text: String| Text::new(Level::Postfix, text);
         Ok(match self.node(term).clone() {
-            Node::Int(number) => {
-                Text::new(if number < 0 { Binding::Prefix } else { Binding::Atom }, number.to_string())
-            }
+            Node::Int(number) => Text::new(if number < 0 { Level::Prefix } else { Level::Postfix }, number.to_string()),
             Node::Variable(place) => atom(self.places[place].clone()),
             Node::Length(place) => atom(format!("{}.len", self.places[place])),
             Node::Entry(place, index) => match self.system.storage[place] {
@@ -104,10 +89,10 @@ impl Emitter<'_, '_, '_> {
                 _ => atom(format!("{}!", self.entry(place, index))),
             },
             Node::Select(base, field) if field.of == TypeName::OPTION => {
-                atom(self.expression(base, Binding::Atom)? + "!")
+                atom(self.expression(base, Level::Postfix)? + "!")
             }
             Node::Select(base, field) => {
-                atom(format!("{}.{}", self.expression(base, Binding::Atom)?, self.field_name(field)))
+                atom(format!("{}.{}", self.expression(base, Level::Postfix)?, self.field_name(field)))
             }
             Node::Data(constructor, parts, record) => {
                 let name = match record {
@@ -126,17 +111,17 @@ impl Emitter<'_, '_, '_> {
             }
             Node::Arithmetic(operator, a, b) => {
                 let (sign, left, right) = match operator {
-                    Operator::Add => ("+", Binding::Sum, Binding::Product),
-                    Operator::Subtract => ("-", Binding::Sum, Binding::Product),
-                    Operator::Multiply => ("*", Binding::Product, Binding::Prefix),
-                    Operator::Quotient => ("/", Binding::Product, Binding::Prefix),
-                    Operator::Remainder => ("%", Binding::Product, Binding::Prefix),
+                    Operator::Add => ("+", Level::Sum, Level::Product),
+                    Operator::Subtract => ("-", Level::Sum, Level::Product),
+                    Operator::Multiply => ("*", Level::Product, Level::Prefix),
+                    Operator::Quotient => ("/", Level::Product, Level::Prefix),
+                    Operator::Remainder => ("%", Level::Product, Level::Prefix),
                 };
                 Text::new(left, format!("{} {sign} {}", self.expression(a, left)?, self.expression(b, right)?))
             }
             Node::If(condition, yes, no) => self.conditional(condition, yes, no)?,
             Node::Poison(poison) => {
-                Text::new(Binding::If, format!("match {} {{ _ => default }}", self.failing_call(poison)?))
+                Text::new(Level::Open, format!("match {} {{ _ => default }}", self.failing_call(poison)?))
             }
             Node::Suffix(..) | Node::Append(..) | Node::Partial(..) | Node::Closure(_) | Node::Table(..) => {
                 return Err(fault(self.site, "a list or a function is used here in a way that is not supported"));
@@ -146,21 +131,21 @@ impl Emitter<'_, '_, '_> {
     }
 
     pub(super) fn expressions(&mut self, terms: &[Term]) -> Fallible<String> {
-        terms.iter().map(|&term| self.expression(term, Binding::If)).process_results(|mut texts| texts.join(", "))
+        terms.iter().map(|&term| self.expression(term, Level::Open)).process_results(|mut texts| texts.join(", "))
     }
 
     fn conditional(&mut self, condition: Term, yes: Term, no: Term) -> Fallible<Text> {
         let is_partial = self.evaluator.terms.is_poison(yes) || self.evaluator.terms.is_poison(no);
-        let condition = self.condition(condition, if is_partial { Binding::And } else { Binding::Implies })?;
+        let condition = self.condition(condition, if is_partial { Level::And } else { Level::Implication })?;
         let (check, value) = match (self.node(yes), self.node(no)) {
             (&Node::Poison(poison), _) => (format!("{condition} && {}", self.failing_call(poison)?), no),
             (_, &Node::Poison(poison)) => (format!("{condition} || {}", self.failing_call(poison)?), yes),
             _ => {
-                let (yes, no) = (self.expression(yes, Binding::Implies)?, self.expression(no, Binding::If)?);
-                return Ok(Text::new(Binding::If, format!("if {condition} then {yes} else {no}")));
+                let (yes, no) = (self.expression(yes, Level::Implication)?, self.expression(no, Level::Open)?);
+                return Ok(Text::new(Level::Open, format!("if {condition} then {yes} else {no}")));
             }
         };
-        Ok(Text::new(Binding::If, format!("match {check} {{ _ => {} }}", self.expression(value, Binding::If)?)))
+        Ok(Text::new(Level::Open, format!("match {check} {{ _ => {} }}", self.expression(value, Level::Open)?)))
     }
 
     /// An entry of a list, as an option.

@@ -5,7 +5,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::Emitter;
-use super::expressions::{Binding, Text};
+use super::expressions::Text;
+use crate::import::Level;
 use crate::import::isabelle::Fallible;
 use crate::import::isabelle::reduce::{Node, Storage, Term};
 use crate::import::isabelle::theory::{Constructor, Field};
@@ -18,8 +19,8 @@ impl Emitter<'_, '_, '_> {
         match *self.node(term) {
             Node::And(..) | Node::Or(..) => self.chain(term),
             Node::Implies(a, b) => {
-                let (a, b) = (self.condition(a, Binding::Or)?, self.condition(b, Binding::Implies)?);
-                Ok(Text::new(Binding::Implies, format!("{a} ==> {b}")))
+                let (a, b) = (self.condition(a, Level::Or)?, self.condition(b, Level::Implication)?);
+                Ok(Text::new(Level::Implication, format!("{a} ==> {b}")))
             }
             Node::Not(inner) => match (self.node(inner), &self.operands(inner)[..]) {
                 (Node::And(..), &[only]) => self.literal(only, false),
@@ -32,12 +33,12 @@ impl Emitter<'_, '_, '_> {
     /// `term` if `holds`, or else its negation.
     fn literal(&mut self, term: Term, holds: bool) -> Fallible<Text> {
         let pick = |positive, negative| if holds { positive } else { negative };
-        let comparison = |a: &str, sign, b: &str| Text::new(Binding::Comparison, format!("{a} {sign} {b}"));
+        let comparison = |a: &str, sign, b: &str| Text::new(Level::Comparison, format!("{a} {sign} {b}"));
         Ok(match *self.node(term) {
             Node::Empty(place) if self.system.storage[place] == Storage::Stream => {
                 comparison(&self.entry(place, 0), pick("is", "!is"), &self.stream_variants().0)
             }
-            Node::Empty(place) => Text::new(Binding::Prefix, format!("{}{}.empty", pick("", "!"), self.places[place])),
+            Node::Empty(place) => Text::new(Level::Prefix, format!("{}{}.empty", pick("", "!"), self.places[place])),
             Node::Equal(a, b) => comparison(&self.operand(a)?, pick("==", "!="), &self.operand(b)?),
             Node::AtMost(a, b) if matches!(self.node(a), Node::Int(_)) => {
                 comparison(&self.operand(b)?, pick(">=", "<"), &self.operand(a)?)
@@ -51,13 +52,13 @@ impl Emitter<'_, '_, '_> {
                 let (subject, pattern) = self.pattern(value, variant)?;
                 comparison(&subject, pick("is", "!is"), &pattern)
             }
-            _ => Text::new(Binding::Prefix, format!("!{}", self.condition(term, Binding::Atom)?)),
+            _ => Text::new(Level::Prefix, format!("!{}", self.condition(term, Level::Postfix)?)),
         })
     }
 
     /// An operand of a comparison. Brackets keep `x! is` from reading as `x !is`.
     fn operand(&mut self, term: Term) -> Fallible<String> {
-        let text = self.expression(term, Binding::Sum)?;
+        let text = self.expression(term, Level::Sum)?;
         Ok(if text.ends_with('!') { format!("({text})") } else { text })
     }
 
@@ -167,13 +168,13 @@ impl Emitter<'_, '_, '_> {
                     let set = { set }.join(", ");
                     format!("{} {}in {{{set}}}", self.operand(*value)?, if is_conjunction { "!" } else { "" })
                 }
-                _ => self.condition(group[0].0, Binding::Comparison)?,
+                _ => self.condition(group[0].0, Level::Comparison)?,
             });
         }
-        let (sign, binding) = if is_conjunction { (" && ", Binding::And) } else { (" || ", Binding::Or) };
+        let (sign, binding) = if is_conjunction { (" && ", Level::And) } else { (" || ", Level::Or) };
         while texts.len() > LONGEST_CHAIN {
             texts = texts.chunks(LONGEST_CHAIN).map(|chunk| format!("({})", chunk.join(sign))).collect();
         }
-        Ok(Text::new(if texts.len() == 1 { Binding::Comparison } else { binding }, texts.join(sign)))
+        Ok(Text::new(if texts.len() == 1 { Level::Comparison } else { binding }, texts.join(sign)))
     }
 }

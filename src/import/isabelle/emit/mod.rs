@@ -11,12 +11,13 @@ use std::path::Path;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use self::expressions::{Binding, Text};
+use self::expressions::{Level, Text};
 use self::names::Namespace;
 use super::reduce::{Conjunct, Evaluator, Node, PlaceId, Poison, Storage, System, Term};
 use super::theory::{Constructor, Scope, TypeName};
 use super::typing::Type;
 use super::{Fallible, Import, Options, Origin, Property, fault, symbols};
+use crate::import::Level;
 use crate::limits;
 use crate::source::Span;
 
@@ -147,7 +148,7 @@ impl<'e, 'p, 'a> Emitter<'e, 'p, 'a> {
             self.failure(poison)?;
             return Err(fault(self.site, "which states are initial depends on a value that is unspecified"));
         }
-        let condition = self.expression(self.system.initial, Binding::If)?;
+        let condition = self.expression(self.system.initial, Level::Open)?;
         Ok(format!("// {}\ninitially {}", self.location(self.site), condition.replace(" && ", "\n  && ")))
     }
 
@@ -179,8 +180,8 @@ impl<'e, 'p, 'a> Emitter<'e, 'p, 'a> {
         };
         let keyword = if is_property { "property" } else { "invariant" };
         let formula = match self.node(conjunct.term) {
-            Node::Poison(_) => self.condition(conjunct.term, Binding::If)?,
-            _ => self.expression(conjunct.term, Binding::If)?,
+            Node::Poison(_) => self.condition(conjunct.term, Level::Open)?,
+            _ => self.expression(conjunct.term, Level::Open)?,
         };
         Ok(format!("{origin}{keyword} {name} = {formula}"))
     }

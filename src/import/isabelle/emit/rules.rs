@@ -5,7 +5,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::Emitter;
-use super::expressions::Binding;
+use crate::import::Level;
 use crate::import::isabelle::reduce::{Effect, Instance, Node, PlaceId, Rule, Storage, Term, Write};
 use crate::import::isabelle::theory::TypeName;
 use crate::import::isabelle::{Fallible, symbols};
@@ -54,11 +54,11 @@ impl Emitter<'_, '_, '_> {
             let tests =
                 parameters.iter().zip(&instance.arguments).map(|((name, _), &argument)| match *self.node(argument) {
                     Node::Int(device) => Ok(format!("{name} == {}", device + 1)),
-                    _ => self.expression(argument, Binding::Sum).map(|value| format!("{name} == {value}")),
+                    _ => self.expression(argument, Level::Sum).map(|value| format!("{name} == {value}")),
                 });
             let test = tests.process_results(|mut tests| tests.join(" && "))?;
             let guard = instance.successors.first().map_or(Term::FALSE, |&(exists, _)| exists);
-            guards.push((test.clone(), self.condition(guard, Binding::And)?));
+            guards.push((test.clone(), self.condition(guard, Level::And)?));
             bodies.push((test, self.instance(instance)?));
         }
         let guard = match guards.iter().map(|(_, guard)| guard).all_equal_value() {
@@ -110,7 +110,7 @@ impl Emitter<'_, '_, '_> {
         let choice = self.local("successor", 0);
         let mut branches = Vec::new();
         for (index, (exists, effect)) in others.iter().enumerate() {
-            let test = format!("{choice} == {} && {}", index + 2, self.condition(*exists, Binding::And)?);
+            let test = format!("{choice} == {} && {}", index + 2, self.condition(*exists, Level::And)?);
             branches.push((test, self.effect(effect)?));
         }
         branches.push((String::new(), self.effect(first)?));
@@ -122,7 +122,7 @@ impl Emitter<'_, '_, '_> {
             Effect::Fail(poison) => vec![self.failure(*poison)?],
             Effect::Writes(writes) => self.writes(writes)?,
             Effect::Branch(condition, yes, no) => {
-                let condition = self.condition(*condition, Binding::Implies)?;
+                let condition = self.condition(*condition, Level::Implication)?;
                 alternatives(vec![(condition, self.effect(yes)?), (String::new(), self.effect(no)?)])
             }
         };
@@ -168,7 +168,7 @@ impl Emitter<'_, '_, '_> {
         let (Target::Named(name) | Target::PopFlag(name)) = target;
         let lines = match write {
             Write::Fail(poison) => vec![self.failure(*poison)?],
-            Write::Value(value) => vec![format!("{name} = {}", self.expression(*value, Binding::If)?)],
+            Write::Value(value) => vec![format!("{name} = {}", self.expression(*value, Level::Open)?)],
             Write::Replace(entries) => match self.system.storage[place] {
                 Storage::Queue { capacity } if entries.len() > capacity => {
                     vec![format!("error \"{} would exceed its capacity of {capacity}\"", self.places[place])]
@@ -177,7 +177,7 @@ impl Emitter<'_, '_, '_> {
             },
             Write::Edit { pops, is_filled, pushes } => self.edit(place, target, (*pops, *is_filled), pushes)?,
             Write::Branch(condition, yes, no) => {
-                let condition = self.condition(*condition, Binding::Implies)?;
+                let condition = self.condition(*condition, Level::Implication)?;
                 let (yes, no) = (self.write(place, yes, target)?, self.write(place, no, target)?);
                 alternatives(vec![(condition, yes), (String::new(), no)])
             }
@@ -204,7 +204,7 @@ impl Emitter<'_, '_, '_> {
         let guarded = |index| if index == 0 && is_filled { pop.clone() } else { format!("if {has_entry} {{ {pop} }}") };
         let (mut saved, mut edits) = (Vec::new(), (0..pops).map(guarded).collect_vec());
         for &entry in pushes {
-            let mut value = self.expression(entry, Binding::If)?;
+            let mut value = self.expression(entry, Level::Open)?;
             if !edits.is_empty() && self.reads([entry]).contains(&place) {
                 let (local, of) = (self.values.claim("pushed"), self.system.state.places[place].content);
                 saved.push(format!("let {local}: {} = {value}", self.type_name(of)?));

@@ -3,23 +3,10 @@
 use itertools::Itertools;
 
 use super::{Emitter, Helper};
+use crate::import::Level;
 use crate::import::murphi::tree::{
     BOOLEAN, Binding, Call, Expr, ExprKind, Operator, Place, Quantifier, Role, Slot, Step, TypeKind,
 };
-
-/// How tightly a form of `.cxl` binds.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Level {
-    Open,
-    Implication,
-    Or,
-    And,
-    Comparison,
-    Sum,
-    Product,
-    Prefix,
-    Postfix,
-}
 
 impl Emitter<'_> {
     pub(super) fn expression(&mut self, expression: &Expr) -> String {
