@@ -11,7 +11,7 @@ use std::path::Path;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use self::expressions::{Level, Text};
+use self::expressions::Text;
 use self::names::Namespace;
 use super::reduce::{Conjunct, Evaluator, Node, PlaceId, Poison, Storage, System, Term};
 use super::theory::{Constructor, Scope, TypeName};
