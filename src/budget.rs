@@ -23,6 +23,12 @@ pub enum Stop {
     GaveUp(String),
 }
 
+impl Stop {
+    pub fn overflow() -> Stop {
+        Stop::GaveUp("a number does not fit in 64 bits".into())
+    }
+}
+
 impl fmt::Display for Stop {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {

@@ -83,5 +83,11 @@ pub fn write_atomically(path: &Path, contents: &[u8], existing: Existing) -> io:
     persisted.map(drop).map_err(|failure| failure.error)
 }
 
+/// [`write_atomically`] for a file named on the command line.
+pub fn write_output(path: &Path, contents: &[u8], existing: Existing) -> Result<()> {
+    write_atomically(path, contents, existing)
+        .map_err(|cause| Error::Usage(format!("cannot write {}: {cause}", path.display())))
+}
+
 /// How the names of unfinished files start.
 pub const TEMPORARY_PREFIX: &str = ".cxlprove-";

@@ -6,7 +6,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::step::Step;
 use crate::budget::{Budget, Stop};
-use crate::eval::Halt;
 use crate::ground::{Bool, Evaluator, Reach, Rewriter, Slice, Terms, Transition, Variable};
 use crate::smt::{Answer, Assignment, Solver};
 
@@ -155,7 +154,7 @@ impl<'s> Unrolling<'s> {
         let values: FxHashMap<Variable, i64> = names.iter().map(|(&variable, &name)| (variable, value(name))).collect();
         let mut evaluator = Evaluator::new(&self.terms, |variable| values.get(&variable).copied());
         let found = conditions.find(|&(_, condition)| evaluator.truth(condition) == Some(true));
-        let (position, _) = found.ok_or_else(Halt::overflow)?;
+        let (position, _) = found.ok_or_else(Stop::overflow)?;
         Ok(Move { position, transition: &step.transitions[position], values })
     }
 }

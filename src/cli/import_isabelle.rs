@@ -8,7 +8,7 @@ use clap::builder::RangedU64ValueParser;
 use serde_json::json;
 
 use super::session::{Exit, Session};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::files::{self, Existing};
 use crate::import::isabelle::{self, MAX_CAPACITY, Options, Property};
 use crate::report::text::{caution, counted, good};
@@ -76,8 +76,7 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     let import = isabelle::import(directory, &options, &session.budget)?;
     let sealed = format!("{}\n{SEAL}{}\n", import.text, checksum(&import.text));
     if is_unedited_import(output) {
-        files::write_atomically(output, sealed.as_bytes(), Existing::Replace)
-            .map_err(|cause| Error::Usage(format!("cannot write {}: {cause}", output.display())))?;
+        files::write_output(output, sealed.as_bytes(), Existing::Replace)?;
     } else {
         session.write_file(output, sealed.as_bytes())?;
     }

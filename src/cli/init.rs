@@ -30,8 +30,7 @@ pub fn run(Arguments { folder }: &Arguments, session: &Session) -> Result<Exit> 
     std::fs::create_dir_all(folder)
         .map_err(|cause| Error::Usage(format!("cannot make the folder {}: {cause}", folder.display())))?;
     for (path, (_, text)) in paths.iter().zip(STARTER) {
-        files::write_atomically(path, text.as_bytes(), Existing::Refuse)
-            .map_err(|cause| Error::Usage(format!("cannot write {}: {cause}", path.display())))?;
+        files::write_output(path, text.as_bytes(), Existing::Refuse)?;
     }
     let names = paths.map(|path| path.to_string_lossy().into_owned());
     let text = || printable(&format!("Wrote {}. Each starts with commands to try.\n", names.iter().join(" and ")));

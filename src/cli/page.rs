@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::Path;
 
 use super::session::{Exit, ModelArgument, Session};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::files::{self, Existing};
 use crate::report::html::{Heading, Page, SIGNATURE, Tone};
 
@@ -25,8 +25,7 @@ impl Session {
         if !is_our_page(path) {
             return self.write_file(path, html.as_bytes());
         }
-        files::write_atomically(path, html.as_bytes(), Existing::Replace)
-            .map_err(|cause| Error::Usage(format!("cannot write {}: {cause}", path.display())))
+        files::write_output(path, html.as_bytes(), Existing::Replace)
     }
 
     fn heading(&self, exit: Exit, model: &ModelArgument) -> Heading {

@@ -249,7 +249,6 @@ impl Session {
     pub fn write_file(&self, path: &Path, contents: &[u8]) -> Result<()> {
         self.check_writable(path)?;
         let existing = if self.options.force { Existing::Replace } else { Existing::Refuse };
-        files::write_atomically(path, contents, existing)
-            .map_err(|cause| Error::Usage(format!("cannot write {}: {cause}", path.display())))
+        files::write_output(path, contents, existing)
     }
 }

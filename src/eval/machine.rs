@@ -14,16 +14,10 @@ pub enum Halt {
     Overflow,
 }
 
-impl Halt {
-    pub fn overflow() -> Stop {
-        Stop::GaveUp("a number does not fit in 64 bits".into())
-    }
-}
-
 impl From<Halt> for Error {
     fn from(halt: Halt) -> Self {
         match halt {
-            Halt::Overflow => Halt::overflow().into(),
+            Halt::Overflow => Stop::overflow().into(),
             Halt::Fault(_) => Error::Internal("a safety check failed where none was expected to".into()),
         }
     }

@@ -69,7 +69,7 @@ impl Exploration<'_> {
                 Ok(key) if self.store.find(&key).is_some() => Ok(()),
                 Ok(key) => self.add(&key, query),
                 Err(Halt::Overflow) => {
-                    self.stopped = Some(Halt::overflow());
+                    self.stopped = Some(Stop::overflow());
                     Ok(())
                 }
                 Err(Halt::Fault(_)) => {
@@ -198,7 +198,7 @@ impl Exploration<'_> {
                 harvest.fired.insert(model.instances[step.instance].rule);
                 match step.next {
                     Ok(next) => successors.extend(next.iter().copied()),
-                    Err(Halt::Overflow) => harvest.gap = Some(Halt::overflow()),
+                    Err(Halt::Overflow) => harvest.gap = Some(Stop::overflow()),
                     Err(Halt::Fault(_)) => _ = harvest.bad_move.get_or_insert(Finding::FaultyMove(id)),
                 }
                 if !harvest.transitions.is_multiple_of(POLL) {
@@ -225,7 +225,7 @@ impl Exploration<'_> {
             match self.system.interpreter.conjunct(goal).holds(&mut cursor.memory) {
                 Ok(true) => {}
                 Ok(false) => _ = harvest.bad_state.get_or_insert(Finding::FalseGoal(id)),
-                Err(_) => harvest.gap = Some(Halt::overflow()),
+                Err(_) => harvest.gap = Some(Stop::overflow()),
             }
         }
     }

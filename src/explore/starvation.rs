@@ -13,7 +13,7 @@ use super::search::{BATCH, CHUNK};
 use super::system::Cursor;
 use super::{Exploration, StateId, Target};
 use crate::budget::{Budget, Stop};
-use crate::eval::{Halt, Predicate};
+use crate::eval::Predicate;
 use crate::symmetry::{Canonicalizer, Placement};
 
 /// A set of targets for each state, end to end.
@@ -182,7 +182,7 @@ impl<'e> Starvation<'e> {
                     Target::Empty(slot) => Ok(cursor.memory.state()[slot] == slots[slot].domain.low),
                     Target::Advance(_) => break,
                 };
-                if holds.map_err(|_| Halt::overflow())? {
+                if holds.map_err(|_| Stop::overflow())? {
                     insert(met, position);
                 }
             }

@@ -5,7 +5,6 @@ use rustc_hash::FxHashSet;
 
 use super::backtrack::{Backtracker, Constraint, Outcome};
 use crate::budget::{Budget, Stop};
-use crate::eval::Halt;
 use crate::ground::{Bool, Evaluator, Terms, Variable};
 use crate::model::Domain;
 use crate::smt::{Answer, Solver};
@@ -83,7 +82,7 @@ impl Decider {
             Ok(values) => {
                 let mut evaluator = Evaluator::new(terms, |variable| values.get(variable.index()).copied());
                 let found = hard.into_iter().find(|&position| evaluator.truth(questions[position]) == Some(true));
-                Ok(Some((found.ok_or_else(Halt::overflow)?, values)))
+                Ok(Some((found.ok_or_else(Stop::overflow)?, values)))
             }
             Err(support) => {
                 hard.into_iter().for_each(|position| refuted(position, support.clone()));

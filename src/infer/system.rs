@@ -9,7 +9,7 @@ use super::lift::lift;
 use super::orbits::{Lemma, Orbits};
 use crate::budget::{Budget, Stop};
 use crate::error::Result;
-use crate::eval::{Halt, Interpreter};
+use crate::eval::Interpreter;
 use crate::ground::{Bool, Ground, Rewriter, Slice, Terms, Transition, Variable};
 use crate::model::{Model, State, TypeId};
 use crate::symmetry::{Preserved, Symmetry};
@@ -146,7 +146,7 @@ impl<'a> System<'a> {
     /// The state after a rule's move.
     pub fn successor(&self, step: &Move) -> Result<State, Stop> {
         let next = self.ground.rules[step.case.position].apply(&self.ground.terms, &step.state, |v| step.value(v));
-        let mut next = next.ok_or_else(Halt::overflow)?;
+        let mut next = next.ok_or_else(Stop::overflow)?;
         self.model.normalize(&mut next);
         Ok(next)
     }

@@ -66,7 +66,7 @@ impl Solver {
         }
         let range = terms.range(term);
         if self.words.bit_vectors && !range.is_bounded() {
-            self.failure = Some(Stop::GaveUp("a number does not fit in 64 bits".into()));
+            self.failure = Some(Stop::overflow());
         }
         let width = self.words.bit_vectors.then(|| signed_width(range));
         let word = match terms.int_node(term) {

@@ -328,7 +328,7 @@ impl Z3Model<'_> {
             Some(width) => unsafe { Z3_get_numeral_uint64(z3, value, &mut bits) }
                 .then_some((bits << (64 - width)) as i64 >> (64 - width)),
         });
-        number.ok_or_else(|| Stop::GaveUp("a number does not fit in 64 bits".into()))
+        number.ok_or_else(Stop::overflow)
     }
 }
 

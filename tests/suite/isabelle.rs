@@ -34,6 +34,14 @@ fn import_invariant(body: &str) -> Run {
     workspace.run("import isabelle . -o model.cxl --rules R --initial I --invariant P")
 }
 
+/// Imports a whole theory that defines `Inv`, `start` and `rules`.
+fn imported_theory(theory: &str, rules: &str) -> Workspace {
+    let workspace = Workspace::new();
+    workspace.write("T.thy", theory);
+    workspace.run(&format!("import isabelle . --rules {rules} --invariant Inv --initial start -o model.cxl")).exits(0);
+    workspace
+}
+
 fn failures(matrix: &Value) -> Vec<String> {
     let show = |failure: &Value| format!("{} {} {}", failure["conjunct"], failure["rule"], failure["args"]);
     matrix["failures"].as_array().unwrap().iter().map(|failure| show(failure).replace('"', "")).collect()
@@ -277,7 +285,6 @@ fn the_papers_theories() {
 
 #[test]
 fn a_list_that_is_read_only_past_its_capacity_is_kept() {
-    let workspace = Workspace::new();
     let theory = r#"theory T imports Main begin
         datatype msg = Req | Ack
         record st = chan :: "msg list"  busy :: bool
@@ -285,14 +292,12 @@ fn a_list_that_is_read_only_past_its_capacity_is_kept() {
         definition start :: "st => bool" where "start T = (chan T = [])"
         definition Inv :: "st => bool" where "Inv T = (case chan T of a # b # c # _ => c = Ack | _ => True)"
         end"#;
-    workspace.write("T.thy", theory);
-    workspace.run("import isabelle . --rules send --invariant Inv --initial start -o model.cxl").exits(0);
+    let workspace = imported_theory(theory, "send");
     workspace.run("matrix model.cxl").exits(1).says("a push on a full queue");
 }
 
 #[test]
 fn a_let_binds_a_name_that_is_also_a_constructor() {
-    let workspace = Workspace::new();
     let theory = r#"theory T imports Main begin
         datatype line = M | S | I
         record st = a :: line  b :: line
@@ -300,7 +305,6 @@ fn a_let_binds_a_name_that_is_also_a_constructor() {
         definition start :: "st => bool" where "start T = (a T = I & b T = I)"
         definition Inv :: "st => bool" where "Inv T = (a T = b T)"
         end"#;
-    workspace.write("T.thy", theory);
-    workspace.run("import isabelle . --rules go --invariant Inv --initial start -o model.cxl").exits(0);
+    let workspace = imported_theory(theory, "go");
     assert_eq!(workspace.json("explore model.cxl")["trace"]["steps"][0]["state"], json!({ "a": "M", "b": "I" }));
 }
