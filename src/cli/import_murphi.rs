@@ -30,7 +30,7 @@ pub fn run(Arguments { file, output }: &Arguments, session: &Session) -> Result<
     session.check_writable(output)?;
     let (mut sources, settings) = (Sources::default(), &session.options.settings);
     let original = sources.add(file.display().to_string(), files::read_input(file)?);
-    let Translation { text, origins } = murphi::translate(&sources, original, settings)?;
+    let (Translation { text, origins }, _) = murphi::translate(&sources, original, settings, session.options.dialect)?;
     // The checker has limits of its own, and knows which settings exist. Its errors point into the Murphi file too.
     let (parsed, faults) = syntax::parse(sources.add_translation(original, text.clone(), origins), &text);
     if !faults.is_empty() {

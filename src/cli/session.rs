@@ -13,6 +13,7 @@ use crate::budget::{Budget, Stop};
 use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::files::{self, Existing};
+use crate::import::murphi::Dialect;
 use crate::smt::z3_version;
 
 /// The version of the JSON documents. Fields are added within a version, and never changed or removed.
@@ -66,6 +67,9 @@ pub struct Options {
     /// Drop a restriction, everywhere or in one rule
     #[arg(long = "relax", global = true, value_name = "RESTRICTION[@RULE]")]
     pub relaxations: Vec<String>,
+    /// Whose Murphi a Murphi file is written in [default: a guess from its text]
+    #[arg(long, global = true)]
+    pub dialect: Option<Dialect>,
     /// Worker threads [default: one for each core]
     #[arg(long, short, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub jobs: Option<u16>,
@@ -164,7 +168,7 @@ impl Session {
 
     /// A design with the flags' settings and relaxations, and no files yet.
     pub fn empty_design(&self) -> Design {
-        Design::new(self.options.settings.clone(), self.options.relaxations.clone())
+        Design::new(self.options.settings.clone(), self.options.relaxations.clone(), self.options.dialect)
     }
 
     pub fn design(&self, argument: &ModelArgument) -> Result<Design> {

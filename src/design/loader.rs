@@ -130,7 +130,8 @@ impl Loader<'_> {
         });
         let mut id = added?;
         if origin.is_murphi() {
-            let translation = murphi::translate(sources, id, &self.design.settings)?;
+            let (translation, reading) = murphi::translate(sources, id, &self.design.settings, self.design.dialect)?;
+            self.design.murphi_readings.push((origin.name(), reading));
             id = sources.add_translation(id, translation.text, translation.origins);
         }
         let (file, diagnostics) = syntax::parse(id, &sources.file(id).text);

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use crate::check::{Streams, check};
 use crate::error::Result;
+use crate::import::murphi::{Dialect, Reading};
 use crate::model::Model;
 use crate::source::Sources;
 use crate::syntax::{self, ast};
@@ -30,11 +31,15 @@ pub struct Design {
     pub settings: Vec<(String, String)>,
     /// `--relax RESTRICTION[@RULE]`.
     pub relaxations: Vec<String>,
+    /// `--dialect`. Without it, each Murphi file's is guessed.
+    pub dialect: Option<Dialect>,
+    /// Each Murphi file that was loaded, by name.
+    pub murphi_readings: Vec<(String, Reading)>,
 }
 
 impl Design {
-    pub fn new(settings: Vec<(String, String)>, relaxations: Vec<String>) -> Self {
-        Design { settings, relaxations, ..Design::default() }
+    pub fn new(settings: Vec<(String, String)>, relaxations: Vec<String>, dialect: Option<Dialect>) -> Self {
+        Design { settings, relaxations, dialect, ..Design::default() }
     }
 
     /// Adds a `.cxl` file, a Murphi file or a `builtin:NAME`, with all that it uses.

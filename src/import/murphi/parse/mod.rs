@@ -10,6 +10,7 @@ mod types;
 
 use rustc_hash::FxHashMap;
 
+use super::Dialect;
 use super::lexer::Token;
 use super::tree::{
     Binding, Cell, Expr, ExprKind, Item, Names, Operator, Place, Program, Role, RoutineId, Slot, TypeId, TypeKind,
@@ -24,13 +25,16 @@ type Parsed<T> = Result<T, Diagnostic>;
 const UNSUPPORTED_WORDS: &str = "assume choose cover external externfun interleaved liveness multiset multisetadd \
     multisetcount multisetremove multisetremovepred process program real traceuntil";
 
-pub fn program<'a>(tokens: &'a [(Token<'a>, Span)], settings: &'a [(String, String)]) -> Parsed<Program> {
-    let mut parser = Parser { tokens, settings, scopes: vec![Scope::default()], ..Parser::default() };
+pub fn program<'a>(
+    tokens: &'a [(Token<'a>, Span)],
+    settings: &'a [(String, String)],
+    dialect: Dialect,
+) -> Parsed<Program> {
+    let is_cmurphi = dialect == Dialect::Cmurphi;
+    let mut parser = Parser { tokens, settings, is_cmurphi, scopes: vec![Scope::default()], ..Parser::default() };
     for (token, _) in tokens {
-        match token {
-            Token::Name(name) => parser.program.names.reserve(name),
-            Token::Fixed("union") => parser.is_cmurphi = true,
-            _ => {}
+        if let Token::Name(name) = token {
+            parser.program.names.reserve(name);
         }
     }
     parser.add_type(TypeKind::Boolean, Some("bool".to_owned()))?;
@@ -57,7 +61,6 @@ struct Parser<'a> {
     position: usize,
     depth: usize,
     settings: &'a [(String, String)],
-    /// Whether the model has a union, which makes it one for CMurphi and not for Rumur.
     is_cmurphi: bool,
     program: Program,
     scopes: Vec<Scope<'a>>,
