@@ -21,6 +21,17 @@ proc advance(var p: Phase) {
 }
 ";
 
+/// The seeds of a differential test. They start at 0, or at `CXLPROVE_SEED`, which `scripts/soak` sets.
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    let first = std::env::var("CXLPROVE_SEED").map_or(0, |seed| seed.parse().expect("CXLPROVE_SEED is a number"));
+    first..first + count
+}
+
+/// Whether the seeds are the fixed ones, for which a test may count on a mix of outcomes.
+pub fn is_seeded_as_usual() -> bool {
+    seeds(0).start == 0
+}
+
 /// SplitMix64.
 pub struct Random(pub u64);
 
