@@ -45,7 +45,9 @@ fn snippet(sources: &Sources, diagnostic: &Diagnostic) -> String {
     if let Some(help) = &diagnostic.help {
         group = group.element(Level::HELP.message(printable(help)));
     }
-    Renderer::styled().render(&[group])
+    // The renderer counts columns from where the line was cut.
+    let at_column = |column: usize| format!("{place}:{column}");
+    Renderer::styled().render(&[group]).replacen(&at_column(before.chars().count() + 1), &at_column(place.column), 1)
 }
 
 pub fn json(error: &Error) -> Value {

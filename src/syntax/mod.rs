@@ -1,6 +1,7 @@
 //! From `.cxl` text to an untyped syntax tree.
 
 pub mod ast;
+mod characters;
 mod lexer;
 mod parser;
 

@@ -7,6 +7,7 @@ mod statements;
 mod types;
 
 use super::ast::{File, Name};
+use super::characters;
 use super::lexer::{Kind, RESERVED_WORDS, Token, Tokens, tokenize};
 use crate::limits;
 use crate::source::{Diagnostic, FileId, Span};
@@ -136,10 +137,24 @@ impl<'a> Parser<'a> {
         if self.at(kind) { Ok(self.advance()) } else { Err(self.expected(kind.describe())) }
     }
 
+    /// The token at `position`, if it starts with a character that has no use in the language.
+    fn stray_character(&self, position: usize) -> Option<(Span, char)> {
+        let token = self.tokens.get(position).filter(|token| token.kind == Kind::Invalid)?;
+        let character = self.text[token.span.start as usize..].chars().next()?;
+        (!matches!(character, '"' | '&')).then_some((token.span, character))
+    }
+
     fn expected(&self, what: &str) -> Diagnostic {
+        // The parser looks one token ahead, so a stray character there can be why this one does not fit.
+        if let Some((span, character)) = self.stray_character(self.position).or(self.stray_character(self.position + 1))
+        {
+            let message = format!("{} is not part of the language", characters::describe(character));
+            return Diagnostic { span, message, help: characters::remedy(character) };
+        }
         let found = match self.peek() {
             Kind::Name | Kind::Number => format!("`{}`", self.spelling()),
             Kind::Invalid if self.spelling().starts_with('"') => "a quoted text that is never closed".to_owned(),
+            Kind::Invalid => "`&`".to_owned(),
             kind => kind.describe().to_owned(),
         };
         let diagnostic = Diagnostic::new(self.span(), format!("expected {what}, found {found}"));
