@@ -18,6 +18,7 @@ pub struct Printer<'a> {
     texts: FxHashMap<Part, String>,
     /// Named parts, each after those that it uses.
     pub definitions: Vec<Definition>,
+    /// Some term is outside QF_LIA.
     pub is_nonlinear: bool,
 }
 
@@ -118,8 +119,9 @@ impl<'a> Printer<'a> {
 
     fn arithmetic(&mut self, operator: Arithmetic, left: Int, right: Int) -> String {
         let (a, b) = (self.value(left, None), self.value(right, None));
-        let is_scaling = [left, right].iter().any(|&factor| self.terms.as_constant(factor).is_some());
-        self.is_nonlinear |= operator.divides() || operator == Arithmetic::Multiply && !is_scaling;
+        // QF_LIA has no `div` or `mod`, and multiplies only a numeral by a free constant. Not even a slot is sure to
+        // be one, since a conjunct is also applied to the terms of the next state.
+        self.is_nonlinear |= operator.divides() || operator == Arithmetic::Multiply;
         let symbol = match operator {
             Arithmetic::Add => "+",
             Arithmetic::Subtract => "-",
