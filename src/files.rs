@@ -7,10 +7,17 @@ use std::path::Path;
 use crate::error::{Error, Result};
 use crate::limits;
 
+/// The name on the command line for standard input.
+pub const STANDARD_INPUT: &str = "-";
+
 /// Reads a text file in UTF-8, UTF-16 or Latin-1, with any line ending. Lines end in `\n` afterwards.
 pub fn read_text(path: &Path) -> io::Result<String> {
+    read_stream(File::open(path)?)
+}
+
+fn read_stream(stream: impl Read) -> io::Result<String> {
     let mut bytes = Vec::new();
-    File::open(path)?.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes)?;
+    stream.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > limits::FILE_BYTES {
         return Err(io::Error::other(format!("it is larger than the limit of {} MiB", limits::FILE_BYTES >> 20)));
     }
@@ -27,8 +34,20 @@ pub fn read_text(path: &Path) -> io::Result<String> {
     Ok(text)
 }
 
-/// [`read_text`] for a file named on the command line.
-pub fn read_input(path: &Path) -> Result<String> {
+pub fn is_standard_input(name: &Path) -> bool {
+    name.as_os_str() == STANDARD_INPUT
+}
+
+/// [`read_file`] for a name on the command line, which may stand for standard input.
+pub fn read_input(name: &Path) -> Result<String> {
+    if !is_standard_input(name) {
+        return read_file(name);
+    }
+    read_stream(io::stdin().lock()).map_err(|cause| Error::Usage(format!("cannot read standard input: {cause}")))
+}
+
+/// [`read_text`] with an error for the user.
+pub fn read_file(path: &Path) -> Result<String> {
     read_text(path).map_err(|cause| Error::Usage(format!("cannot read {}: {cause}", path.display())))
 }
 

@@ -13,6 +13,7 @@ mod error;
 mod eval;
 mod explore;
 mod export;
+mod falsity;
 mod files;
 #[cfg(fuzzing)]
 pub mod fuzz;
@@ -27,10 +28,12 @@ mod parametric;
 mod replay;
 mod report;
 mod restrictions;
+mod scope;
 mod smt;
 mod source;
 mod symmetry;
 mod syntax;
 mod trace;
+mod vacuity;
 
 pub use cli::run;

@@ -5,6 +5,7 @@ use super::traces::TraceOptions;
 use crate::bmc::{self, Question, Verdict};
 use crate::error::Result;
 use crate::report::{self, html::Page};
+use crate::scope::Tested;
 
 /// Look for a shortest violation within a number of steps, with the solver
 #[derive(clap::Args)]
@@ -26,12 +27,14 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
-    let (model, depth) = (session.design(&arguments.model)?.model()?, arguments.depth as usize);
+    let design = session.design(&arguments.model)?;
+    let (model, depth) = (design.model()?, arguments.depth as usize);
+    let tested = Tested::goals(model.goals(arguments.invariants));
+    session.record_scope(&design, &model, &tested);
     arguments.traces.prepare(session)?;
     let outcome = {
         let bar = report::progress::bar(depth, "steps");
-        let goals = model.goals(arguments.invariants);
-        let question = Question { model: &model, goals: &goals, depth, plain: arguments.plain };
+        let question = Question { model: &model, goals: &tested.goals, depth, plain: arguments.plain };
         bmc::check(&question, &session.budget, &|covered| bar.set_position(covered as u64))?
     };
     let exit = match &outcome.verdict {

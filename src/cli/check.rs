@@ -16,8 +16,9 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     let mut design = session.empty_design();
-    design.load(&arguments.model.model)?;
+    session.load_even_if_empty(&mut design, &arguments.model)?;
     let model = design.model()?;
+    session.record_sizes(&design, &model);
     let tests = if design.has_litmus_tests() { design.scripted()?.litmus.len() } else { 0 };
     let (rules, instances, conjuncts) = (model.rules.len(), model.instances.len(), model.conjuncts.len());
     let properties = model.goals(false).len();

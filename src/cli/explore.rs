@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::explore::{Query, Verdict, explore};
 use crate::report::text::counted;
 use crate::report::{self, progress};
+use crate::scope::Tested;
 
 /// Visit every reachable state, breadth first
 #[derive(clap::Args)]
@@ -37,11 +38,14 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     arguments.traces.prepare(session)?;
     arguments.graph.iter().try_for_each(|path| session.check_writable(path))?;
-    let model = session.design(&arguments.model)?.model()?;
+    let design = session.design(&arguments.model)?;
+    let model = design.model()?;
+    let tested = Tested { progress: arguments.deadlock, ..Tested::goals(model.goals(arguments.invariants)) };
+    session.record_scope(&design, &model, &tested);
     let status = progress::status();
     let show = |states, depth| status.set_message(format!("{}, depth {depth}", counted(states, "state")));
     let query = Query {
-        goals: model.goals(arguments.invariants),
+        goals: tested.goals,
         deadlock: arguments.deadlock,
         symmetry: arguments.symmetry,
         most_states: arguments.max_states,

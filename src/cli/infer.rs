@@ -7,7 +7,8 @@ use super::traces::TraceOptions;
 use crate::design::use_line;
 use crate::error::Result;
 use crate::infer::{self, Method, Refutation, Verdict};
-use crate::report;
+use crate::scope::Tested;
+use crate::{files, parametric, report};
 
 /// Find an inductive invariant that proves the properties, or a run that violates one
 #[derive(clap::Args)]
@@ -33,7 +34,14 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     let (design, output) = (session.design(&arguments.model)?, &arguments.output);
     session.check_writable(output)?;
     arguments.traces.prepare(session)?;
-    let uses = use_line(&arguments.model.model, output.parent().unwrap_or(Path::new(".")))?;
+    let (name, folder) = (arguments.model.name(), output.parent().unwrap_or(Path::new(".")));
+    // The output cannot `use` standard input, and so holds a copy of it.
+    let uses = (!files::is_standard_input(name)).then(|| use_line(name, folder)).transpose()?;
+    let model = match &parametric::open_indices(&design)[..] {
+        [] => design.model()?,
+        open => parametric::Problem::new(&design, open)?.model,
+    };
+    session.record_scope(&design, &model, &Tested::goals(model.goals(true)));
     let outcome = {
         let line = report::progress::status();
         let listener = |coverage: &infer::Coverage| line.set_message(report::infer::status(coverage));
@@ -48,7 +56,13 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     };
     let answer = report::infer::Answer { outcome: &outcome, refutation, output };
     if let Some(invariant) = answer.invariant() {
-        session.write_file(output, answer.file(invariant, uses, &session.options.model_flags()).as_bytes())?;
+        let additions = answer.additions(invariant);
+        let body = match uses {
+            Some(uses) if additions.is_empty() => format!("language 1\n\n{uses}"),
+            Some(uses) => format!("language 1\n\n{uses}\n{additions}"),
+            None => design.with_text("(inferred)", &additions)?.text_without(&[], folder)?,
+        };
+        session.write_file(output, (report::infer::file_header(&session.options.model_flags()) + &body).as_bytes())?;
     }
     refutation.map(|found| arguments.traces.save(session, &found.model, &found.counterexample.trace)).transpose()?;
     let table = |found: &Refutation| arguments.traces.text(&found.model, &found.counterexample.trace);

@@ -11,6 +11,7 @@ use crate::litmus::{self, Outcome, Verdict};
 use crate::model::{Litmus, Model};
 use crate::report;
 use crate::report::litmus::Results;
+use crate::scope::Tested;
 
 /// Run a model's litmus tests through every interleaving
 #[derive(clap::Args)]
@@ -26,8 +27,12 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
-    let (model, traces) = (session.design(&arguments.model)?.scripted()?, &arguments.traces);
+    let design = session.design(&arguments.model)?;
+    let (model, traces) = (design.scripted()?, &arguments.traces);
     let tests = select(&model, arguments)?;
+    let expected_false = tests.iter().flat_map(|test| test.violates.iter().copied());
+    let goals = model.goals(false).into_iter().chain(expected_false).unique().collect();
+    session.record_scope(&design, &model, &Tested::goals(goals));
     traces.prepare(session)?;
     let outcomes: Vec<(&Litmus, Outcome)> = {
         let bar = report::progress::bar(tests.len(), "tests");
@@ -59,7 +64,7 @@ fn exit(outcomes: &[(&Litmus, Outcome)]) -> Exit {
 
 fn select<'m>(model: &'m Model, arguments: &Arguments) -> Result<Vec<&'m Litmus>> {
     if model.litmus.is_empty() {
-        let name = arguments.model.model.display();
+        let name = arguments.model.name().display();
         return Err(Error::Usage(format!("{name} has no litmus tests; add one as `litmus NAME {{ ... }}`")));
     }
     let tests: Vec<_> = match arguments.tests.is_empty() {

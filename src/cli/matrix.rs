@@ -1,33 +1,27 @@
 //! `cxlprove matrix`
 
 use std::mem::ManuallyDrop;
-use std::time::Duration;
 
 use itertools::Itertools;
 use serde_json::Value;
 
+use super::failures::{details, most_telling};
 use super::session::{Exit, ModelArgument, Session};
 use super::{cache, watch};
 use crate::budget::Budget;
 use crate::design::Design;
-use crate::error::{Error, Result};
-use crate::explore::Exploration;
+use crate::error::Result;
 use crate::ground::Ground;
-use crate::infer;
-use crate::matrix::{self, Diagnosis, Failure, Matrix, Prepared, Selection, Shard, Verdict};
+use crate::matrix::{self, Matrix, Prepared, Selection, Shard, Verdict};
 use crate::model::Model;
 use crate::report::html::Page;
-use crate::report::matrix::{self as report, Detail};
+use crate::report::matrix as report;
 use crate::report::progress;
 use crate::report::text::caution;
+use crate::scope::Tested;
 
 /// How many failures are given in full, as text and as JSON.
 const SHOWN: (usize, usize) = (3, 200);
-
-/// The limits of the search that tells a false conjunct from a weak invariant. `--suggest` asks for a longer one.
-const DIAGNOSIS_STATES: usize = 100_000;
-const DIAGNOSIS_TIME: Duration = Duration::from_millis(500);
-const SUGGESTION_STATES: usize = 5_000_000;
 
 /// Check that the conjuncts are inductive: each against each rule instance
 #[derive(clap::Args)]
@@ -132,6 +126,7 @@ pub fn check(design: &Design, arguments: &Arguments, session: &Session, budget: 
     }
     let model = design.model()?;
     let selection = arguments.selection(&model)?;
+    session.record_scope(design, &model, &tested(&model, &selection));
     let mut prepared = Prepared::new(&model, Ground::new(&model, budget)?);
     let matrix = decide(&mut prepared, &selection, session, budget)?;
     let checked = report_matrix(&mut prepared, &matrix, arguments, session, budget);
@@ -141,6 +136,10 @@ pub fn check(design: &Design, arguments: &Arguments, session: &Session, budget: 
         std::mem::forget(model);
     }
     checked
+}
+
+pub fn tested(model: &Model, selection: &Selection) -> Tested {
+    Tested { is_partial: selection.is_partial(), ..Tested::goals(model.goals(true)) }
 }
 
 /// Explains the failures, and writes the page if one was asked for.
@@ -185,58 +184,4 @@ pub fn exit(matrix: &Matrix) -> Exit {
         (Verdict::Failed, _) => Exit::Refuted,
         (_, stopped) => stopped.unwrap_or(Exit::Holds),
     }
-}
-
-/// Up to `shown` failures: cells before safety checks, and first those that differ in more than a rule's arguments.
-fn most_telling<'m>(model: &Model, matrix: &'m Matrix, shown: usize) -> Vec<Failure<'m>> {
-    let mut seen = rustc_hash::FxHashSet::default();
-    let rank = |failure: &Failure| {
-        let is_repeat = !seen.insert((failure.instance.map(|id| model.instances[id].rule), failure.conjunct));
-        (is_repeat, failure.conjunct.is_none())
-    };
-    matrix.failures().sorted_by_cached_key(rank).take(shown).collect()
-}
-
-/// Explains and diagnoses failures.
-pub fn details<'m>(
-    prepared: &mut Prepared,
-    failures: Vec<Failure<'m>>,
-    arguments: &Arguments,
-    budget: &Budget,
-) -> Result<Vec<Detail<'m>>> {
-    let explained = failures.into_iter().map(|failure| (failure, matrix::explain(prepared, &failure))).collect_vec();
-    let (most_states, budget) = match arguments.suggest {
-        true => (SUGGESTION_STATES, budget.clone()),
-        false => (DIAGNOSIS_STATES, budget.within(DIAGNOSIS_TIME)),
-    };
-    let of_a_rule = explained.iter().any(|(failure, _)| failure.instance.is_some());
-    let found = of_a_rule.then(|| matrix::reachable_states(prepared, most_states, &budget));
-    let found = match found.transpose() {
-        Err(Error::Stopped(_)) => None,
-        found => found?,
-    };
-    let cases = found.as_ref().map(|found| matrix::diagnose(found, &explained, &budget)).transpose()?;
-    let mut cases = cases.into_iter().flatten();
-    let detail =
-        |(failure, explanation)| Detail { failure, explanation, diagnosis: cases.next().flatten(), suggestion: None };
-    let mut details = explained.into_iter().map(detail).collect_vec();
-    if let Some(found) = found.filter(|_| arguments.suggest) {
-        suggest(prepared, &found, &mut details, &budget)?;
-    }
-    Ok(details)
-}
-
-/// Gives each unreachable failure a conjunct that excludes it. Running out of budget only leaves some without one.
-fn suggest(prepared: &Prepared, found: &Exploration, details: &mut [Detail], budget: &Budget) -> Result<()> {
-    for detail in details.iter_mut().filter(|detail| matches!(detail.diagnosis, Some(Diagnosis::Unreachable))) {
-        let (reachable, state) = ((0..found.len()).map(|id| found.state(id)), &detail.failure.witness.initial);
-        let telling = detail.explanation.facts.iter().map(|fact| fact.slot).collect_vec();
-        match infer::suggest(prepared.model, &prepared.slice.slots, reachable, state, &telling, budget)
-            .map_err(Error::from)
-        {
-            Err(Error::Stopped(_)) => break,
-            suggestion => detail.suggestion = suggestion?,
-        }
-    }
-    Ok(())
 }

@@ -11,6 +11,7 @@ use crate::ground::Ground;
 use crate::matrix::support::{self, Conjuncts};
 use crate::matrix::{self, Prepared, Selection, Verdict};
 use crate::report::{progress, support as report};
+use crate::scope::Tested;
 
 /// Keep a subset of the invariants that is still inductive and still gives the properties
 #[derive(clap::Args)]
@@ -30,6 +31,7 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     session.check_writable(&arguments.output)?;
     let (design, budget) = (session.design(&arguments.model)?, &session.budget);
     let model = design.model()?;
+    session.record_scope(&design, &model, &Tested::goals(model.goals(true)));
     let mut wanted: Conjuncts = arguments.keep.iter().map(|name| model.find_conjunct(name)).try_collect()?;
     wanted.extend(model.goals(false));
     let mut prepared = Prepared::new(&model, Ground::new(&model, budget)?);

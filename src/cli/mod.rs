@@ -6,13 +6,17 @@ mod check;
 mod completions;
 mod explore;
 mod export;
+mod failures;
 mod import_isabelle;
 mod import_murphi;
 mod infer;
 mod init;
 mod litmus;
 mod matrix;
+mod memory;
 mod minimize;
+mod models;
+mod options;
 mod page;
 mod parametric;
 mod replay;
@@ -29,7 +33,8 @@ use std::process::ExitCode;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::error::{Error, Result};
-use session::{Exit, Options, Session};
+use options::Options;
+use session::{Exit, Session};
 
 /// A verifier for cache-coherence protocols
 #[derive(Parser)]

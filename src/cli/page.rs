@@ -33,8 +33,9 @@ impl Session {
         let field = |name: &str| document[name].as_str().unwrap_or_default();
         Heading {
             command: field("command").into(),
-            model: model.model.display().to_string(),
+            model: model.name().display().to_string(),
             flags: self.options.model_flags(),
+            coverage: self.coverage_text(),
             versions: format!("cxlprove {}, Z3 {}", field("cxlprove"), field("z3")),
             tone: match exit {
                 Exit::Holds => Tone::Good,

@@ -5,9 +5,11 @@ use std::path::PathBuf;
 use super::session::{Exit, ModelArgument, Session};
 use super::traces::TraceOptions;
 use crate::design::Design;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::files::is_standard_input;
 use crate::replay::{self, Ending, Query, Recording};
 use crate::report::replay::Report;
+use crate::scope::Tested;
 
 /// Replay a saved trace on a model that may have been edited since
 #[derive(clap::Args)]
@@ -37,6 +39,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
+    if is_standard_input(&arguments.trace) && is_standard_input(arguments.model.name()) {
+        return Err(Error::Usage("the model and the trace cannot both come from standard input".into()));
+    }
     let recording = Recording::read(&arguments.trace, arguments.name.as_deref())?;
     let (design, notes) = as_recorded(session.design(&arguments.model)?, &recording);
     let whole = if recording.test.is_some() { design.scripted()? } else { design.model()? };
@@ -47,6 +52,7 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
 
     let starts_anywhere = arguments.any_start;
     let query = Query { recording: &recording, goals: model.goals(arguments.invariants), test, starts_anywhere };
+    session.record_scope(&design, model, &Tested::goals(query.all_goals(model)));
     let replay = replay::replay(model, &query, &session.budget)?;
     let exit = match replay.ending {
         Ending::Violated(_) => Exit::Refuted,

@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::explore::Query;
 use crate::report::{self, progress};
 use crate::restrictions::{Analyser, Analysis, Safety};
+use crate::scope::Tested;
 
 /// Say which restrictions, and which single uses of them, the properties need
 #[derive(clap::Args)]
@@ -39,6 +40,7 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     arguments.traces.prepare(session)?;
     let design = &session.design(&arguments.model)?;
     let model = &design.model()?;
+    session.record_scope(design, model, &Tested::goals(model.goals(arguments.invariants)));
     let only: Vec<_> = arguments.only.iter().map(|text| model.find_relaxation(text)).try_collect()?;
     let mut relaxations = model.relaxations();
     relaxations.retain(|one| only.is_empty() || only.contains(one) || only.contains(&one.everywhere()));

@@ -1,19 +1,19 @@
-//! What every command shares: the common flags, the budget, and the ways to read a model and give a result.
+//! What every command shares: the budget, and the ways to give a result.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use clap::{Args, ValueHint};
 use serde_json::{Value, json};
 
+use super::memory::Allowance;
+use super::options::Options;
+pub use super::options::{ModelArgument, parse_size};
 use crate::budget::{Budget, Stop};
-use crate::design::Design;
 use crate::error::{Error, Result};
 use crate::files::{self, Existing};
-use crate::import::murphi::Dialect;
+use crate::report::coverage::Coverage;
 use crate::smt::z3_version;
 
 /// The version of the JSON documents. Fields are added within a version, and never changed or removed.
@@ -45,107 +45,14 @@ impl From<&Error> for Exit {
     }
 }
 
-#[derive(Args, Clone, Debug)]
-pub struct ModelArgument {
-    /// A .cxl file, a Murphi file, or a built-in such as builtin:paper-rules
-    #[arg(default_value = "builtin:paper", value_hint = ValueHint::FilePath)]
-    pub model: PathBuf,
-}
-
-#[derive(Args, Clone, Debug)]
-#[command(next_help_heading = "Common options")]
-pub struct Options {
-    /// Print one JSON document
-    #[arg(long, global = true)]
-    pub json: bool,
-    /// Also write a self-contained page (matrix, bmc, explore, litmus, restrictions, replay)
-    #[arg(long, global = true, value_name = "FILE")]
-    pub html: Option<PathBuf>,
-    /// Override a constant or the size of an index
-    #[arg(long = "set", global = true, value_name = "NAME=VALUE", value_parser = parse_setting)]
-    pub settings: Vec<(String, String)>,
-    /// Drop a restriction, everywhere or in one rule
-    #[arg(long = "relax", global = true, value_name = "RESTRICTION[@RULE]")]
-    pub relaxations: Vec<String>,
-    /// Whose Murphi a Murphi file is written in [default: a guess from its text]
-    #[arg(long, global = true)]
-    pub dialect: Option<Dialect>,
-    /// Worker threads [default: one for each core]
-    #[arg(long, short, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    pub jobs: Option<u16>,
-    /// Stop with exit code 3 after this long
-    #[arg(long, global = true, value_name = "SECONDS", value_parser = parse_seconds)]
-    pub timeout: Option<Duration>,
-    /// Stop with exit code 3 rather than use more, such as 500M or 8G [default: 3/4 of what is available]
-    #[arg(long, global = true, value_name = "SIZE", value_parser = parse_size)]
-    pub memory_limit: Option<usize>,
-    /// Where discharged cells are kept [default: cxlprove in the user's cache folder]
-    #[arg(long, global = true, value_name = "DIR", env = "CXLPROVE_CACHE_DIR", hide_env_values = true)]
-    pub cache_dir: Option<PathBuf>,
-    /// Neither read nor write the cache
-    #[arg(long, global = true)]
-    pub no_cache: bool,
-    /// Replace output files that already exist
-    #[arg(long, global = true)]
-    pub force: bool,
-}
-
-impl Options {
-    /// The flags that change the model, as they would be typed.
-    pub fn model_flags(&self) -> Vec<String> {
-        let settings = self.settings.iter().map(|(name, value)| format!("--set {name}={value}"));
-        settings.chain(self.relaxations.iter().map(|relaxation| format!("--relax {relaxation}"))).collect()
-    }
-}
-
-fn parse_setting(text: &str) -> Result<(String, String), &'static str> {
-    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
-    Ok((name.trim().to_owned(), value.trim().to_owned()))
-}
-
-fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
-    text.parse()
-        .ok()
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-        .ok_or("expected a number of seconds")
-}
-
-/// A bare number is in MiB.
-pub fn parse_size(text: &str) -> Result<usize, &'static str> {
-    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let shift = match unit.to_ascii_uppercase().trim_end_matches("IB").trim_end_matches('B') {
-        "K" => Some(10),
-        "M" => Some(20),
-        "G" => Some(30),
-        "T" => Some(40),
-        _ => unit.is_empty().then_some(20),
-    };
-    let number = number.trim().parse::<f64>().ok().filter(|number| *number > 0.0);
-    number
-        .zip(shift)
-        .map(|(number, shift)| (number * (1u64 << shift) as f64) as usize)
-        .ok_or("expected a size such as 500M or 8G")
-}
-
-/// Three quarters of what the machine, or this process's control group, has free. Known on Linux only.
-fn default_memory_limit() -> Option<usize> {
-    let read = |path: &str| std::fs::read_to_string(path).ok();
-    let machine = read("/proc/meminfo").and_then(|info| {
-        let line = info.lines().find_map(|line| line.strip_prefix("MemAvailable:"))?;
-        Some(line.trim().trim_end_matches("kB").trim().parse::<usize>().ok()? << 10)
-    });
-    let group = read("/proc/self/cgroup")
-        .and_then(|groups| Some(groups.lines().find_map(|line| line.strip_prefix("0::"))?.to_owned()));
-    let limit =
-        |group: &Path| read(&format!("/sys/fs/cgroup{}/memory.max", group.display()))?.trim().parse::<usize>().ok();
-    let limits = group.iter().flat_map(|group| Path::new(group).ancestors()).filter_map(limit);
-    limits.chain(machine).min().map(|bytes| bytes / 4 * 3)
-}
-
 pub struct Session {
     pub options: Options,
     pub budget: Budget,
+    /// How many threads to start, unless it is one for each core.
+    pub workers: Option<usize>,
     command: String,
+    /// Absent until a model is named.
+    coverage: Mutex<Option<Coverage>>,
     /// Set while a result is being printed, which the supervisor must not cut short.
     printing: AtomicBool,
     /// The files that have been read, which no output may replace.
@@ -155,36 +62,24 @@ pub struct Session {
 impl Session {
     /// A session that `watches` files has no deadline: it gives each check one.
     pub fn new(command: &str, options: Options, watches: bool) -> Session {
-        let budget =
-            Budget::new(options.timeout.filter(|_| !watches), options.memory_limit.or_else(default_memory_limit));
+        let (allowance, cores) =
+            (Allowance::of_this_process(), std::thread::available_parallelism().map_or(1, usize::from));
+        let workers = options.jobs.map(usize::from).or_else(|| allowance.fewer_workers(cores));
+        let memory_limit = options.memory_limit.or_else(|| allowance.limit(workers.unwrap_or(cores)));
+        let budget = Budget::new(options.timeout.filter(|_| !watches), memory_limit);
         Session {
             options,
             budget,
+            workers,
+            coverage: Mutex::default(),
             command: command.to_owned(),
             printing: AtomicBool::new(false),
             inputs: Mutex::default(),
         }
     }
 
-    /// A design with the flags' settings and relaxations, and no files yet.
-    pub fn empty_design(&self) -> Design {
-        Design::new(self.options.settings.clone(), self.options.relaxations.clone(), self.options.dialect)
-    }
-
-    pub fn design(&self, argument: &ModelArgument) -> Result<Design> {
-        let mut design = self.empty_design();
-        self.load(&mut design, argument)?;
-        Ok(design)
-    }
-
-    /// Loads a model to verify. One with nothing in it is refused, or a truncated file would be "proved".
-    pub fn load(&self, design: &mut Design, argument: &ModelArgument) -> Result<()> {
-        design.load(&argument.model)?;
-        design.texts().for_each(|(path, _)| self.protect(path));
-        if design.is_empty() {
-            return Err(Error::Usage(format!("{} has no variable, rule or conjunct", argument.model.display())));
-        }
-        Ok(())
+    pub(super) fn coverage(&self) -> MutexGuard<'_, Option<Coverage>> {
+        self.coverage.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Keeps outputs from replacing an input, even under `--force`.
@@ -194,7 +89,8 @@ impl Session {
 
     /// Prints the result in the form asked for. `fields` must give an object.
     pub fn answer(&self, exit: Exit, fields: impl FnOnce() -> Value, text: impl FnOnce() -> String) -> Result<Exit> {
-        let output = if self.options.json { format!("{:#}\n", self.document(fields())) } else { text() };
+        let output =
+            if self.options.json { format!("{:#}\n", self.document(fields())) } else { text() + &self.coverage_text() };
         self.print(&output)?;
         Ok(exit)
     }
@@ -203,7 +99,10 @@ impl Session {
     pub fn document(&self, fields: Value) -> Value {
         let mut document = json!({ "schema": SCHEMA, "cxlprove": env!("CARGO_PKG_VERSION"), "z3": z3_version(), "command": self.command });
         if let (Some(all), Value::Object(fields)) = (document.as_object_mut(), fields) {
-            all.extend(fields);
+            all.extend(match &*self.coverage() {
+                Some(coverage) => coverage.around(fields),
+                None => fields,
+            });
         }
         document
     }

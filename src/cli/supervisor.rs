@@ -23,6 +23,9 @@ pub fn supervise(session: Session, command: impl FnOnce(&Session) -> Result<Exit
 
 pub fn report(session: &Session, error: &Error) -> Exit {
     session.note(&diagnostics::text(error));
+    if matches!(error, Error::Stopped(_)) {
+        session.note(&session.coverage_text());
+    }
     if session.options.json {
         // The error has been reported, so a failure to repeat it as JSON adds nothing.
         let _ = session.answer(error.into(), || diagnostics::json(error), String::new);
@@ -31,7 +34,7 @@ pub fn report(session: &Session, error: &Error) -> Exit {
 }
 
 fn wait_for(session: &Arc<Session>, command: impl FnOnce(&Session) -> Result<Exit> + Send + 'static) -> Result<Exit> {
-    let threads = rayon::ThreadPoolBuilder::new().num_threads(session.options.jobs.map_or(0, usize::from));
+    let threads = rayon::ThreadPoolBuilder::new().num_threads(session.workers.unwrap_or(0));
     let pool = threads.stack_size(limits::STACK_BYTES).build();
     let pool =
         pool.map_err(|cause| Error::Usage(format!("cannot start the worker threads: {cause}; try fewer --jobs")))?;

@@ -61,7 +61,8 @@ impl TraceOptions {
         }
         // The one kind of counterexample whose last state shows nothing wrong is a loss of progress.
         let wrong = replay::diagnose(model, trace)?;
-        let violation = wrong.map_or_else(|| json!({ "kind": "progress" }), |wrong| wrong_json(model, None, wrong));
+        let violation =
+            wrong.map_or_else(|| json!({ "kind": "progress" }), |wrong| wrong_json(model, None, wrong, trace));
         self.save_as(session, model, trace, json!({ "violation": violation }))
     }
 

@@ -24,6 +24,9 @@ const POLL_INTERVAL: Duration = Duration::from_millis(400);
 type Snapshot = Vec<(PathBuf, Option<String>)>;
 
 pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
+    if crate::files::is_standard_input(arguments.model.name()) {
+        return Err(Error::Usage("--watch needs a file, and standard input can be read only once".into()));
+    }
     let (sender, events) = channel();
     let changed = move |event: notify::Result<notify::Event>| {
         if !event.is_ok_and(|event| event.kind.is_access()) {
@@ -60,8 +63,12 @@ fn show(
     started: Instant,
 ) -> Result<()> {
     let (fields, text) = match checked {
+        Err(error @ Error::Stopped(_)) => {
+            (diagnostics::json(&error), diagnostics::text(&error) + &session.coverage_text())
+        }
         Err(error) => (diagnostics::json(&error), diagnostics::text(&error)),
         Ok(Checked { exit, mut fields, mut text, failures }) => {
+            text += &session.coverage_text();
             let now = BTreeSet::from_iter(failures);
             // An undecided check says nothing about what was fixed.
             if let Some(before) = previous.as_ref().filter(|_| exit != Exit::Undecided) {

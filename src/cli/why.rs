@@ -10,12 +10,13 @@ use crate::error::Result;
 use crate::ground::Ground;
 use crate::matrix::{Prepared, Selection, support};
 use crate::report::support as report;
+use crate::scope::Tested;
 
 /// Show what a conjunct's proof relies on, and what relies on the conjunct
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  cxlprove why builtin:paper swmr\n  cxlprove why builtin:paper swmr ISDData")]
 pub struct Arguments {
-    /// A .cxl file, a Murphi file, or a built-in such as builtin:paper
+    /// A .cxl file, a Murphi file, a built-in such as builtin:paper, or - for standard input
     model: PathBuf,
     conjunct: String,
     /// Look only at this rule
@@ -23,8 +24,10 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
-    let (source, budget) = (ModelArgument { model: arguments.model.clone() }, &session.budget);
-    let model = session.design(&source)?.model()?;
+    let (source, budget) = (ModelArgument { model: Some(arguments.model.clone()) }, &session.budget);
+    let design = session.design(&source)?;
+    let model = design.model()?;
+    session.record_scope(&design, &model, &Tested { is_partial: true, ..Tested::goals(model.goals(true)) });
     let conjunct = model.find_conjunct(&arguments.conjunct)?;
     let rules = Selection {
         rules: arguments.rule.iter().map(|name| model.find_rule(name)).try_collect()?,

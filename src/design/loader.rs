@@ -15,17 +15,24 @@ use crate::{files, limits, syntax};
 pub enum Origin {
     Builtin(builtins::Builtin),
     Disk(PathBuf),
+    /// Its `use` paths start from the working directory.
+    StandardInput,
 }
 
 impl Origin {
-    /// Resolves a name from the command line, or from a `use` in `user`.
+    /// Resolves a name from the command line.
+    pub fn named(name: &Path) -> Result<Origin> {
+        if files::is_standard_input(name) { Ok(Origin::StandardInput) } else { Origin::resolve(name, None) }
+    }
+
+    /// Resolves the name in a `use`, which `user` has if it is in a file.
     pub fn resolve(name: &Path, user: Option<&Origin>) -> Result<Origin> {
         if let Some(builtin) = name.to_str().and_then(|name| name.strip_prefix(builtins::PREFIX)) {
             return builtins::named(builtin).map(Origin::Builtin);
         }
         let beside = |path: &Path| path.parent().unwrap_or(path).join(name);
         match user {
-            None => Ok(Origin::Disk(name.to_owned())),
+            None | Some(Origin::StandardInput) => Ok(Origin::Disk(name.to_owned())),
             Some(Origin::Disk(path)) => Ok(Origin::Disk(beside(path))),
             Some(Origin::Builtin((path, _))) => {
                 let path = without_parent_steps(&beside(Path::new(path))).to_string_lossy().replace('\\', "/");
@@ -39,7 +46,7 @@ impl Origin {
     /// Equal for two ways to name one file.
     pub fn identity(&self) -> PathBuf {
         match self {
-            Origin::Builtin(_) => self.name().into(),
+            Origin::Builtin(_) | Origin::StandardInput => self.name().into(),
             Origin::Disk(path) => path.canonicalize().unwrap_or_else(|_| path.clone()),
         }
     }
@@ -50,6 +57,7 @@ impl Origin {
             Origin::Builtin(builtin) => {
                 format!("{}{}", builtins::PREFIX, builtins::name(builtin).unwrap_or(builtin.0.into()))
             }
+            Origin::StandardInput => return Err(Error::Usage("`use` cannot name standard input".into())),
             Origin::Disk(_) => {
                 let (file, folder) = (self.identity(), Origin::Disk(Path::new(".").join(folder)).identity());
                 let shared = file.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
@@ -66,6 +74,7 @@ impl Origin {
         match self {
             Origin::Builtin((path, _)) => format!("{}{path}", builtins::PREFIX),
             Origin::Disk(path) => without_parent_steps(path).display().to_string(),
+            Origin::StandardInput => "<stdin>".into(),
         }
     }
 
@@ -118,7 +127,8 @@ impl Loader<'_> {
         }
         let text = match origin {
             Origin::Builtin((_, text)) => Ok((*text).to_owned()),
-            Origin::Disk(path) => files::read_input(path),
+            Origin::Disk(path) => files::read_file(path),
+            Origin::StandardInput => files::read_input(Path::new(files::STANDARD_INPUT)),
         };
         let sources = &mut self.design.sources;
         let added = text.map(|text| sources.add(origin.name(), text));
@@ -129,7 +139,8 @@ impl Loader<'_> {
             parsed: None,
         });
         let mut id = added?;
-        if origin.is_murphi() {
+        // Standard input has no extension to tell its language by.
+        if origin.is_murphi() || matches!(origin, Origin::StandardInput) && self.design.dialect.is_some() {
             let (translation, reading) = murphi::translate(sources, id, &self.design.settings, self.design.dialect)?;
             self.design.murphi_readings.push((origin.name(), reading));
             id = sources.add_translation(id, translation.text, translation.origins);

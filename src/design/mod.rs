@@ -3,6 +3,7 @@
 pub mod builtins;
 mod loader;
 mod prune;
+mod subject;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -14,10 +15,11 @@ use crate::model::Model;
 use crate::source::Sources;
 use crate::syntax::{self, ast};
 use loader::{Loader, Origin, Reached};
+pub use subject::{Size, Subject};
 
 /// The `use` line by which a file in `folder` includes `model`, a name from the command line.
 pub fn use_line(model: &Path, folder: &Path) -> Result<String> {
-    Origin::resolve(model, None)?.use_line(folder)
+    Origin::named(model)?.use_line(folder)
 }
 
 /// Gives a [`Model`] for any settings, without reading the files again. Cloning is cheap.
@@ -42,10 +44,10 @@ impl Design {
         Design { settings, relaxations, dialect, ..Design::default() }
     }
 
-    /// Adds a `.cxl` file, a Murphi file or a `builtin:NAME`, with all that it uses.
+    /// Adds a `.cxl` file, a Murphi file, a `builtin:NAME` or standard input, with all that it uses.
     pub fn load(&mut self, name: &Path) -> Result<()> {
         let mut loader = Loader { design: self, diagnostics: Vec::new(), open: Vec::new() };
-        loader.load(&Origin::resolve(name, None)?)?;
+        loader.load(&Origin::named(name)?)?;
         loader.finish()
     }
 
@@ -67,11 +69,19 @@ impl Design {
         design
     }
 
+    /// This design with one size for all of `indices`.
+    pub fn with_size(&self, indices: &[String], size: i64) -> Design {
+        let mut design = indices.iter().fold(self.clone(), |design, index| design.with_setting(index, size));
+        // An `any` that is left has been overridden by a later number.
+        design.settings.retain(|(_, value)| value != "any");
+        design
+    }
+
     /// The files on disk that loading read, or tried to read and has no text for. They are known also if it failed.
     pub fn texts(&self) -> impl Iterator<Item = (&Path, Option<&str>)> {
         self.reached.iter().filter_map(|Reached { origin, file, .. }| match origin {
             Origin::Disk(path) => Some((path.as_path(), file.map(|file| self.sources.file(file).text.as_str()))),
-            Origin::Builtin(_) => None,
+            Origin::Builtin(_) | Origin::StandardInput => None,
         })
     }
 

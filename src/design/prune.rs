@@ -14,10 +14,12 @@ use crate::syntax::ast::{Declaration, DeclarationKind, File};
 
 impl Design {
     /// The text of one file, to be kept in `folder`. Files that lose nothing, and come before all that do, are only
-    /// named by `use`.
+    /// named by `use`. Standard input has no name to use, so it is always copied.
     pub fn text_without(&self, dropped: &[Span], folder: &Path) -> Result<String> {
         let loses = |file: &File| file.declarations.iter().any(|declaration| dropped.contains(&declaration.span));
-        let first = self.files.iter().position(|file| loses(file)).unwrap_or(self.files.len().saturating_sub(1));
+        let piped = self.file_of(&Origin::StandardInput);
+        let first = self.files.iter().position(|file| loses(file) || Some(file.id) == piped);
+        let first = first.unwrap_or(self.files.len().saturating_sub(1));
         let copied = &self.files[first..];
         let declarations = copied.iter().flat_map(|file| &file.declarations).collect_vec();
         let is_copied =

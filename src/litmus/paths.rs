@@ -4,8 +4,9 @@ use super::{Failure, Outcome};
 use crate::budget::{Budget, Stop};
 use crate::error::Result;
 use crate::eval::{Interpreter, Predicate};
+use crate::falsity;
 use crate::model::{Litmus, Model, PathStep};
-use crate::replay::{Follower, Target, false_part};
+use crate::replay::{Follower, Target};
 use crate::trace::Violation;
 
 pub fn check(model: &Model, test: &Litmus, budget: &Budget, outcome: &mut Outcome) -> Result<()> {
@@ -32,7 +33,7 @@ fn follow(model: &Model, follower: &mut Follower, path: usize, steps: &[PathStep
     for (step, PathStep { instance, then, .. }) in steps.iter().enumerate() {
         let condition = then.as_ref().map(|condition| Predicate::compile(model, condition, &[], &[]));
         if !follower.step(*instance, &Target { condition, ..Target::default() })? {
-            let guard = false_part(model, *instance, &follower.positions()[0].state);
+            let guard = falsity::of_guard(model, *instance, &follower.positions()[0].state);
             return Ok(Some(Failure::PathBlocked { path, step, guard }));
         }
         if follower.positions()[0].distance > 0 {

@@ -15,7 +15,7 @@ mod worker;
 
 use std::sync::Mutex;
 
-pub use diagnosis::{Diagnosis, diagnose, reachable_states};
+pub use diagnosis::{Diagnosis, OtherSizes, diagnose, reachable_states};
 pub use explanation::{Explanation, Fact, explain};
 pub use outcome::{Cell, Column, Counts, Failure, Matrix, Proof, Verdict};
 pub use problem::{Prepared, Selection, Shard};

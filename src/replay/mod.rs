@@ -12,9 +12,10 @@ pub use snapshot::Snapshot;
 
 use crate::budget::Budget;
 use crate::error::{Error, Result};
-use crate::eval::{Interpreter, Memory, Predicate};
+use crate::eval::{Interpreter, Memory};
+use crate::falsity;
 use crate::litmus::{self, Conditions};
-use crate::model::{ConjunctId, Expr, ExprKind, InstanceId, Litmus, Model};
+use crate::model::{ConjunctId, InstanceId, Litmus, Model};
 use crate::source::Span;
 use crate::trace::{Trace, Violation};
 use recording::RecordedStep;
@@ -71,6 +72,15 @@ pub struct Query<'a> {
     pub starts_anywhere: bool,
 }
 
+impl Query<'_> {
+    /// The recorded conjunct, if the model still has it, and then the other goals.
+    pub fn all_goals(&self, model: &Model) -> Vec<ConjunctId> {
+        let recorded = self.recording.violation.as_ref().and_then(|violation| violation.conjunct.as_ref());
+        let recorded = recorded.and_then(|name| model.find_conjunct(name).ok());
+        recorded.into_iter().chain(self.goals.iter().copied().filter(|&goal| Some(goal) != recorded)).collect()
+    }
+}
+
 pub fn replay(model: &Model, query: &Query, budget: &Budget) -> Result<Replay> {
     let (interpreter, recorded) = (Interpreter::new(model), &query.recording.trace);
     let mut snapshots = vec![Snapshot::new(model, &recorded.initial)];
@@ -97,7 +107,10 @@ pub fn replay(model: &Model, query: &Query, budget: &Budget) -> Result<Replay> {
         if !follower
             .step(instance, &Target { values: snapshot.values.clone(), condition: None, hint: &step.choices })?
         {
-            break (0, Ending::Blocked(Obstacle::Guard(false_part(model, instance, &follower.positions()[0].state))));
+            break (
+                0,
+                Ending::Blocked(Obstacle::Guard(falsity::of_guard(model, instance, &follower.positions()[0].state))),
+            );
         }
         snapshots.push(snapshot);
     };
@@ -130,24 +143,6 @@ fn find_instance(model: &Model, step: &RecordedStep) -> Result<InstanceId, Obsta
     instances.find(has_arguments).ok_or(Obstacle::NoInstance)
 }
 
-/// The first operand of a false guard that makes it false, or else the whole guard.
-pub fn false_part(model: &Model, instance: InstanceId, state: &[i64]) -> Span {
-    fn flatten(guard: &Expr, operands: &mut Vec<Expr>) {
-        match &guard.kind {
-            ExprKind::And(parts) => parts.iter().for_each(|part| flatten(part, operands)),
-            _ => operands.push(guard.clone()),
-        }
-    }
-    let (rule, mut operands) = (model.rule_of(instance), Vec::new());
-    flatten(&rule.guard, &mut operands);
-    let fails_by = |&last: &usize| {
-        let prefix = Expr::boolean(rule.guard.span, ExprKind::And(operands[..=last].to_vec()));
-        let prefix = Predicate::compile(model, &prefix, &rule.parameters.locals, &model.instances[instance].arguments);
-        prefix.holds(&mut Memory::new(state)) != Ok(true)
-    };
-    (0..operands.len()).find(fails_by).map_or(rule.guard.span, |last| operands[last].span)
-}
-
 /// Whether no rule is enabled.
 fn is_deadlock(interpreter: &Interpreter, state: &[i64]) -> bool {
     let mut memory = Memory::new(state);
@@ -166,7 +161,6 @@ pub fn diagnose(model: &Model, trace: &Trace) -> Result<Option<Wrong>> {
 
 struct Judge<'a> {
     interpreter: &'a Interpreter<'a>,
-    /// The recorded conjunct first, if the model still has it.
     goals: Vec<ConjunctId>,
     recorded_kind: Option<&'a str>,
     conditions: Option<Conditions<'a>>,
@@ -175,10 +169,9 @@ struct Judge<'a> {
 impl<'a> Judge<'a> {
     fn new(interpreter: &'a Interpreter, query: &Query<'a>) -> Self {
         let (model, violation) = (interpreter.model, query.recording.violation.as_ref());
-        let recorded = violation.and_then(|violation| model.find_conjunct(violation.conjunct.as_ref()?).ok());
         Judge {
             interpreter,
-            goals: recorded.into_iter().chain(query.goals.iter().copied()).collect(),
+            goals: query.all_goals(model),
             recorded_kind: violation.map(|violation| violation.kind.as_str()),
             conditions: query.test.map(|test| Conditions::new(model, test)),
         }

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::false_part;
 use super::text::{bad, caution, counted, good};
 use super::trace::{counterexample_json, violation_text};
 use crate::bmc::{Outcome, Verdict};
@@ -29,7 +30,8 @@ pub fn summary(model: &Model, outcome: &Outcome, depth: usize) -> String {
     match &outcome.verdict {
         Verdict::Violated(found) => {
             let (what, steps) = (violation_text(model, found.violation), counted(found.trace.steps.len(), "step"));
-            format!("{}: {what} after {steps}. No violation is shorter.\n", bad("violated"))
+            let part = false_part::text(model, found.violation, &found.trace);
+            format!("{}: {what} after {steps}. No violation is shorter.\n{part}", bad("violated"))
         }
         Verdict::SafeToDepth => {
             format!("{}. Longer runs were not checked: `matrix` and `explore` cover those.\n", good(within(depth)))

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
+use super::false_part;
 use super::html::{Entry, Page, Tone};
 use super::text::{bad, bold, caution, counted, good, grouped, some_of};
 use super::trace::{self, arguments_json, state_json, violation_json, violation_text};
@@ -77,9 +78,9 @@ fn symmetry_json(model: &Model, symmetry: &Symmetry) -> Value {
     json!({ "reduced": reduced.collect_vec(), "not_reduced": broken.collect_vec() })
 }
 
-fn failure_json(model: &Model, failure: &Failure) -> Value {
+fn failure_json(model: &Model, failure: &Failure, trace: &Trace) -> Value {
     match failure {
-        Failure::Safety(violation) => violation_json(model, *violation),
+        Failure::Safety(violation) => violation_json(model, *violation, Some(trace)),
         Failure::Deadlock => json!({ "kind": "deadlock" }),
         Failure::Starvation(lost) => {
             json!({ "kind": "progress", "lost": lost.iter().map(|target| target_json(model, target)).collect_vec() })
@@ -102,8 +103,16 @@ pub fn text(exploration: &Exploration, verdict: &Verdict, show: impl FnOnce(&Tra
             vec![format!("{}: {stop}", caution("unknown")), tested]
         }
         Verdict::Violated(failure, trace) => {
+            let part = match failure {
+                Failure::Safety(violation) => false_part::text(model, *violation, trace),
+                Failure::Deadlock | Failure::Starvation(_) => String::new(),
+            };
             let (failure, steps) = (failure_text(model, failure), counted(trace.steps.len(), "step"));
-            vec![format!("{}: {failure} after {steps}\n", bad("violated")), show(trace), format!("searched {coverage}")]
+            vec![
+                format!("{}: {failure} after {steps}\n{part}", bad("violated")),
+                show(trace),
+                format!("searched {coverage}"),
+            ]
         }
     };
     lines.extend(exploration.symmetry.iter().flat_map(|symmetry| symmetry_lines(model, symmetry)));
@@ -132,7 +141,7 @@ pub fn json(exploration: &Exploration, verdict: &Verdict) -> Value {
     let model = exploration.model();
     let (name, violation, reason) = match verdict {
         Verdict::Proved => ("proved", None, None),
-        Verdict::Violated(failure, _) => ("violated", Some(failure_json(model, failure)), None),
+        Verdict::Violated(failure, trace) => ("violated", Some(failure_json(model, failure, trace)), None),
         Verdict::Unknown(stop) => ("unknown", None, Some(stop.to_string())),
     };
     json!({

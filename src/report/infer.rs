@@ -5,6 +5,7 @@ use std::path::Path;
 use itertools::Itertools;
 use serde_json::{Value, json};
 
+use super::false_part;
 use super::text::{bad, caution, counted, good, printable, some_of};
 use super::trace::{counterexample_json, violation_text};
 use crate::infer::{Coverage, Invariant, Method, Outcome, Refutation, Verdict, waiver};
@@ -34,7 +35,8 @@ impl Answer<'_> {
         };
         let helper = |found: &Refutation| {
             let trace = super::trace::json(&found.model, &found.counterexample.trace);
-            json!({ "conjunct": found.helper(), "sizes": sizes_json(&found.sizes), "trace": trace })
+            let part = false_part::json(&found.model, found.counterexample.violation, &found.counterexample.trace);
+            json!({ "conjunct": found.helper(), "sizes": sizes_json(&found.sizes), "false_part": part, "trace": trace })
         };
         let (coverage, invariant) = (&self.outcome.coverage, self.invariant());
         let mut fields = json!({
@@ -61,7 +63,8 @@ impl Answer<'_> {
         let shown = |label: String, found: &Refutation| {
             let what = violation_text(&found.model, found.counterexample.violation);
             let steps = counted(found.counterexample.trace.steps.len(), "step");
-            format!("{}\n{label}: {what} after {steps}{}\n", table(found), with_sizes(&found.sizes))
+            let part = false_part::text(&found.model, found.counterexample.violation, &found.counterexample.trace);
+            format!("{}\n{label}: {what} after {steps}{}\n{part}", table(found), with_sizes(&found.sizes))
         };
         let (helpers, coverage) = (&self.outcome.false_helpers, &self.outcome.coverage);
         let names = some_of(helpers.iter().filter_map(Refutation::helper), 8);
@@ -85,18 +88,21 @@ impl Answer<'_> {
         helpers.iter().map(|found| shown(bad("false helper"), found)).chain([verdict]).join("\n")
     }
 
-    /// The invariant file. `uses` is the line that includes the model, and `flags` are those that its proof needs.
-    pub fn file(&self, invariant: &Invariant, uses: String, flags: &[String]) -> String {
-        let mut header =
-            "// An inductive invariant, found by `cxlprove infer`. `cxlprove matrix` checks it.\n".to_owned();
-        if !flags.is_empty() {
-            header += &format!("// It was proved with: {}\n", printable(&flags.join(" ")).replace('\n', " "));
-        }
+    /// What the invariant file adds to the model.
+    pub fn additions(&self, invariant: &Invariant) -> String {
         let helpers = self.outcome.false_helpers.iter().filter_map(Refutation::helper);
         let waivers = helpers.map(|helper| format!("// False in a reachable state.\n{}", waiver(helper)));
-        let parts = [header + "language 1\n", uses].into_iter().chain(waivers).chain([invariant.text.clone()]);
-        parts.filter(|part| !part.is_empty()).join("\n")
+        waivers.chain([invariant.text.clone()]).filter(|part| !part.is_empty()).join("\n")
     }
+}
+
+/// The comment that starts an invariant file. `flags` are those that its proof needs.
+pub fn file_header(flags: &[String]) -> String {
+    let mut header = "// An inductive invariant, found by `cxlprove infer`. `cxlprove matrix` checks it.\n".to_owned();
+    if !flags.is_empty() {
+        header += &format!("// It was proved with: {}\n", printable(&flags.join(" ")).replace('\n', " "));
+    }
+    header
 }
 
 fn sizes_json(sizes: &[(String, i64)]) -> Value {

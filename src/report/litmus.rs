@@ -170,7 +170,7 @@ pub fn json(model: &Model, tests: &[(&Litmus, Outcome)]) -> Value {
     let test_json = |(test, outcome): &(&Litmus, Outcome)| {
         let failures = outcome.findings.iter().map(|finding| {
             let trace = finding.trace.as_ref().map(|trace| trace::json(model, trace));
-            json!({ "violation": failure_json(model, test, finding.failure), "trace": trace })
+            json!({ "violation": failure_json(model, test, finding.failure, finding.trace.as_ref()), "trace": trace })
         });
         let ends = outcome.ends.iter().map(|end| {
             let trace = end.is_stuck.then(|| trace::json(model, &end.trace));
@@ -194,9 +194,9 @@ pub fn json(model: &Model, tests: &[(&Litmus, Outcome)]) -> Value {
     json!({ "tests": tests.iter().map(test_json).collect_vec() })
 }
 
-pub fn failure_json(model: &Model, test: &Litmus, failure: Failure) -> Value {
+pub fn failure_json(model: &Model, test: &Litmus, failure: Failure, trace: Option<&Trace>) -> Value {
     let kind = match failure {
-        Failure::Safety(violation) => return violation_json(model, violation),
+        Failure::Safety(violation) => return violation_json(model, violation, trace),
         Failure::Broken(id) | Failure::Unmet(id) => keyword(test.expectations[id].when),
         Failure::Stuck => "unexpected_stuck",
         Failure::NotViolated(_) => "violates",

@@ -2,8 +2,10 @@
 //! writes to a terminal.
 
 pub mod bmc;
+pub mod coverage;
 pub mod diagnostics;
 pub mod explore;
+pub mod false_part;
 pub mod html;
 pub mod infer;
 pub mod litmus;

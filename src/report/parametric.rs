@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use serde_json::{Map, Value, json};
 
 use super::html::{Entry, Page, Tone};
-use super::matrix::{Detail, counts_text, failure_json, failure_name, failure_text, warnings};
+use super::matrix::{Detail, counts_text, failure_json, failure_name, failure_text, false_part, warnings};
 use super::text::{bad, bold, caution, counted, good, grouped, some_of, table};
 use crate::matrix::{Counts, Verdict};
 use crate::model::Model;
@@ -140,7 +140,12 @@ pub fn page(outcome: &Outcome, details: &Details) -> Page {
         let entry = entry(obligation, Tone::Bad, format!("fails at {}", sizes_text(outcome, failure)));
         match details.get(&obligation) {
             Some(detail) => {
-                entry.trace(&failure.model, failure_name(&failure.model, &detail.failure), &failure.witness)
+                let part = false_part(&failure.model, &detail.failure).map(|part| part.lines().join(", "));
+                entry.note(part.unwrap_or_default()).trace(
+                    &failure.model,
+                    failure_name(&failure.model, &detail.failure),
+                    &failure.witness,
+                )
             }
             None => entry,
         }

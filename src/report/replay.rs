@@ -4,6 +4,7 @@ use itertools::Itertools;
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use super::false_part;
 use super::html::{Entry, Page, Tone};
 use super::litmus::{failure_json, failure_text};
 use super::text::{bad, caution, counted, good, printable, some_of};
@@ -11,6 +12,7 @@ use super::trace::{self, components, quoted, violation_json, violation_text};
 use crate::model::{Litmus, Model, Type};
 use crate::replay::{Ending, Obstacle, Query, Replay, Wrong};
 use crate::source::did_you_mean;
+use crate::trace::Trace;
 
 /// The most differences that the terminal lists.
 const MOST_DIFFERENCES: usize = 10;
@@ -37,6 +39,9 @@ impl Report<'_> {
     pub fn summary(&self) -> String {
         let differences = self.differences();
         let mut lines = vec![self.headline()];
+        if let Ending::Violated(Wrong::Safety(violation)) = self.replay.ending {
+            lines.extend(false_part::text(self.model, violation, &self.replay.trace).lines().map(str::to_owned));
+        }
         lines.extend(differences.iter().take(MOST_DIFFERENCES).map(|Difference { step, component, recorded, now }| {
             let when = if *step == 0 { "at the start".into() } else { format!("after step {step}") };
             format!("{when}, {component} is {now}, and was recorded as {recorded}")
@@ -86,7 +91,7 @@ impl Report<'_> {
 
     fn violation_json(&self) -> Option<Value> {
         let Ending::Violated(wrong) = self.replay.ending else { return None };
-        Some(wrong_json(self.model, self.query.test, wrong))
+        Some(wrong_json(self.model, self.query.test, wrong, &self.replay.trace))
     }
 
     fn verdict(&self) -> (&'static str, Tone) {
@@ -186,10 +191,10 @@ impl Report<'_> {
     }
 }
 
-pub fn wrong_json(model: &Model, test: Option<&Litmus>, wrong: Wrong) -> Value {
+pub fn wrong_json(model: &Model, test: Option<&Litmus>, wrong: Wrong, trace: &Trace) -> Value {
     match (wrong, test) {
-        (Wrong::Safety(violation), _) => violation_json(model, violation),
-        (Wrong::Test(failure), Some(test)) => failure_json(model, test, failure),
+        (Wrong::Safety(violation), _) => violation_json(model, violation, Some(trace)),
+        (Wrong::Test(failure), Some(test)) => failure_json(model, test, failure, Some(trace)),
         _ => json!({ "kind": "deadlock" }),
     }
 }

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
+use super::false_part;
 use super::html::{Entry, Page, Tone};
 use super::text::{bad, bold, caution, counted, good, grouped, table};
 use super::trace::{counterexample_json, violation_text};
@@ -43,8 +44,9 @@ fn row_evidence(model: &Model, row: &Row) -> String {
 /// The counts, and what holds with nothing dropped.
 fn summary(model: &Model, analysis: &Analysis) -> String {
     let original = evidence(model, &analysis.safety, analysis.states);
-    if analysis.safety.counterexample().is_some() {
-        return format!("{} with no restriction dropped: {original}\n", bad("violated"));
+    if let Some(found) = analysis.safety.counterexample() {
+        let part = false_part::text(model, found.violation, &found.trace);
+        return format!("{} with no restriction dropped: {original}\n{part}", bad("violated"));
     }
     let count = |word| analysis.rows.iter().filter(|row| verdict(row).0 == word).count();
     let counts = match analysis.rows.len() {
@@ -58,9 +60,10 @@ fn summary(model: &Model, analysis: &Analysis) -> String {
 /// `show` gives a trace, or nothing if traces are not wanted.
 pub fn text(model: &Model, analysis: &Analysis, show: impl Fn(&Trace) -> Option<String>) -> String {
     let traces = analysis.rows.iter().filter_map(|row| {
-        let trace = show(&row.safety.counterexample()?.trace)?;
+        let found = row.safety.counterexample()?;
+        let (trace, part) = (show(&found.trace)?, false_part::text(model, found.violation, &found.trace));
         let (name, outcome) = (bold(model.relaxation_name(row.relaxation)), row_evidence(model, row));
-        Some(format!("without {name}: {outcome}\n\n{trace}"))
+        Some(format!("without {name}: {outcome}\n{part}\n{trace}"))
     });
     let rows = analysis.rows.iter().map(|row| {
         let name = match row.relaxation.rule {

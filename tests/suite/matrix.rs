@@ -67,6 +67,8 @@ fails: Enter(1) breaks exclusive
   changes  phase[1]: Waiting → In
   breaks   exclusive, at model.cxl:9
            property exclusive = forall c != o: Core. phase[c] == In ==> phase[o] != In
+  part     `phase[c] == In ==> phase[o] != In` (model.cxl:9) is false for c = 1, o = 2
+           where phase[1] = In, phase[2] = In
   why      no reachable state is like this, so the invariant is too weak
 ";
     assert!(run.stdout.starts_with(expected), "{}", run.stdout);

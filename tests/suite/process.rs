@@ -72,6 +72,17 @@ fn a_closed_pipe_is_no_crash() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_limit_on_the_address_space_gives_unknown() {
+    let model = "var a: [0..39]bool\nvar pad: [0..999]0..255\nkeep a, pad\nrule F(i: 0..39) { a[i] = !a[i] }";
+    let workspace = Workspace::with_model(model);
+    for jobs in ["--jobs 1", ""] {
+        let script = format!("ulimit -v 1000000; exec \"$0\" explore model.cxl {jobs}");
+        Run::of(workspace.command("sh").args(["-c", &script, BINARY])).exits(3).says("the memory limit was reached");
+    }
+}
+
+#[test]
 fn colour_and_progress_are_for_terminals() {
     let workspace = Workspace::new();
     let plain = workspace.run("matrix").exits(0);

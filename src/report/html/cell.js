@@ -41,7 +41,7 @@ function stateTable(ids, { before, after }) {
 }
 
 function counterexampleParts(witness, column) {
-  const { matters, after, fault, account } = witness;
+  const { matters, after, fault, part, account } = witness;
   const all = [...matrix.components.keys()];
   const comesFirst = (id) => !matters || matters.includes(id) || id in after;
   const rest = all.filter((id) => !comesFirst(id));
@@ -49,6 +49,7 @@ function counterexampleParts(witness, column) {
   return [
     element("h3", {}, "Counterexample"),
     ...(fault ? [paragraph(element("b", {}, fault))] : []),
+    ...(part ? [element("pre", {}, part)] : []),
     paragraph(origin),
     stateTable(all.filter(comesFirst), witness),
     ...(rest.length ? [element("details", {}, element("summary", {}, "The rest of the state"), stateTable(rest, witness))] : []),

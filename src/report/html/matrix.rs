@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::plain;
 use crate::matrix::{self, Cell, Failure, Matrix, Prepared, Proof};
 use crate::model::{Header, Model, Role};
-use crate::report::matrix::{Detail, failure_text};
+use crate::report::matrix::{Detail, failure_text, false_part};
 use crate::report::trace::{Component, components};
 use crate::trace::Trace;
 
@@ -136,6 +136,7 @@ fn counterexamples(
         let (mut item, facts) = (witness(), matrix::explain(prepared, &failure).facts);
         item["matters"] =
             components.iter().positions(|it| facts.iter().any(|fact| it.slots(model).contains(&fact.slot))).collect();
+        item["part"] = false_part(model, &failure).map(|part| plain(&part.lines().join("\n"))).into();
         let diagnosed = details.get(&place(&failure)).filter(|it| it.diagnosis.is_some() || it.suggestion.is_some());
         item["account"] = diagnosed.map(|detail| plain(&failure_text(model, detail))).into();
         (place(&failure), evidence.add(item, COUNTEREXAMPLE_BYTES))

@@ -37,6 +37,8 @@ pub struct Heading {
     pub command: String,
     pub model: String,
     pub flags: Vec<String>,
+    /// The lines that follow every verdict.
+    pub coverage: String,
     pub versions: String,
     pub tone: Tone,
 }
@@ -135,7 +137,7 @@ impl Page {
         let values = serde_json::json!({
             "heading": heading,
             "headline": headline,
-            "details": details.trim_matches('\n'),
+            "details": format!("{details}\n{}", plain(&heading.coverage)).trim_matches('\n'),
             "entries": entries,
             "styles": STYLES,
             "matrix": self.matrix,

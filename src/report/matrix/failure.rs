@@ -5,8 +5,10 @@ use serde_json::{Value, json};
 
 use crate::matrix::{Diagnosis, Explanation, Fact, Failure};
 use crate::model::{Model, Type};
+use crate::report::false_part::Shown;
 use crate::report::text::{bad, bold, counted, dim, printable};
 use crate::report::trace;
+use crate::trace::{Trace, Violation};
 
 /// Lines of a conjunct's source to quote, and characters of each.
 const QUOTED: (usize, usize) = (8, 160);
@@ -62,12 +64,33 @@ fn what_broke(model: &Model, failure: &Failure) -> Vec<String> {
     [format!("{name}, at {}", model.locate(span))].into_iter().chain(quoted).collect()
 }
 
+/// The part of the broken conjunct that is false after the step.
+pub fn false_part<'a>(model: &'a Model, failure: &Failure<'a>) -> Option<Shown<'a>> {
+    Shown::of(model, Violation::Conjunct(failure.conjunct?), failure.witness)
+}
+
 fn diagnosis_lines(model: &Model, failure: &Failure, diagnosis: &Diagnosis) -> Vec<String> {
-    let is_wrong = if failure.conjunct.is_some() { "the conjunct is false" } else { "the check really fails" };
-    let (sentence, run) = match diagnosis {
+    let check = |model: &Model, run: &Trace| run.fault.map(|id| model.checks[id].span);
+    let is_wrong = |its_model: &Model, run: &Trace| match run.fault {
+        None => "the conjunct is false".to_owned(),
+        Some(_) if check(its_model, run) == check(model, failure.witness) => "the check really fails".to_owned(),
+        Some(id) => {
+            format!("the rule really fails a check, {}", trace::violation_text(its_model, Violation::Fault(id)))
+        }
+    };
+    let (sentence, model, run) = match diagnosis {
         Diagnosis::Unreachable => return vec!["no reachable state is like this, so the invariant is too weak".into()],
-        Diagnosis::Reachable(run) => (format!("this state is reachable, so {is_wrong}"), run),
-        Diagnosis::FalseAnyway(run) => (format!("{is_wrong}, by another route"), run),
+        Diagnosis::UnreachableAtItsSize => {
+            return vec![
+                "no reachable state is like this at this size; a short search of other sizes found no real failure"
+                    .into(),
+            ];
+        }
+        Diagnosis::Reachable(run) => (format!("this state is reachable, so {}", is_wrong(model, run)), model, run),
+        Diagnosis::FalseAnyway(run) => (format!("{}, by another route", is_wrong(model, run)), model, run),
+        Diagnosis::FalseAtSize { size, model, run } => {
+            (format!("{} at size {size}", is_wrong(model, run)), &**model, run)
+        }
     };
     let steps = trace::text(model, run);
     [format!("{sentence}, after {}:", counted(run.steps.len(), "step"))]
@@ -87,6 +110,7 @@ pub fn failure_text(model: &Model, detail: &Detail) -> String {
         ("rule", rule.into_iter().collect()),
         ("changes", changes(model, detail)),
         ("breaks", what_broke(model, failure)),
+        ("part", false_part(model, failure).iter().flat_map(Shown::lines).collect()),
         ("why", detail.diagnosis.iter().flat_map(|diagnosis| diagnosis_lines(model, failure, diagnosis)).collect()),
         ("add", detail.suggestion.iter().flat_map(|text| text.lines().map(str::to_owned)).collect()),
     ];
@@ -102,9 +126,10 @@ pub fn failure_text(model: &Model, detail: &Detail) -> String {
 pub fn failure_json(model: &Model, failure: &Failure, detail: Option<&Detail>) -> Value {
     let diagnosis = detail.and_then(|detail| detail.diagnosis.as_ref());
     let (case, run) = match diagnosis {
-        Some(Diagnosis::Reachable(run)) => ("reachable", Some(run)),
-        Some(Diagnosis::FalseAnyway(run)) => ("false_by_another_route", Some(run)),
-        Some(Diagnosis::Unreachable) => ("unreachable", None),
+        Some(Diagnosis::Reachable(run)) => ("reachable", Some(trace::json(model, run))),
+        Some(Diagnosis::FalseAnyway(run)) => ("false_by_another_route", Some(trace::json(model, run))),
+        Some(Diagnosis::FalseAtSize { model, run, .. }) => ("false_by_another_route", Some(trace::json(model, run))),
+        Some(Diagnosis::Unreachable | Diagnosis::UnreachableAtItsSize) => ("unreachable", None),
         None => ("unknown", None),
     };
     json!({
@@ -114,8 +139,10 @@ pub fn failure_json(model: &Model, failure: &Failure, detail: Option<&Detail>) -
         "check": failure.witness.fault.map(|id| json!({ "message": model.checks[id].message, "location": model.locate(model.checks[id].span) })),
         "facts": detail.map(|detail| detail.explanation.facts.iter().map(|fact| fact_text(model, fact)).collect_vec()),
         "counterexample": detail.map(|_| trace::json(model, failure.witness)),
+        "false_part": detail.and_then(|_| false_part(model, failure)).map(|part| part.json()),
         "diagnosis": case,
-        "trace": run.map(|run| trace::json(model, run)),
+        "trace": run,
+        "trace_size": if let Some(Diagnosis::FalseAtSize { size, .. }) = diagnosis { Some(size) } else { None },
         "suggestion": detail.and_then(|detail| detail.suggestion.as_ref()),
     })
 }

@@ -5,7 +5,7 @@ mod failure;
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-pub use failure::{Detail, failure_json, failure_name, failure_text};
+pub use failure::{Detail, failure_json, failure_name, failure_text, false_part};
 
 use super::text::{bad, caution, counted, good, grouped, some_of, table};
 use crate::matrix::{Counts, Failure, Matrix, Verdict};
@@ -76,8 +76,7 @@ pub fn warnings(model: &Model, blocked_rules: &[RuleId]) -> Vec<String> {
     let blocked = blocked_rules.iter().map(|&rule| &model.rules[rule].header.name);
     let blocked = (blocked.len() > 0)
         .then(|| format!("the invariant never allows these rules to fire: {}", some_of(blocked, 20)));
-    let aimless = model.goals(false).is_empty().then(|| "the model states no property".to_owned());
-    blocked.into_iter().chain(aimless).collect()
+    blocked.into_iter().collect()
 }
 
 /// The failures in `details` in full, then a table of all, then the summary.

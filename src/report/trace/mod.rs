@@ -16,6 +16,7 @@ use std::ops::Range;
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
+use super::false_part;
 use super::text::{bold, printable};
 use crate::model::{InstanceId, Model, SlotId, State, Type, TypeId};
 use crate::source::Span;
@@ -106,9 +107,13 @@ pub fn json(model: &Model, trace: &Trace) -> Value {
 
 /// A piece of the source on one line, with its place.
 pub fn quoted(model: &Model, span: Span) -> String {
+    format!("`{}` ({})", excerpt(model, span), model.locate(span))
+}
+
+pub fn excerpt(model: &Model, span: Span) -> String {
     let text = printable(model.sources.text(span)).split_whitespace().join(" ");
     let cut = text.char_indices().nth(LONGEST_QUOTE).map(|(at, _)| format!("{} ...", &text[..at]));
-    format!("`{}` ({})", cut.unwrap_or(text), model.locate(span))
+    cut.unwrap_or(text)
 }
 
 /// "swmr (rules.cxl:12) is false", or "a push on a full queue (rules.cxl:40)".
@@ -124,11 +129,13 @@ pub fn violation_text(model: &Model, violation: Violation) -> String {
     }
 }
 
-pub fn violation_json(model: &Model, violation: Violation) -> Value {
+/// `trace` is the run that ends in it.
+pub fn violation_json(model: &Model, violation: Violation, trace: Option<&Trace>) -> Value {
     match violation {
         Violation::Conjunct(id) => {
             let header = &model.conjuncts[id].header;
-            json!({ "kind": "conjunct", "conjunct": header.name, "location": model.locate(header.span) })
+            let (location, part) = (model.locate(header.span), trace.map(|it| false_part::json(model, violation, it)));
+            json!({ "kind": "conjunct", "conjunct": header.name, "location": location, "false_part": part })
         }
         Violation::Fault(check) => {
             let check = &model.checks[check];
@@ -139,7 +146,7 @@ pub fn violation_json(model: &Model, violation: Violation) -> Value {
 
 /// The fields `violation` and `trace`, both null without a counterexample.
 pub fn counterexample_json(model: &Model, found: Option<&Counterexample>) -> Map<String, Value> {
-    let violation = found.map(|found| violation_json(model, found.violation));
+    let violation = found.map(|found| violation_json(model, found.violation, Some(&found.trace)));
     let trace = found.map(|found| json(model, &found.trace));
     [("violation", violation), ("trace", trace)]
         .into_iter()

@@ -1,0 +1,126 @@
+//! What comes with every result: its model, its sizes, what was under test, and warnings.
+
+use itertools::Itertools;
+use serde_json::{Map, Value, json};
+
+use super::text::{caution, counted, dim, printable, some_of};
+use crate::design::{Size, Subject};
+use crate::files::STANDARD_INPUT;
+use crate::import::murphi::Dialect;
+use crate::scope::{LARGEST_SIZE_TRIED, Scope};
+
+const NAMES_SHOWN: usize = 6;
+
+/// It is filled in as a command learns more, so that a run that is stopped can still give a part.
+#[derive(Clone, Debug, Default)]
+pub struct Coverage {
+    pub subject: Subject,
+    pub scope: Option<Scope>,
+}
+
+impl Coverage {
+    /// The lines that follow a verdict.
+    pub fn text(&self) -> String {
+        let scope = self.scope.iter().map(|scope| (dim("under test"), scope_text(scope)));
+        let warnings = self.warnings().into_iter().map(|warning| (caution("warning"), warning));
+        let lines = [(dim("model"), subject_text(&self.subject))].into_iter().chain(scope).chain(warnings);
+        lines.map(|(label, text)| format!("{label}: {}\n", printable(&text).replace('\n', " "))).collect()
+    }
+
+    /// The common fields, and then a command's own `fields`. Its `warnings` come before the common ones.
+    pub fn around(&self, mut fields: Map<String, Value>) -> Map<String, Value> {
+        let Subject { name, sizes, relaxations, murphi_readings, .. } = &self.subject;
+        let mut all = Map::from_iter([("model".into(), json!(name))]);
+        let sizes = sizes.as_ref().map(|sizes| sizes.iter().map(|(name, size)| (name.clone(), size_json(*size))));
+        // The `sizes` of `infer` are those of its last instance.
+        let sizes_field = if fields.contains_key("sizes") { "model_sizes" } else { "sizes" };
+        all.insert(sizes_field.into(), json!(sizes.map(Map::from_iter)));
+        all.insert("relaxed".into(), json!(relaxations));
+        all.extend(murphi_readings.first().map(|(_, reading)| ("dialect".into(), json!(reading.dialect))));
+        all.extend(self.scope.iter().flat_map(scope_json));
+        let own = fields.shift_remove("warnings").and_then(|own| own.as_array().cloned()).unwrap_or_default();
+        all.insert("warnings".into(), own.into_iter().chain(self.warnings().into_iter().map(Value::from)).collect());
+        all.extend(fields);
+        all
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let of_murphi = self.subject.murphi_readings.iter().flat_map(|(_, reading)| reading.warnings.iter().cloned());
+        let is_for_any_size = self.subject.sizes.iter().flatten().any(|(_, size)| *size == Size::Any);
+        of_murphi.chain(self.scope.iter().flat_map(|scope| scope_warnings(scope, is_for_any_size))).collect()
+    }
+}
+
+fn size_json(size: Size) -> Value {
+    match size {
+        Size::Number(number) => number.into(),
+        Size::Truth(truth) => truth.into(),
+        Size::Any => "any".into(),
+    }
+}
+
+/// "builtin:paper (the default, as none was given), with Device=2, relaxing snoop_pushes_go"
+fn subject_text(subject: &Subject) -> String {
+    let name = match subject.name.as_str() {
+        name if subject.is_default => format!("{name} (the default, as none was given)"),
+        STANDARD_INPUT => format!("{STANDARD_INPUT} (standard input)"),
+        name => name.to_owned(),
+    };
+    let size = |(name, size): &(String, Size)| format!("{name}={}", size_json(*size).to_string().trim_matches('"'));
+    let sizes = subject.sizes.iter().flatten().map(size).join(", ");
+    let lists = [("with", sizes), ("relaxing", subject.relaxations.join(", "))];
+    let lists = lists.into_iter().filter(|(_, list)| !list.is_empty()).map(|(word, list)| format!("{word} {list}"));
+    let readings = subject.murphi_readings.iter().map(|(file, reading)| {
+        let file = if subject.murphi_readings.len() == 1 { String::new() } else { format!("{file} ") };
+        let dialect = if reading.dialect == Dialect::Rumur { "rumur" } else { "cmurphi" };
+        let guess = if reading.guessed { " (guessed; --dialect sets it)" } else { "" };
+        format!("{file}read in the {dialect} dialect{guess}")
+    });
+    [name].into_iter().chain(lists).chain(readings).join(", ")
+}
+
+fn scope_text(scope: &Scope) -> String {
+    let some = |number: usize, noun: &str| (number > 0).then(|| counted(number, noun));
+    let parts = [
+        (!scope.properties.is_empty()).then(|| some_of(&scope.properties, NAMES_SHOWN)),
+        some(scope.tested.invariants, "invariant"),
+        scope.safety_checks.then(|| "the safety checks".into()),
+        scope.deadlock.then(|| "deadlock and starvation".into()),
+        some(scope.tested.progress_goals, "progress goal"),
+    ];
+    match parts.into_iter().flatten().join(", ") {
+        list if list.is_empty() => "nothing".into(),
+        list if scope.is_partial => format!("a selection from {list}"),
+        list => list,
+    }
+}
+
+fn scope_json(scope: &Scope) -> [(String, Value); 2] {
+    let tested = json!({
+        "properties": scope.properties,
+        "invariants": scope.tested.invariants,
+        "safety_checks": scope.safety_checks,
+        "deadlock": scope.deadlock,
+        "progress_goals": scope.tested.progress_goals,
+    });
+    [("tested".into(), tested), ("skipped".into(), json!(scope.skipped))]
+}
+
+fn scope_warnings(scope: &Scope, is_for_any_size: bool) -> Vec<String> {
+    let sizes = match is_for_any_size {
+        true => format!("at each size up to {LARGEST_SIZE_TRIED}"),
+        false => "at these sizes".into(),
+    };
+    let aimless = scope.properties.is_empty().then(|| "the model states no property".to_owned());
+    let constant = scope.constantly_true.iter();
+    let constant = constant.map(|name| format!("{name} is constantly true {sizes}, whatever the rules do"));
+    let skipped = [
+        (scope.skipped.invariants, "invariant", "explore --invariants"),
+        (scope.skipped.progress_goals, "progress goal", "explore --deadlock"),
+    ];
+    let skipped = skipped.into_iter().filter(|(number, ..)| *number > 0).map(|(number, noun, command)| {
+        let verb = if number == 1 { "was" } else { "were" };
+        format!("{} {verb} not tested; that needs `{command}`", counted(number, noun))
+    });
+    aimless.into_iter().chain(constant).chain(skipped).collect()
+}

@@ -1,0 +1,75 @@
+//! Finds the properties that are true in every state, reachable or not, and so say nothing about the rules.
+//!
+//! It lowers only the properties, and calls no solver. What a short split into cases does not settle is not reported.
+
+use std::time::Duration;
+
+use itertools::Itertools;
+
+use crate::budget::{Budget, Stop};
+use crate::ground::{Bool, Evaluator, Ground, Reach, Terms, Variable};
+use crate::model::{ConjunctId, Expr, Model};
+
+/// The most cases for one factor of a property, and the most terms to visit in all of those.
+const MOST_CASES: usize = 5_000;
+const MOST_VISITS: usize = 1_000_000;
+const MOST_TIME: Duration = Duration::from_secs(1);
+
+/// Those of `candidates` that no state makes false.
+pub fn constantly_true(model: &Model, candidates: &[ConjunctId], budget: &Budget) -> Vec<ConjunctId> {
+    let budget = budget.within(MOST_TIME);
+    let is_valid = |&id: &ConjunctId| {
+        Ground::lone_condition(model, &model.conjuncts[id].condition, &budget).is_ok_and(|(terms, condition)| {
+            let mut factors = terms.factors(condition).into_iter();
+            factors.all(|factor| budget.check().is_ok() && Cases::all_meet(&terms, factor))
+        })
+    };
+    candidates.iter().copied().take_while(|_| budget.check().is_ok()).filter(is_valid).collect()
+}
+
+struct Cases<'a> {
+    terms: &'a Terms,
+    condition: Bool,
+    /// The variables that have been given a value, in the order of splitting.
+    values: Vec<(Variable, i64)>,
+    cases_left: usize,
+}
+
+impl Cases<'_> {
+    fn all_meet(terms: &Terms, condition: Bool) -> bool {
+        let mut reach = Reach::default();
+        reach.bool(terms, condition);
+        let small_first = reach.variables.into_iter().sorted_by_key(|&variable| !terms.is_small(variable));
+        let cases_left = (MOST_VISITS / terms.bool_count()).clamp(1, MOST_CASES);
+        Cases { terms, condition, values: Vec::new(), cases_left }.split(small_first.as_slice())
+    }
+
+    /// Whether the condition is shown to hold for all values of the `open` variables.
+    fn split(&mut self, open: &[Variable]) -> bool {
+        let Some(cases_left) = self.cases_left.checked_sub(1) else { return false };
+        self.cases_left = cases_left;
+        let value = |wanted| self.values.iter().find(|(variable, _)| *variable == wanted).map(|(_, value)| *value);
+        if let Some(truth) = Evaluator::new(self.terms, value).truth(self.condition) {
+            return truth;
+        }
+        let Some((&variable, rest)) = open.split_first() else { return false };
+        let domain = self.terms.domain(variable);
+        domain.size() <= cases_left as u64
+            && domain.values().all(|value| {
+                self.values.push((variable, value));
+                let holds = self.split(rest);
+                self.values.pop();
+                holds
+            })
+    }
+}
+
+impl Ground {
+    /// Lowers one condition without free names, and nothing else of the model.
+    pub fn lone_condition(model: &Model, condition: &Expr, budget: &Budget) -> Result<(Terms, Bool), Stop> {
+        let mut ground = Ground { terms: Terms::default(), conjuncts: vec![], rules: vec![], starts: vec![] };
+        model.slots.iter().for_each(|slot| _ = ground.terms.new_variable(slot.domain));
+        let term = ground.condition(model, condition, &[], &[], budget)?;
+        Ok((ground.terms, term))
+    }
+}
