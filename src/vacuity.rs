@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use crate::budget::{Budget, Stop};
 use crate::ground::{Bool, Evaluator, Ground, Reach, Terms, Variable};
-use crate::model::{ConjunctId, Expr, Model};
+use crate::model::{ConjunctId, Expr, ExprKind, Model, Quantifier};
 
 /// The most cases for one factor of a property, and the most terms to visit in all of those.
 const MOST_CASES: usize = 5_000;
@@ -18,13 +18,33 @@ const MOST_TIME: Duration = Duration::from_secs(1);
 /// Those of `candidates` that no state makes false.
 pub fn constantly_true(model: &Model, candidates: &[ConjunctId], budget: &Budget) -> Vec<ConjunctId> {
     let budget = budget.within(MOST_TIME);
-    let is_valid = |&id: &ConjunctId| {
-        Ground::lone_condition(model, &model.conjuncts[id].condition, &budget).is_ok_and(|(terms, condition)| {
-            let mut factors = terms.factors(condition).into_iter();
-            factors.all(|factor| budget.check().is_ok() && Cases::all_meet(&terms, factor))
+    let is_valid = |condition: &Expr| {
+        Ground::lone_condition(model, condition, &budget).is_ok_and(|(terms, condition)| {
+            terms.factors(condition).into_iter().all(|factor| budget.check().is_ok() && Cases::all_meet(&terms, factor))
         })
     };
-    candidates.iter().copied().take_while(|_| budget.check().is_ok()).filter(is_valid).collect()
+    let is_constant = |&id: &ConjunctId| {
+        let condition = &model.conjuncts[id].condition;
+        is_valid(&one_consequence(model, condition, 0)) && is_valid(condition)
+    };
+    candidates.iter().copied().take_while(|_| budget.check().is_ok()).filter(is_constant).collect()
+}
+
+/// The first operand of each outer `&&`, in one instance of each outer `forall`. Its size does not grow with the
+/// indices, and most properties are seen to be falsifiable by it alone. `bound` counts the quantifiers around it.
+fn one_consequence(model: &Model, condition: &Expr, bound: u64) -> Expr {
+    match &condition.kind {
+        ExprKind::And(operands) if !operands.is_empty() => one_consequence(model, &operands[0], bound),
+        ExprKind::Quantified(Quantifier::Forall, local, body) => {
+            let (span, ty) = (condition.span, model.locals[*local].ty);
+            // Nested names get different values, as `c != o` needs.
+            let domain = model.types.domain(ty);
+            let value = Expr { ty, span, kind: ExprKind::Constant(domain.low + (bound % domain.size()) as i64) };
+            let body = one_consequence(model, body, bound + 1);
+            Expr::boolean(span, ExprKind::Let(*local, Box::new(value), Box::new(body)))
+        }
+        _ => condition.clone(),
+    }
 }
 
 struct Cases<'a> {
