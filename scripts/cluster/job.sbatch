@@ -7,6 +7,15 @@ set -euo pipefail
 
 binary=$1 shards=$2 cache=$3
 shift 3
-share=()
-[[ $SLURM_JOB_NAME == cxlprove-gather ]] || share=(--shard "$SLURM_ARRAY_TASK_ID/$shards")
-exec "$binary" matrix --cache-dir "$cache" --jobs "${SLURM_CPUS_PER_TASK:-1}" "${share[@]}" "$@"
+# Before bash 4.4, `set -u` rejects an empty array, so this one never is.
+flags=(--cache-dir "$cache")
+[[ $SLURM_JOB_NAME == cxlprove-gather ]] || flags+=(--shard "$SLURM_ARRAY_TASK_ID/$shards")
+jobs=${SLURM_CPUS_PER_TASK:-1}
+for argument; do
+  case $argument in
+    --) break ;;
+    -j* | --jobs | --jobs=*) jobs= ;;
+  esac
+done
+[[ -z $jobs ]] || flags+=(--jobs "$jobs")
+exec "$binary" matrix "${flags[@]}" "$@"

@@ -5,6 +5,8 @@ mod bmc;
 #[cfg(unix)]
 mod browser;
 mod cache;
+#[cfg(unix)]
+mod cluster;
 mod common;
 mod editors;
 mod explore;
