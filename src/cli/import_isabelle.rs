@@ -83,9 +83,20 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     for note in &import.notes {
         session.note(&format!("{}: {note}\n", caution("note")));
     }
+    for warning in &import.warnings {
+        session.note(&format!("{}: {warning}\n", caution("warning")));
+    }
     let output = output.display().to_string();
-    let fields =
-        || json!({ "output": output, "rules": import.rules, "conjuncts": import.conjuncts, "notes": import.notes });
+    let fields = || {
+        json!({
+            "model": directory.display().to_string(),
+            "output": output,
+            "rules": import.rules,
+            "conjuncts": import.conjuncts,
+            "notes": import.notes,
+            "warnings": import.warnings,
+        })
+    };
     let (rules, conjuncts) = (counted(import.rules, "rule"), counted(import.conjuncts, "conjunct"));
     session.answer(Exit::Holds, fields, || format!("{} {output}: {rules}, {conjuncts}\n", good("wrote")))
 }

@@ -240,6 +240,49 @@ fn imports_must_be_there_and_names_unambiguous() {
     Workspace::new().run("import isabelle . -o model.cxl").exits(2).says("no .thy file");
 }
 
+/// Imports `Top`, whose rule uses `max`, beside `Base`, which defines it, and two theories that import `Base`.
+fn import_above_hiding(imports: &str) -> (Workspace, Run) {
+    let workspace = Workspace::new();
+    let theory = |name: &str, imports: &str, body: &str| {
+        workspace.write(&format!("{name}.thy"), format!("theory {name} imports {imports} begin\n{body}\nend\n"));
+    };
+    theory("Base", "Main", r#"record s = n :: nat definition "max (a::nat) (b::nat) = (0::nat)""#);
+    theory("Hiding", "Base", "hide_const max");
+    theory("Plain", "Base", "");
+    theory("Programmed", "Base", "ML ‹›");
+    theory("Top", imports, r#"definition "R T = [T⦇n := max (n T) 1⦈]" definition "I T = (n T = 0)""#);
+    let run = workspace.run("import isabelle . -o model.cxl --rules R --initial I --invariant I");
+    (workspace, run)
+}
+
+#[test]
+fn a_command_reaches_the_theories_that_import_it() {
+    for (imports, verdict) in [("Plain", "proved"), ("Hiding", "failed"), ("Main Base Hiding", "failed")] {
+        let (workspace, run) = import_above_hiding(imports);
+        run.exits(0);
+        assert_eq!(workspace.json("matrix model.cxl")["verdict"], verdict, "{imports}");
+    }
+    import_above_hiding("Hiding Plain").1.exits(2).says("hidden in one imported theory and visible in another");
+    import_above_hiding("Programmed").1.exits(2).says("Programmed.thy:2").says("Top.thy:2");
+}
+
+#[test]
+fn bundles_inside_bundles_come_to_an_end() {
+    let doubling = (0..40).map(|k| format!("bundle b{} begin unbundle b{k} b{k} end\n", k + 1)).collect::<String>();
+    let body = format!("bundle b0 begin end\n{doubling}unbundle b40 definition \"P T = b T\"");
+    import_invariant(&body).exits(2).says("the bundles are too large");
+}
+
+#[test]
+fn json_names_the_folder_and_lists_warnings() {
+    let answer = edited_msi(|text| text).json("import isabelle src -o model.cxl");
+    assert_eq!((&answer["model"], &answer["warnings"]), (&json!("src"), &json!([])));
+    assert!(answer["notes"].is_array());
+    let workspace = edited_msi(|text| text.replace("imports Main", "imports Complex_Main"));
+    let answer = workspace.json("import isabelle src -o model.cxl");
+    assert!(answer["warnings"][0].as_str().unwrap().contains("`Complex_Main` is not read"), "{answer}");
+}
+
 #[test]
 fn the_outline_has_a_goal_for_each_cell() {
     let workspace = imported("msi", "--rules allTransitions' --rules badTransitions");
@@ -280,6 +323,7 @@ fn the_papers_theories() {
     workspace.run_with(["import", "isabelle", folder, "-o", "model.cxl"]).exits(0);
     let matrix = workspace.json("matrix model.cxl");
     assert_eq!((&matrix["cells"]["total"], &matrix["cells"]["unknown"]), (&json!(108_256), &json!(0)));
+    assert_eq!((&matrix["conjuncts"], failures(&matrix).len()), (&json!(796), 3));
     assert!(failures(&matrix).iter().all(|failure| failure.ends_with("[2]")));
 }
 

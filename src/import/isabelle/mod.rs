@@ -55,6 +55,8 @@ pub struct Import {
     pub conjuncts: usize,
     /// What the user should know about the encoding.
     pub notes: Vec<String>,
+    /// Where the translation may not say what the theories do.
+    pub warnings: Vec<String>,
 }
 
 type Fallible<T> = std::result::Result<T, Box<Diagnostic>>;
@@ -79,7 +81,9 @@ pub fn import(directory: &Path, options: &Options, budget: &Budget) -> Result<Im
             emit::emit(evaluator, system, options, initial)
         });
     budget.check()?;
-    let import = outcome.map_err(|diagnostic| library.sources.reject([*diagnostic]))?;
+    let mut import = outcome.map_err(|diagnostic| library.sources.reject([*diagnostic]))?;
+    let unread = |theory| format!("`{theory}` is not read: names and symbols are taken to mean what they do in `Main`");
+    import.warnings.extend(library.unread.iter().map(unread));
     let count = import.conjuncts - properties.len();
     match options.properties.iter().find(|property| matches!(property, Property::Conjunct(n) if *n == 0 || *n > count))
     {

@@ -5,6 +5,7 @@ mod expressions;
 mod formulas;
 mod names;
 mod rules;
+mod unspecified;
 
 use std::path::Path;
 
@@ -28,6 +29,7 @@ pub fn emit(evaluator: &mut Evaluator, system: &System, options: &Options, initi
     let mut emitter = Emitter::new(evaluator, system, options, initial);
     emitter.declare_state()?;
     let mut sections = vec![emitter.initially()?];
+    sections.extend(emitter.declare_doubt());
     let mut rule_names = Namespace::default();
     for rule in &system.rules {
         sections.push(emitter.rule(rule, &rule_names.claim(&rule.name))?);
@@ -38,7 +40,7 @@ pub fn emit(evaluator: &mut Evaluator, system: &System, options: &Options, initi
         let is_property = index == 0 || index >= system.conjuncts.len() || options.properties.iter().any(is_chosen);
         sections.push(emitter.conjunct(conjunct, &names.claim(&conjunct.name), is_property)?);
     }
-    let notes = emitter.notes();
+    let (notes, warnings) = (emitter.notes(), Vec::from_iter(emitter.doubt_warning()));
     let declarations = [emitter.types, emitter.variables, emitter.functions].map(|lines| lines.join("\n"));
     let remarks = notes.iter().map(|note| format!("// Note: {note}\n")).join("");
     let header = format!(
@@ -47,7 +49,7 @@ pub fn emit(evaluator: &mut Evaluator, system: &System, options: &Options, initi
     );
     let text = [header].into_iter().chain(declarations).chain(sections).filter(|part| !part.is_empty()).join("\n\n");
     let conjuncts = system.conjuncts.len() + system.properties.len();
-    Ok(Import { text: text + "\n", rules: system.rules.len(), conjuncts, notes })
+    Ok(Import { text: text + "\n", rules: system.rules.len(), conjuncts, notes, warnings })
 }
 
 struct Emitter<'e, 'p, 'a> {
@@ -70,6 +72,8 @@ struct Emitter<'e, 'p, 'a> {
     local_names: FxHashMap<(&'static str, usize), String>,
     failing_names: FxHashMap<Poison, String>,
     device_name: Option<String>,
+    /// The variable that a conjunct equals where it needs an unspecified value, if any may.
+    doubt: Option<String>,
     places: Vec<String>,
     texts: FxHashMap<Term, Text>,
     depth: usize,
@@ -95,6 +99,7 @@ impl<'e, 'p, 'a> Emitter<'e, 'p, 'a> {
             local_names: FxHashMap::default(),
             failing_names: FxHashMap::default(),
             device_name: None,
+            doubt: None,
             places: Vec::new(),
             texts: FxHashMap::default(),
             depth: 0,
@@ -183,6 +188,7 @@ impl<'e, 'p, 'a> Emitter<'e, 'p, 'a> {
             Node::Poison(_) => self.condition(conjunct.term, Level::Open)?,
             _ => self.expression(conjunct.term, Level::Open)?,
         };
+        let formula = self.unless_unspecified(conjunct.term, formula)?;
         Ok(format!("{origin}{keyword} {name} = {formula}"))
     }
 

@@ -67,7 +67,8 @@ impl Emitter<'_, '_, '_> {
         };
         let declared = parameters.iter().map(|(name, of)| format!("{name}: {of}")).join(", ");
         let header = if declared.is_empty() { name.to_owned() } else { format!("{name}({declared})") };
-        let body = alternatives(bodies).iter().map(|line| format!("  {line}\n")).join("");
+        let reset = self.doubt.as_ref().map(|doubt| format!("{doubt} = false"));
+        let body = alternatives(bodies).into_iter().chain(reset).map(|line| format!("  {line}\n")).join("");
         let successors = rule.instances.iter().flat_map(|instance| &instance.successors);
         let terms = successors.flat_map(|(exists, effect)| effect.terms().into_iter().chain([*exists]));
         let origin = self.origin(&rule.definition, &step, terms);

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::primitives::Primitive;
 use super::terms::{Lengths, Node, Term, Terms};
 use crate::budget::Budget;
-use crate::import::isabelle::theory::{ConstId, ConstKind, Constructor, Scope, TypeName};
+use crate::import::isabelle::theory::{ConstId, ConstKind, Constructor, Scope, Style, TypeName};
 use crate::import::isabelle::typing::{Cases, Expr, ExprKind, Program, Type, TypeSlot};
 use crate::import::isabelle::{Fallible, MAX_DEPTH, fault};
 use crate::source::{Diagnostic, Span};
@@ -203,7 +203,9 @@ impl<'p, 'a> Evaluator<'p, 'a> {
     fn call_exactly(&mut self, id: ConstId, instance: Type, arguments: &[Term]) -> Fallible<Term> {
         let scope = self.scope;
         match scope.constant(id).kind {
-            ConstKind::Function(ref function) => self.unfold((id, instance, arguments.into()), function.completed),
+            ConstKind::Function(ref function) => {
+                self.unfold((id, instance, arguments.into()), function.style != Style::Primitive)
+            }
             ConstKind::Constructor(constructor) => Ok(self.construct(constructor, arguments, instance)),
             ConstKind::Discriminator(constructor) => Ok(self.is(arguments[0], constructor)),
             ConstKind::Selector(field) => self.selector(field, instance, arguments[0]),

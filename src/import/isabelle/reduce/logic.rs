@@ -71,6 +71,32 @@ impl Terms {
         }
     }
 
+    /// The condition under which `term`, evaluated from left to right, needs no unspecified value.
+    pub fn is_specified(&mut self, term: Term) -> Term {
+        if !self.has_unspecified(term) {
+            return Term::TRUE;
+        }
+        self.remember(Question::Specified(term), |terms| {
+            let (condition, yes, no) = match *terms.node(term) {
+                Node::Poison(_) => return Term::FALSE,
+                Node::If(condition, yes, no) => (condition, yes, no),
+                Node::And(a, b) | Node::Implies(a, b) => (a, b, Term::TRUE),
+                Node::Or(a, b) => (a, Term::TRUE, b),
+                ref strict => {
+                    let mut parts = Vec::new();
+                    strict.each_part(|part| parts.push(part));
+                    return parts.into_iter().fold(Term::TRUE, |earlier, part| {
+                        let own = terms.is_specified(part);
+                        terms.and(earlier, own)
+                    });
+                }
+            };
+            let [first, yes, no] = [condition, yes, no].map(|part| terms.is_specified(part));
+            let rest = terms.if_(condition, yes, no);
+            terms.and(first, rest)
+        })
+    }
+
     /// `operation` on `a` and `b`, if one is a poison, or is a choice and the other a number.
     fn distribute(&mut self, a: Term, b: Term, operation: impl Fn(&mut Self, Term, Term) -> Term) -> Option<Term> {
         let (condition, yes, no) = match (self.node(a), self.node(b)) {

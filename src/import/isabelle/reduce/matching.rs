@@ -97,7 +97,15 @@ impl Evaluator<'_, '_> {
                 self.nested(|evaluator| evaluator.decide(remaining, frame, missing))?
             }
         };
-        Ok(branches.into_iter().rfold(otherwise, |otherwise, (test, result)| self.terms.if_(test, result, otherwise)))
+        let first_test = branches.first().map_or(Term::TRUE, |&(test, _)| test);
+        let result = branches.into_iter().rfold(otherwise, |no, (test, yes)| self.terms.if_(test, yes, no));
+        if result != otherwise || !self.terms.has_unspecified(first_test) {
+            return Ok(result);
+        }
+        // The test has dropped out, perhaps only because two unspecified values look alike.
+        let (is_specified, open) = (self.terms.is_specified(first_test), Poison::Unspecified(self.site));
+        let open = self.terms.make(Node::Poison(open));
+        Ok(self.terms.if_(is_specified, result, open))
     }
 
     /// The `field` of `value`, which is `undefined` under a constructor that lacks it.

@@ -130,7 +130,8 @@ impl Evaluator<'_, '_> {
             let (next, rest) = self.terms.uncons(list);
             let facts = Facts::default().with(&self.terms, exists, true);
             successors.push((exists, self.effect(state, next, &facts)?));
-            list = if self.terms.is_poison(rest) && self.terms.branches(goes_on) { Term::NIL } else { rest };
+            // The successor from an unspecified list fails, which stands for all the others in it.
+            list = if self.terms.is_poison(list) { Term::NIL } else { rest };
         }
         Err(self.fault(format!("this rule has more than {MAX_SUCCESSORS} successors")))
     }

@@ -104,6 +104,7 @@ pub(super) enum Question {
     Append(Term, Term),
     Length(Term),
     Not(Term),
+    Specified(Term),
 }
 
 struct Entry {
@@ -111,6 +112,8 @@ struct Entry {
     height: usize,
     /// Whether an `If` or a poison occurs in it.
     branches: bool,
+    /// Whether a [`Poison::Unspecified`] occurs in it.
+    has_unspecified: bool,
 }
 
 pub struct Terms {
@@ -148,6 +151,10 @@ impl Terms {
         self.entries[term.0 as usize].branches
     }
 
+    pub fn has_unspecified(&self, term: Term) -> bool {
+        self.entries[term.0 as usize].has_unspecified
+    }
+
     pub fn is_poison(&self, term: Term) -> bool {
         matches!(self.node(term), Node::Poison(_))
     }
@@ -157,9 +164,11 @@ impl Terms {
             return known;
         }
         let (mut height, mut branches) = (0, matches!(node, Node::If(..) | Node::Poison(_)));
+        let mut has_unspecified = matches!(node, Node::Poison(Poison::Unspecified(_)));
         node.each_part(|part| {
             let part = &self.entries[part.0 as usize];
             (height, branches) = (height.max(part.height + 1), branches || part.branches);
+            has_unspecified |= part.has_unspecified;
         });
         self.too_deep |= height > MAX_DEPTH;
         if self.is_exhausted() {
@@ -167,7 +176,7 @@ impl Terms {
         }
         let term = Term(self.entries.len() as u32);
         self.ids.insert(node.clone(), term);
-        self.entries.push(Entry { node, height, branches });
+        self.entries.push(Entry { node, height, branches, has_unspecified });
         term
     }
 
@@ -215,7 +224,7 @@ impl Terms {
 }
 
 impl Node {
-    fn each_part(&self, visit: impl FnMut(Term)) {
+    pub(super) fn each_part(&self, visit: impl FnMut(Term)) {
         match *self {
             Node::Data(_, ref parts, _) | Node::Partial(_, _, ref parts) | Node::Table(_, ref parts) => {
                 parts.iter().copied().for_each(visit);

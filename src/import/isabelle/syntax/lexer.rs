@@ -39,8 +39,8 @@ pub struct Token<'a> {
 pub struct Grammar<'a> {
     pub scope: &'a Scope,
     pub sources: &'a Sources,
-    /// By first symbol and longest first, with the place where each is declared unless it is built in.
-    delimiters: FxHashMap<char, Vec<(&'a str, Option<View>)>>,
+    /// By first symbol and longest first, with the notation that each is from unless it is built in.
+    delimiters: FxHashMap<char, Vec<(&'a str, Option<&'a Notation>)>>,
     /// Notations that start with a delimiter, by that delimiter.
     pub(super) prefix: FxHashMap<&'a str, Vec<&'a Notation>>,
     /// Notations that start with an argument, by the delimiter after it.
@@ -64,7 +64,7 @@ impl<'a> Grammar<'a> {
                 _ => {}
             }
             all.extend(notation.mixfix.items.iter().filter_map(|item| match item {
-                Item::Delimiter(delimiter) => Some((delimiter.as_str(), Some(notation.view))),
+                Item::Delimiter(delimiter) => Some((delimiter.as_str(), Some(notation))),
                 Item::Argument(_) => None,
             }));
         }
@@ -118,7 +118,9 @@ impl<'a> Grammar<'a> {
             let length = delimiter.chars().try_fold(0, |at, expected| {
                 symbols::first(&text[at..]).filter(|&(symbol, _)| symbol == expected).map(|(_, width)| at + width)
             })?;
-            declared.is_none_or(|declared| self.scope.sees(view, declared)).then(|| (canonical(delimiter), length))
+            declared
+                .is_none_or(|declared| self.scope.is_in_force(view, declared))
+                .then(|| (canonical(delimiter), length))
         })
     }
 

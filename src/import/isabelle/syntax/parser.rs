@@ -20,6 +20,14 @@ const CONSTRAINT: u32 = 3;
 pub fn parse_term(grammar: &Grammar, span: Span, view: View) -> Fallible<(Tree, AstId)> {
     let mut parser = Parser::new(grammar, span, view)?;
     let root = parser.term(0);
+    let uses = |wanted: &str| {
+        parser.tree.0.iter().any(|(ast, _)| match ast {
+            Ast::Name(name) => name.rsplit('.').next() == Some(wanted),
+            Ast::Constant(id) => grammar.scope.constant(*id).name.text == wanted,
+            _ => false,
+        })
+    };
+    grammar.scope.check_hazards(grammar.sources, span, view, uses)?;
     parser.finish(root).map(|root| (parser.tree, root))
 }
 
@@ -46,6 +54,7 @@ pub(super) struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     fn new(grammar: &'a Grammar<'a>, span: Span, view: View) -> Fallible<Self> {
+        grammar.scope.check_hazards(grammar.sources, span, view, |_| false)?;
         let tokens = grammar.tokenize(span, view)?;
         let (tree, attempts) = Default::default();
         Ok(Parser { grammar, view, tokens, at: 0, furthest: 0, tree, attempts, depth: 0, too_deep: false })
@@ -175,7 +184,7 @@ impl<'a> Parser<'a> {
         let (from, mut best) = (self.at, None);
         let mut end = from;
         for notation in notations {
-            if self.grammar.scope.sees(self.view, notation.view)
+            if self.grammar.scope.is_in_force(self.view, notation)
                 && let Some(term) = self.notation(start, left, notation).filter(|_| self.at >= end)
             {
                 (best, end) = (Some((term, notation.mixfix.priority)), self.at);
@@ -188,9 +197,18 @@ impl<'a> Parser<'a> {
 
     /// The constant that `(+)` or the like stands for, among the `notations` with that operator.
     pub fn latest_infix(&self, notations: &[&Notation]) -> Option<ConstId> {
-        let is_infix = |notation: &Notation| matches!(notation.mixfix.items[..], [_, _, Item::Argument(_)]);
-        let mut visible = notations.iter().filter(|notation| self.grammar.scope.sees(self.view, notation.view));
-        visible.rfind(|notation| is_infix(notation)).map(|notation| notation.constant)
+        let fits = |notation: &Notation| match &notation.mixfix.items[..] {
+            [_, Item::Delimiter(operator), Item::Argument(_)] => self.is_spelt_for(notation, operator),
+            _ => false,
+        };
+        let mut visible = notations.iter().filter(|notation| self.grammar.scope.is_in_force(self.view, notation));
+        visible.rfind(|notation| fits(notation)).map(|notation| notation.constant)
+    }
+
+    /// Whether the next token is `delimiter` as `notation` needs it. Only for HOL's own is `&` the same as `∧`.
+    fn is_spelt_for(&self, notation: &Notation, delimiter: &str) -> bool {
+        let written = symbols::scan(self.grammar.sources.text(self.tokens[self.at].span));
+        notation.view.theory == 0 || written.map(|(_, symbol)| symbol).eq(delimiter.chars())
     }
 
     fn notation(&mut self, start: usize, left: Option<AstId>, notation: &Notation) -> Option<AstId> {
@@ -198,6 +216,7 @@ impl<'a> Parser<'a> {
         let items = &notation.mixfix.items[arguments.len()..];
         for group in items.chunk_by(|a, b| matches!((a, b), (Item::Argument(_), Item::Argument(_)))) {
             match &group[group.len() - 1] {
+                Item::Delimiter(delimiter) if !self.is_spelt_for(notation, delimiter) => return None,
                 Item::Delimiter(delimiter) => self.eat(canonical(delimiter))?,
                 Item::Argument(least) => self.adjacent_arguments(group.len(), *least, &mut arguments)?,
             }

@@ -1,48 +1,39 @@
-//! Picks the declarations out of a theory, and passes over its proofs.
+//! Goes through a theory's commands, and keeps track of the blocks that they are in.
 
+use super::keywords::{self, Role};
+use super::reader::name_of;
+use super::split::{self, Command};
 use super::tokens::{Kind, Token, tokenize};
-use super::{ConstructorSpec, Declaration, Function, MAX_PRIORITY, Mixfix, Name, Theory};
-use crate::import::isabelle::{fault, symbols};
+use super::{Declaration, Hazard, Hiding, Name, Theory, declarations, naming};
+use crate::import::isabelle::fault;
 use crate::source::{FileId, Span};
 
-/// Commands that define a constant by equations.
-pub const DEFINING: &[&str] = &["definition", "abbreviation", "fun", "function", "primrec"];
-#[rustfmt::skip]
-const OTHER_CONSTANTS: &[&str] = &[
-    "inductive", "inductive_set", "coinductive", "coinductive_set", "axiomatization", "lift_definition",
-    "partial_function", "primcorec", "corec", "hide_const",
-];
-const OTHER_TYPES: &[&str] = &["typedef", "typedecl", "codatatype", "quotient_type", "hide_type"];
-/// Commands whose `begin` opens a block in which definitions take hidden parameters.
-const TARGETS: &[&str] = &["locale", "class", "instantiation", "overloading", "context", "experiment", "bundle"];
-/// Further words that start a command, and so end the one before.
-#[rustfmt::skip]
-const OTHER_COMMANDS: &[&str] = &[
-    "datatype", "record", "type_synonym", "notation", "consts", "begin", "end", "lemma", "lemmas", "theorem",
-    "corollary", "proposition", "schematic_goal", "declare", "value", "values", "term", "typ", "thm", "prop", "text",
-    "txt", "text_raw", "chapter", "section", "subsection", "subsubsection", "paragraph", "subparagraph", "ML",
-    "ML_file", "ML_val", "setup", "local_setup", "method", "method_setup", "termination", "by", "apply", "proof",
-    "sorry", "oops", "using", "unfolding", "instance", "interpretation", "global_interpretation", "sublocale",
-    "export_code", "code_pred", "code_printing", "find_theorems", "find_consts", "named_theorems", "no_notation",
-    "type_notation", "syntax", "no_syntax", "translations", "nonterminal", "sledgehammer_params", "nitpick_params",
-    "quickcheck_params", "print_theorems", "notepad", "unbundle", "private", "qualified", "hide_fact", "derive",
-    "inductive_cases", "inductive_simps", "fun_cases", "setup_lifting", "datatype_compat", "specification",
-];
+/// Where a command stands.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Place {
+    Global,
+    /// In a class or a context. Definitions take hidden parameters, and notation outlives the block.
+    Context,
+    /// In a locale. Definitions take hidden parameters, and notation stays inside.
+    Locale,
+}
 
-fn starts_command(token: &Token) -> bool {
-    let lists = [DEFINING, OTHER_CONSTANTS, OTHER_TYPES, TARGETS, OTHER_COMMANDS];
-    token.kind == Kind::Word && lists.iter().any(|list| list.contains(&token.text))
+struct Block {
+    place: Place,
+    /// The private and the qualified commands, by their index.
+    restricted: Vec<(usize, Hiding)>,
+    bundle: Option<Bundle>,
+}
+
+struct Bundle {
+    name: Name,
+    is_open: bool,
+    contents: Vec<Declaration>,
 }
 
 pub fn read_theory(file: FileId, text: &str) -> Theory {
     let mut tokens = Vec::new();
     let mut theory = Theory { fault: tokenize(file, text, &mut tokens).err(), ..Theory::default() };
-    // A word with a type after it is a name, even if it looks like a command.
-    for at in 1..tokens.len() {
-        if tokens[at].is("::") && starts_command(&tokens[at - 1]) {
-            tokens[at - 1].kind = Kind::Quoted;
-        }
-    }
     let header = tokens.iter().position(|token| token.is("theory"));
     let Some((header, begin)) = header.zip(tokens.iter().position(|token| token.is("begin"))).filter(|(a, b)| a < b)
     else {
@@ -51,264 +42,133 @@ pub fn read_theory(file: FileId, text: &str) -> Theory {
             .get_or_insert(fault(Span::new(file, 0..0), "a theory starts with `theory NAME imports ... begin`"));
         return theory;
     };
-    let imports = tokens[header..begin].iter().skip_while(|token| !token.is("imports")).skip(1);
-    theory.imports = imports.take_while(|token| !token.is("keywords") && !token.is("abbrevs")).map(name_of).collect();
-
-    // For each open block, whether it has parameters.
-    let mut blocks = vec![false];
-    let mut opens_target = false;
-    for command in tokens[begin + 1..].chunk_by(|_, next| !starts_command(next)) {
-        match command[0].text {
-            "begin" => blocks.push(opens_target || blocks.last() == Some(&true)),
-            "end" if blocks.len() == 1 => return theory,
-            "end" => drop(blocks.pop()),
-            _ => theory.commands.extend(read_command(command, blocks.last() == Some(&true))),
-        }
-        opens_target = !command[0].is("context") || command.len() > 1;
+    let header = &tokens[header..begin];
+    theory.imports = section(header, "imports").iter().map(name_of).collect();
+    let added = added_commands(section(header, "keywords"));
+    let roles: Vec<_> = added.iter().map(|&(keyword, role)| (keyword.text, role)).collect();
+    if !theory.read_body(&split::commands(text, &tokens[begin + 1..], &roles)) {
+        let last = tokens[tokens.len() - 1].span;
+        theory.fault.get_or_insert(fault(last, "the theory stops here, without its `end`"));
     }
-    let last = tokens[tokens.len() - 1].span;
-    theory.fault.get_or_insert(fault(last, "the theory stops here, without its `end`"));
+    // The theories that import this one are split into commands without its keywords.
+    for (keyword, _) in added.iter().filter(|(_, role)| *role == Role::Unknown) {
+        let cause = format!("the new command `{}` is not supported", keyword.text);
+        theory.commands.push(vec![Hazard::everywhere(keyword.span, cause).into()]);
+    }
     theory
 }
 
-fn name_of(token: &Token) -> Name {
-    Name { text: symbols::normalize(token.text.trim()), span: token.span }
+/// The part of a header that follows `keyword`.
+fn section<'a>(header: &'a [Token<'a>], keyword: &str) -> &'a [Token<'a>] {
+    let start = header.iter().position(|token| token.is(keyword)).map_or(header.len(), |at| at + 1);
+    header[start..].split(|token| token.is("keywords") || token.is("abbrevs")).next().unwrap_or_default()
 }
 
-/// A command that cannot be used still declares its name, so that it hides an earlier one and a use of it is refused.
-fn read_command(tokens: &[Token], in_target: bool) -> Option<Vec<Declaration>> {
-    let keyword = tokens[0].text;
-    let mut reader = Reader { tokens: &tokens[1..], declarations: Vec::new() };
-    let in_target = in_target || tokens.get(2).is_some_and(|token| token.is("in"));
-    let is_type = OTHER_TYPES.contains(&keyword) || matches!(keyword, "datatype" | "record" | "type_synonym");
-    reader.skip_options();
-    let subject = Reader { tokens: reader.tokens, declarations: Vec::new() }.subject();
-    let understood = match keyword {
-        "datatype" => reader.separated("and", Reader::datatype),
-        "record" => reader.record(),
-        "type_synonym" => reader.synonym(),
-        "notation" => reader.separated("and", Reader::notation),
-        "consts" => reader.constants(),
-        _ if DEFINING.contains(&keyword) => reader.functions(keyword != "primrec"),
-        _ if is_type || OTHER_CONSTANTS.contains(&keyword) => None,
-        _ => return None,
+/// The commands among `"a" "b" :: kind and "c"`. A keyword without a kind starts no command.
+fn added_commands<'a>(keywords: &'a [Token<'a>]) -> Vec<(&'a Token<'a>, Role)> {
+    let commands = |group: &'a [Token<'a>]| {
+        let colons = group.iter().position(|token| token.is("::"))?;
+        let role = keywords::role_of_kind(group.get(colons + 1)?.text);
+        Some(group[..colons].iter().map(move |keyword| (keyword, role)))
     };
-    let reason = match understood {
-        _ if in_target => "declarations inside a locale, a class or a context are not supported".to_owned(),
-        Some(()) if reader.tokens.is_empty() => return Some(reader.declarations),
-        _ if OTHER_TYPES.contains(&keyword) || OTHER_CONSTANTS.contains(&keyword) => {
-            format!("`{keyword}` is not supported")
-        }
-        _ => format!("this form of `{keyword}` is not supported"),
-    };
-    (keyword != "notation").then_some(vec![Declaration::Unsupported { name: subject?, is_type, reason }])
+    keywords.split(|token| token.is("and")).filter_map(commands).flatten().collect()
 }
 
-/// Reads one command. Each method returns `None` if the command has another form.
-struct Reader<'a> {
-    tokens: &'a [Token<'a>],
-    declarations: Vec<Declaration>,
-}
-
-impl<'a> Reader<'a> {
-    fn at(&self, offset: usize, text: &str) -> bool {
-        self.tokens.get(offset).is_some_and(|token| token.is(text))
-    }
-
-    fn take(&mut self, accept: impl Fn(&Token) -> bool) -> Option<&'a Token<'a>> {
-        let (token, rest) = self.tokens.split_first().filter(|(token, _)| accept(token))?;
-        self.tokens = rest;
-        Some(token)
-    }
-
-    fn eat(&mut self, text: &str) -> Option<()> {
-        self.take(|token| token.is(text)).map(drop)
-    }
-
-    /// A word or a quotation: a name, a type or a term.
-    fn text(&mut self) -> Option<Name> {
-        self.take(|token| token.kind != Kind::Sign && !token.is("and") && !token.is("where")).map(name_of)
-    }
-
-    fn number(&mut self) -> Option<u32> {
-        self.take(|token| token.text.parse::<u32>().is_ok())?.text.parse().ok()
-    }
-
-    fn skip_group(&mut self, open: &str, close: &str) {
-        let mut depth = usize::from(self.eat(open).is_some());
-        while let Some(token) = self.take(|_| depth > 0) {
-            depth = depth + usize::from(token.is(open)) - usize::from(token.is(close));
-        }
-    }
-
-    fn skip_options(&mut self) {
-        while self.at(0, "(") && self.tokens.get(1).is_some_and(|token| !token.text.starts_with('\'')) {
-            self.skip_group("(", ")");
-        }
-    }
-
-    fn separated(&mut self, separator: &str, mut item: impl FnMut(&mut Self) -> Option<()>) -> Option<()> {
-        item(self)?;
-        while self.eat(separator).is_some() {
-            item(self)?;
-        }
-        Some(())
-    }
-
-    /// The name that the command declares: the first one, which may be inside its equation.
-    fn subject(mut self) -> Option<Name> {
-        self.type_parameters();
-        self.skip_label();
-        let Name { text, span } = self.text()?;
-        let text = text.trim_start_matches(|symbol: char| symbol == '(' || symbol.is_whitespace());
-        Some(Name { text: text[..symbols::name_length(text)].to_owned(), span })
-    }
-
-    fn type_parameters(&mut self) -> Vec<String> {
-        let before = self.tokens;
-        self.skip_group("(", ")");
-        self.take(|token| token.text.starts_with('\''));
-        let read = &before[..before.len() - self.tokens.len()];
-        read.iter().filter(|token| token.text.starts_with('\'')).map(|token| name_of(token).text).collect()
-    }
-
-    /// Skips `name [attributes]:` before an equation.
-    fn skip_label(&mut self) {
-        if self.at(1, ":") || self.at(1, "[") {
-            self.take(|token| token.kind == Kind::Word);
-        }
-        self.skip_group("[", "]");
-        self.eat(":");
-    }
-
-    /// Reads the notation for `name`, if it has any.
-    fn mixfix(&mut self, name: &Name) -> Option<()> {
-        if self.eat("(").is_none() {
-            return Some(());
-        }
-        let infix = self.take(|token| ["infix", "infixl", "infixr"].iter().any(|keyword| token.is(keyword)));
-        let template = self.take(|token| token.kind == Kind::Quoted)?.text;
-        let mut priorities = Vec::new();
-        if self.eat("[").is_some() {
-            while let Some(priority) = self.number() {
-                priorities.push(priority);
-                self.eat(",");
+impl Theory {
+    /// Returns whether the theory has its `end`.
+    fn read_body(&mut self, commands: &[Command]) -> bool {
+        let mut blocks = vec![Block { place: Place::Global, restricted: Vec::new(), bundle: None }];
+        let mut previous: Option<&Command> = None;
+        for command in commands {
+            let Some(block) = blocks.last_mut() else { break };
+            match (command.role, command.keyword.text) {
+                (Role::Structure, "begin") => {
+                    let inner = block.open(previous);
+                    blocks.push(inner);
+                }
+                (Role::Structure, "end") => self.commands.extend(blocks.pop().map(Block::close)),
+                (_, "termination") if block.place == Place::Global => {
+                    let name = command.arguments.first().filter(|token| token.kind != Kind::Sign).map(name_of);
+                    self.terminates(name.as_ref().and_then(|name| name.text.rsplit('.').next()));
+                }
+                _ => self.add(block, read_command(command, block.place), previous),
             }
-            self.eat("]")?;
+            previous = Some(command);
         }
-        let mixfix = match infix {
-            Some(keyword) => Mixfix::infix(keyword.text, template, self.number()?),
-            None => Mixfix::new(template, &priorities, self.number().unwrap_or(MAX_PRIORITY)),
+        blocks.is_empty()
+    }
+
+    fn add(&mut self, block: &mut Block, declarations: Vec<Declaration>, previous: Option<&Command>) {
+        if let Some(bundle) = &mut block.bundle {
+            bundle.contents.extend(declarations);
+        } else if !declarations.is_empty() {
+            let hiding = previous.and_then(|modifier| match modifier.keyword.text {
+                "private" => Some(Hiding::Fully),
+                "qualified" => Some(Hiding::BaseName),
+                _ => None,
+            });
+            block.restricted.extend(hiding.map(|hiding| (self.commands.len(), hiding)));
+            self.commands.push(declarations);
+        }
+    }
+}
+
+impl Block {
+    /// The block that `begin` opens inside this one, after the command `target`.
+    fn open(&self, target: Option<&Command>) -> Block {
+        let (keyword, arguments) = target.map_or(("", &[][..]), |target| (target.keyword.text, target.arguments));
+        let (place, bundle) = match (keyword, arguments) {
+            ("context", []) => (Place::Global, None),
+            ("bundle" | "open_bundle", _) => {
+                let name = arguments.first().or(target.map(|target| target.keyword)).map(name_of);
+                let is_open = keyword == "open_bundle";
+                (Place::Global, name.map(|name| Bundle { name, is_open, contents: Vec::new() }))
+            }
+            ("locale" | "experiment" | "notepad", _) => (Place::Locale, None),
+            ("context", [first, ..]) if !keywords::is_minor(first.text) => (Place::Locale, None),
+            _ => (Place::Context, None),
         };
-        self.declarations.push(Declaration::Notation { name: name.clone(), mixfix });
-        self.eat(")")
+        Block { place: place.max(self.place), restricted: Vec::new(), bundle }
     }
 
-    fn notation(&mut self) -> Option<()> {
-        let name = self.text()?;
-        self.mixfix(&name)
-    }
-
-    /// `name :: type (mixfix)`
-    fn typed_name(&mut self) -> Option<(Name, Name)> {
-        let name = self.text()?;
-        self.eat("::")?;
-        let signature = self.text()?;
-        self.mixfix(&name)?;
-        Some((name, signature))
-    }
-
-    fn constants(&mut self) -> Option<()> {
-        while !self.tokens.is_empty() {
-            let (name, signature) = self.typed_name()?;
-            self.declarations.push(Declaration::Constant { name, signature: signature.span });
+    fn close(self) -> Vec<Declaration> {
+        let mut declarations = vec![Declaration::Restrict { commands: self.restricted }];
+        if let Some(Bundle { name, is_open, contents }) = self.bundle {
+            declarations.push(Declaration::Bundle { name: name.clone(), contents: contents.into() });
+            declarations.extend(is_open.then_some(Declaration::Unbundle { name }));
         }
-        Some(())
+        declarations
     }
+}
 
-    fn synonym(&mut self) -> Option<()> {
-        let (parameters, name) = (self.type_parameters(), self.text()?);
-        self.eat("=")?;
-        let body = self.text()?.span;
-        self.declarations.push(Declaration::Synonym { name, parameters, body });
-        Some(())
-    }
-
-    fn record(&mut self) -> Option<()> {
-        let (parameters, name) = (self.type_parameters(), self.text()?);
-        self.eat("=")?;
-        let mut arguments = Vec::new();
-        while arguments.is_empty() || !self.tokens.is_empty() {
-            let (field, signature) = self.typed_name()?;
-            arguments.push((Some(field), signature));
+fn read_command(command: &Command, place: Place) -> Vec<Declaration> {
+    let Command { role, keyword, arguments } = *command;
+    let place = match arguments {
+        [open, word, target, ..] if open.is("(") && word.is("in") && target.is("-") => Place::Context,
+        [open, word, ..] if open.is("(") && word.is("in") => Place::Locale,
+        _ => place,
+    };
+    let mut found = match role {
+        Role::Constants | Role::Types => declarations::read(command, place),
+        Role::Target => declarations::of_target(command),
+        Role::Naming => naming::read(command, place),
+        Role::Program => {
+            let cause = format!("`{}` runs ML, which can change what any later term means", keyword.text);
+            vec![Hazard::everywhere(keyword.span, cause).into()]
         }
-        let make = Name { text: "make".to_owned(), span: name.span };
-        let constructors = vec![ConstructorSpec { name: make, discriminator: None, arguments }];
-        self.declarations.push(Declaration::Datatype { name, parameters, constructors, is_record: true });
-        Some(())
-    }
-
-    fn datatype(&mut self) -> Option<()> {
-        let (parameters, name) = (self.type_parameters(), self.text()?);
-        self.eat("=")?;
-        let mut constructors = Vec::new();
-        self.separated("|", |reader| reader.constructor().map(|constructor| constructors.push(constructor)))?;
-        self.declarations.push(Declaration::Datatype { name, parameters, constructors, is_record: false });
-        Some(())
-    }
-
-    fn constructor(&mut self) -> Option<ConstructorSpec> {
-        let discriminator = if self.at(1, ":") { self.text().filter(|_| self.eat(":").is_some()) } else { None };
-        let name = self.text()?;
-        let mut arguments = Vec::new();
-        loop {
-            if self.at(0, "(") && self.at(2, ":") {
-                let (_, selector, _, signature) = (self.eat("("), self.text()?, self.eat(":"), self.text()?);
-                self.eat(")")?;
-                arguments.push((Some(selector), signature));
-            } else if let Some(signature) = self.text() {
-                arguments.push((None, signature));
-            } else {
-                self.mixfix(&name)?;
-                return Some(ConstructorSpec { name, discriminator, arguments });
-            }
+        Role::Unknown => vec![Hazard::unknown_command(keyword).into()],
+        Role::Structure | Role::Proof | Role::ProofEnd | Role::Remark | Role::Harmless => Vec::new(),
+    };
+    let attributes = arguments.windows(2).filter(|pair| pair[0].is("[") || pair[0].is(",")).map(|pair| &pair[1]);
+    let mut hazards = attributes
+        .filter(|word| word.kind == Kind::Word && keywords::is_syntax_attribute(word.text))
+        .map(|word| Hazard::everywhere(word.span, format!("the attribute `{}` is not supported", word.text)).into())
+        .collect();
+    match (keyword.text, arguments) {
+        ("bundle", [name, equals, ..]) if equals.is("=") => {
+            found.push(Declaration::Bundle { name: name_of(name), contents: Vec::into(hazards) });
         }
+        _ => found.append(&mut hazards),
     }
-
-    fn functions(&mut self, completed: bool) -> Option<()> {
-        let mut heads = Vec::new();
-        if self.tokens.iter().any(|token| token.is("where")) {
-            self.separated("and", |reader| {
-                let name = reader.text()?;
-                let signature = if reader.eat("::").is_some() { Some(reader.text()?.span) } else { None };
-                reader.mixfix(&name)?;
-                heads.push((name, signature));
-                Some(())
-            })?;
-            self.eat("where")?;
-        } else {
-            heads.push((Reader { tokens: self.tokens, declarations: Vec::new() }.subject()?, None));
-        }
-        let mut equations = Vec::new();
-        self.separated("|", |reader| {
-            reader.skip_label();
-            reader.take(|token| token.kind == Kind::Quoted).map(|equation| equations.push(equation.span))
-        })?;
-        if self.at(0, "for") {
-            self.tokens = &[];
-        }
-        self.skip_unknown_command();
-        for (name, signature) in heads {
-            let function = Function { signature, equations: equations.clone(), completed };
-            self.declarations.push(Declaration::Function { name, function });
-        }
-        Some(())
-    }
-
-    /// After the last equation, a word other than `if` can only start a command that is not listed here.
-    fn skip_unknown_command(&mut self) {
-        if self.tokens.first().is_some_and(|token| token.kind == Kind::Word && !token.is("if")) {
-            self.tokens = &[];
-        }
-    }
+    found
 }

@@ -1,5 +1,6 @@
 //! Finds the theories that define the wanted names, and follows their imports.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -8,7 +9,8 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::commands::{DEFINING, read_theory};
+use super::commands::read_theory;
+use super::keywords::DEFINING;
 use super::{ConstId, Declaration, Name, Scope, Theory};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
@@ -25,6 +27,8 @@ pub struct Library {
     pub scope: Scope,
     /// The constant for each wanted name.
     pub roots: Vec<ConstId>,
+    /// The imports from Isabelle's libraries other than `Main`, which are not read.
+    pub unread: Vec<String>,
 }
 
 impl Library {
@@ -47,7 +51,8 @@ impl Library {
             let theory = loader.include(path, &mut Vec::new())?;
             roots.extend(loader.scope.declared_in(theory, name));
         }
-        Ok(Library { sources: loader.sources, scope: loader.scope, roots })
+        let unread = loader.unread.into_keys().collect();
+        Ok(Library { sources: loader.sources, scope: loader.scope, roots, unread })
     }
 }
 
@@ -88,6 +93,8 @@ struct Loader {
     theories: FxHashMap<PathBuf, Theory>,
     /// The index in the scope of each theory that is in it, by canonical path.
     included: FxHashMap<PathBuf, usize>,
+    /// The same for the library theories, by name. They count as empty.
+    unread: BTreeMap<String, usize>,
 }
 
 impl Loader {
@@ -145,7 +152,12 @@ impl Loader {
         let mut parents = vec![0];
         for import in &imports {
             let problem = match locate(path, import) {
-                None if is_distributed(&import.text) => continue,
+                None if matches!(import.text.as_str(), "Main" | "HOL" | "Pure") => continue,
+                None if is_distributed(&import.text) => {
+                    let add = || self.scope.add_theory(&import.text, &[0], &Theory::default());
+                    parents.push(*self.unread.entry(import.text.clone()).or_insert_with(add));
+                    continue;
+                }
                 None => format!("cannot find the theory `{}`", import.text),
                 Some(parent) if chain.contains(&identity(&parent)) => format!("`{}` imports itself", import.text),
                 Some(_) if chain.len() > limits::NESTING => "the chain of imports is too long".to_owned(),

@@ -12,7 +12,7 @@ pub enum Item {
     Argument(u32),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Mixfix {
     pub items: Vec<Item>,
     pub priority: u32,
@@ -41,6 +41,11 @@ impl Mixfix {
         }
         items.extend((!delimiter.is_empty()).then_some(Item::Delimiter(delimiter)));
         Mixfix { items, priority }
+    }
+
+    pub fn delimiters(&self) -> Vec<String> {
+        let delimiter = |item: &Item| if let Item::Delimiter(text) = item { Some(text.clone()) } else { None };
+        self.items.iter().filter_map(delimiter).collect()
     }
 
     /// The notation of `infix`, `infixl` or `infixr`.

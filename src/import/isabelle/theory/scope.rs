@@ -1,10 +1,12 @@
 //! The declared types, constants and notations, and which of them each declaration can see.
 
+use std::rc::Rc;
+
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::{ConstructorSpec, Declaration, Function, Mixfix, Name, Theory};
-use crate::import::isabelle::{Fallible, fault, symbols};
+use super::{Declaration, Function, Hazard, Hiding, Mixfix, Name};
+use crate::import::isabelle::{Fallible, fault};
 use crate::source::{Diagnostic, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -51,10 +53,10 @@ pub struct Field {
 }
 
 /// A command's place among the theories. It sees what its theory's ancestors and the commands up to it declare.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct View {
     pub theory: usize,
-    command: usize,
+    pub(super) command: usize,
 }
 
 pub struct Entity<K> {
@@ -63,6 +65,8 @@ pub struct Entity<K> {
     qualifier: Option<String>,
     pub view: View,
     pub kind: K,
+    /// The commands that hide it.
+    pub(super) hidden: Vec<(View, Hiding)>,
 }
 
 pub enum ConstKind {
@@ -98,6 +102,8 @@ pub struct Notation {
     pub mixfix: Mixfix,
     pub constant: ConstId,
     pub view: View,
+    /// The commands that withdraw it.
+    pub(super) withdrawn: Vec<View>,
 }
 
 pub struct Namespace<K> {
@@ -112,19 +118,44 @@ impl<K> Default for Namespace<K> {
 }
 
 impl<K> Namespace<K> {
-    fn add(&mut self, name: &Name, qualifier: Option<&Name>, view: View, kind: K) {
+    pub(super) fn add(&mut self, name: &Name, qualifier: Option<&Name>, view: View, kind: K) {
         self.by_name.entry(name.text.clone()).or_default().push(self.entities.len());
-        self.entities.push(Entity { name: name.clone(), qualifier: qualifier.map(|q| q.text.clone()), view, kind });
+        let qualifier = qualifier.map(|owner| owner.text.clone());
+        self.entities.push(Entity { name: name.clone(), qualifier, view, kind, hidden: Vec::new() });
     }
+
+    /// Hides, from `view` on, what these `commands` of its theory declare.
+    pub(super) fn restrict(&mut self, commands: &[(usize, Hiding)], view: View) {
+        let Some(&(first, _)) = commands.first() else { return };
+        let is_recent = |entity: &&mut Entity<K>| entity.view.theory == view.theory && entity.view.command >= first;
+        for entity in self.entities.iter_mut().rev().take_while(is_recent) {
+            let found = commands.binary_search_by_key(&entity.view.command, |&(command, _)| command);
+            entity.hidden.extend(found.map(|index| (view, commands[index].1)));
+        }
+    }
+}
+
+pub(super) struct Ancestry {
+    pub name: String,
+    /// The imports that no other import includes.
+    pub parents: Vec<usize>,
+    /// The theory itself is one of them.
+    pub ancestors: FixedBitSet,
 }
 
 #[derive(Default)]
 pub struct Scope {
-    /// Each theory's name, and its ancestors with itself. The prelude comes first.
-    theories: Vec<(String, FixedBitSet)>,
+    /// The prelude comes first.
+    pub(super) theories: Vec<Ancestry>,
     pub constants: Namespace<ConstKind>,
     pub types: Namespace<TypeKind>,
     pub notations: Vec<Notation>,
+    pub(super) bundles: Namespace<Rc<[Declaration]>>,
+    /// How many declarations have been taken out of bundles.
+    pub(super) unbundled: usize,
+    /// The syntax constants that `syntax` declares, each with its delimiters.
+    pub(super) productions: Namespace<Vec<String>>,
+    pub(super) hazards: Vec<(Hazard, View)>,
 }
 
 impl Scope {
@@ -164,15 +195,28 @@ impl Scope {
     }
 
     pub fn theory_name(&self, view: View) -> &str {
-        &self.theories[view.theory].0
+        &self.theories[view.theory].name
     }
 
     pub fn sees(&self, view: View, other: View) -> bool {
         if view.theory == other.theory {
             other.command <= view.command
         } else {
-            self.theories[view.theory].1.contains(other.theory)
+            self.theories[view.theory].ancestors.contains(other.theory)
         }
+    }
+
+    pub fn is_in_force(&self, view: View, notation: &Notation) -> bool {
+        self.sees(view, notation.view) && !notation.withdrawn.iter().any(|&withdrawal| self.sees(view, withdrawal))
+    }
+
+    /// Whether an ancestor of `view` joins a theory in which a name is hidden with one in which it is not.
+    fn joins_hidden_and_visible(&self, view: View, declared: View, hidden: View) -> bool {
+        let has = |theory: usize, part: View| self.theories[theory].ancestors.contains(part.theory);
+        self.theories[view.theory].ancestors.ones().map(|theory| &self.theories[theory].parents).any(|parents| {
+            parents.iter().any(|&parent| has(parent, hidden))
+                && parents.iter().any(|&parent| has(parent, declared) && !has(parent, hidden))
+        })
     }
 
     /// A constant of the prelude.
@@ -191,15 +235,30 @@ impl Scope {
         ids.rfind(|&id| self.constant(id).view.theory == theory)
     }
 
-    /// The index of what `name` means at `view`: its latest declaration.
+    /// The index of what `name` means at `view`: its latest declaration that is not hidden.
     pub fn lookup<K>(&self, space: &Namespace<K>, view: View, name: &str, span: Span) -> Fallible<Option<usize>> {
         let (path, base) = name.rsplit_once('.').map_or((None, name), |(path, base)| (Some(path), base));
         let fits = |&index: &usize| {
             let entity = &space.entities[index];
             self.sees(view, entity.view) && path.is_none_or(|path| self.qualifies(path, entity))
         };
-        let mut candidates = space.by_name.get(base).into_iter().flatten().copied().rev().filter(fits);
+        let candidates = space.by_name.get(base).into_iter().flatten().copied().rev().filter(fits);
+        let hidden_at = |index: usize| {
+            let hidings = space.entities[index].hidden.iter();
+            hidings
+                .filter(move |&&(at, hiding)| self.sees(view, at) && (path.is_none() || hiding == Hiding::Fully))
+                .map(|&(at, _)| at)
+        };
+        let is_hidden = |index: usize| hidden_at(index).next().is_some();
+        let may_be_back = |index: usize| {
+            let declared = space.entities[index].view;
+            is_hidden(index) && hidden_at(index).all(|at| self.joins_hidden_and_visible(view, declared, at))
+        };
+        let mut candidates = candidates.filter(|&index| !is_hidden(index) || may_be_back(index));
         let Some(latest) = candidates.next() else { return Ok(None) };
+        if is_hidden(latest) {
+            return Err(fault(span, format!("`{name}` is hidden in one imported theory and visible in another")));
+        }
         let winner = space.entities[latest].view;
         match candidates.map(|index| space.entities[index].view).find(|&other| !self.sees(winner, other)) {
             None => Ok(Some(latest)),
@@ -213,6 +272,11 @@ impl Scope {
     /// The error for a name that `view` does not see.
     pub fn unknown<K>(&self, space: &Namespace<K>, view: View, name: &str, span: Span) -> Box<Diagnostic> {
         let visible = space.entities.iter().filter(|entity| self.sees(view, entity.view));
+        let base = name.rsplit('.').next().unwrap_or(name);
+        let is_hidden = |entity: &Entity<K>| entity.hidden.iter().any(|&(at, _)| self.sees(view, at));
+        if visible.clone().any(|entity| entity.name.text == base && is_hidden(entity)) {
+            return fault(span, format!("`{name}` is hidden here"));
+        }
         let message = format!("`{name}` is not declared in these theories, or in the supported part of Isabelle/HOL");
         Box::new(Diagnostic::new(span, message).suggesting(name, visible.map(|entity| entity.name.text.as_str())))
     }
@@ -225,88 +289,4 @@ impl Scope {
         let is_owner = |name: &str| entity.qualifier.as_deref() == Some(name);
         path.split_once('.').map_or_else(|| is_theory(path) || is_owner(path), |(a, b)| is_theory(a) && is_owner(b))
     }
-
-    pub(super) fn add_theory(&mut self, name: &str, parents: &[usize], theory: &Theory) -> usize {
-        let index = self.theories.len();
-        let mut ancestors = FixedBitSet::new();
-        ancestors.grow_and_insert(index);
-        parents.iter().for_each(|&parent| ancestors.union_with(&self.theories[parent].1));
-        self.theories.push((name.to_owned(), ancestors));
-        for (command, declarations) in theory.commands.iter().enumerate() {
-            let view = View { theory: index, command };
-            let is_notation = |declaration: &&Declaration| matches!(declaration, Declaration::Notation { .. });
-            let (notations, others): (Vec<_>, Vec<_>) = declarations.iter().partition(is_notation);
-            others.into_iter().chain(notations).for_each(|declaration| self.declare(declaration, view));
-        }
-        index
-    }
-
-    fn declare(&mut self, declaration: &Declaration, view: View) {
-        match declaration {
-            Declaration::Datatype { name, parameters, constructors, is_record } => {
-                let mut datatype =
-                    Datatype { parameters: parameters.clone(), is_record: *is_record, ..Datatype::default() };
-                constructors.iter().for_each(|spec| self.add_constructor(&mut datatype, name, spec, view));
-                self.types.add(name, None, view, TypeKind::Datatype(datatype));
-            }
-            Declaration::Synonym { name, parameters, body } => {
-                self.types.add(name, None, view, TypeKind::Synonym { parameters: parameters.clone(), body: *body });
-            }
-            Declaration::Function { name, function } => {
-                self.constants.add(name, None, view, ConstKind::Function(function.clone()));
-            }
-            Declaration::Notation { name, mixfix } => {
-                if let Ok(Some(index)) = self.lookup(&self.constants, view, &name.text, name.span) {
-                    self.notations.push(Notation { mixfix: mixfix.clone(), constant: ConstId(index), view });
-                }
-            }
-            Declaration::Constant { name, signature } if view.theory == 0 => {
-                self.constants.add(name, None, view, ConstKind::Primitive { signature: *signature });
-            }
-            Declaration::Constant { name, .. } => {
-                self.constants.add(name, None, view, ConstKind::Unsupported("`consts` gives it no value".to_owned()));
-            }
-            Declaration::Unsupported { name, is_type: true, reason } => {
-                self.types.add(name, None, view, TypeKind::Unsupported(reason.clone()));
-            }
-            Declaration::Unsupported { name, reason, .. } => {
-                self.constants.add(name, None, view, ConstKind::Unsupported(reason.clone()));
-            }
-        }
-    }
-
-    fn add_constructor(&mut self, datatype: &mut Datatype, owner: &Name, spec: &ConstructorSpec, view: View) {
-        let of = TypeName(self.types.entities.len());
-        let constructor = Constructor { of, index: datatype.constructors.len() };
-        let mut add = |name: &Name, kind| self.constants.add(name, Some(owner), view, kind);
-        add(&spec.name, ConstKind::Constructor(constructor));
-        spec.discriminator.iter().for_each(|name| add(name, ConstKind::Discriminator(constructor)));
-        let mut fields: Vec<Field> = Vec::new();
-        for (selector, signature) in &spec.arguments {
-            let own = selector.as_ref().map(|name| name.text.clone()).or_else(|| role(&signature.text));
-            let shared = own.as_ref().and_then(|own| datatype.fields.iter().position(|(name, _)| name == own));
-            let is_free = shared.is_none_or(|index| fields.iter().all(|field| field.index != index));
-            let field = Field { of, index: shared.filter(|_| is_free).unwrap_or(datatype.fields.len()) };
-            if field.index == datatype.fields.len() {
-                let name = own.filter(|_| is_free).unwrap_or_else(|| format!("#{}", field.index + 1));
-                datatype.fields.push((name, signature.span));
-            }
-            if let Some(selector) = selector {
-                add(selector, ConstKind::Selector(field));
-                if datatype.is_record {
-                    let updater = Name { text: format!("{}_update", selector.text), span: selector.span };
-                    add(&updater, ConstKind::Updater(field));
-                }
-            }
-            fields.push(field);
-        }
-        datatype.constructors.push((spec.name.text.clone(), fields));
-    }
-}
-
-/// The name for an argument without a selector, if its type says what it is for. Constructors share such a field.
-/// Plain numbers stay apart, so that one that matters does not keep a clock from being sliced away.
-fn role(signature: &str) -> Option<String> {
-    let is_named = symbols::name_length(signature) == signature.len() && !matches!(signature, "nat" | "int" | "bool");
-    (is_named && signature.starts_with(symbols::is_letter)).then(|| format!("#{signature}"))
 }

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::{Arm, Cases, Definition, Expr, ExprKind, Program, Scheme, Shape, Type, TypeSlot};
 use crate::import::isabelle::syntax::{Ast, AstId, Tree, TypeAst, parse_term, parse_type};
-use crate::import::isabelle::theory::{ConstId, ConstKind, Function, Name, TypeName, View};
+use crate::import::isabelle::theory::{ConstId, ConstKind, Function, Name, Style, TypeName, View};
 use crate::import::isabelle::{Fallible, fault};
 use crate::source::Span;
 
@@ -178,6 +178,15 @@ impl Inference<'_, '_> {
     }
 
     fn constant(&mut self, id: ConstId, span: Span) -> Fallible<(ExprKind, Type)> {
+        let entity = self.program.scope.constant(id);
+        let is_unproved = matches!(&entity.kind, ConstKind::Function(function) if function.style == Style::Unproved);
+        if is_unproved && entity.view == self.view {
+            let name = &entity.name.text;
+            return Err(fault(
+                span,
+                format!("`{name}` is recursive, and is unspecified without a `termination` proof"),
+            ));
+        }
         if let Some((_, own_type)) = self.recursive.filter(|&(own, _)| own == id) {
             return Ok((ExprKind::Constant(id, OWN_PARAMETERS), own_type));
         }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::infer::Inference;
 use super::{Arm, Pattern, Type};
 use crate::import::isabelle::syntax::{Ast, AstId};
-use crate::import::isabelle::theory::{ConstKind, Constructor, TypeName};
+use crate::import::isabelle::theory::{ConstKind, Constructor, Style, TypeName};
 use crate::import::isabelle::{Fallible, fault};
 use crate::limits;
 
@@ -65,6 +65,11 @@ impl Inference<'_, '_> {
             ConstKind::Constructor(found) if found.of != TypeName::SET || self.view.theory == 0 => Some((id, found)),
             _ => None,
         });
+        if let Some(id) = self.constant_at(head)?.filter(|_| binder.refutable)
+            && matches!(&scope.constant(id).kind, ConstKind::Function(function) if function.style == Style::Abbreviation)
+        {
+            return Err(fault(span, "an abbreviation in a pattern is not supported"));
+        }
         let is_variable = !binder.refutable || constructor.is_none();
         if let (Ast::Name(name), true) = (self.tree.get(id), is_variable) {
             if name.contains('.') || binder.bound.iter().any(|(bound, _)| bound == name) {

@@ -1,0 +1,12 @@
+(* `open_bundle` applies its contents at once. *)
+(* @expect violated in 1 with --rules step --invariant safe --initial start *)
+theory OpenBundle imports Main begin
+record st = n :: nat
+definition keep :: "nat ⇒ nat ⇒ nat" (infixl "+" 65) where "keep a b = a"
+open_bundle b begin
+no_notation keep (infixl "+" 65)
+end
+definition "start T = (n T = 0)"
+definition "step T = [T⦇n := n T + 1⦈]"
+definition "safe T = (n T = 0)"
+end

@@ -1,0 +1,16 @@
+(* A translation also applies to a constant's notation. *)
+(* @expect refused with --rules step --invariant safe --initial start *)
+(* @run import isabelle . -o out.cxl --rules step --invariant safe --initial start *)
+(* @exit 2 *)
+(* @says `translations` is not supported *)
+(* @says TranslatedNotation.thy:11 *)
+theory TranslatedNotation imports Main begin
+record st = n :: nat
+definition old :: "nat ⇒ nat" where "old a = a"
+definition new :: "nat ⇒ nat" where "new a = a + 1"
+translations "CONST old" => "CONST new"
+notation old ("⊕")
+definition "start T = (n T = 0)"
+definition "step T = [T⦇n := ⊕ (n T)⦈]"
+definition "safe T = (n T = 0)"
+end
