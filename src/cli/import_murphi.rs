@@ -30,7 +30,8 @@ pub fn run(Arguments { file, output }: &Arguments, session: &Session) -> Result<
     session.check_writable(output)?;
     let (mut sources, settings) = (Sources::default(), &session.options.settings);
     let original = sources.add(file.display().to_string(), files::read_input(file)?);
-    let (Translation { text, origins }, _) = murphi::translate(&sources, original, settings, session.options.dialect)?;
+    let (Translation { text, origins }, reading) =
+        murphi::translate(&sources, original, settings, session.options.dialect)?;
     // The checker has limits of its own, and knows which settings exist. Its errors point into the Murphi file too.
     let (parsed, faults) = syntax::parse(sources.add_translation(original, text.clone(), origins), &text);
     if !faults.is_empty() {
@@ -39,7 +40,21 @@ pub fn run(Arguments { file, output }: &Arguments, session: &Session) -> Result<
     let model = check(&sources, &[Arc::new(parsed)], settings, Streams::Arbitrary)?;
     session.write_file(output, text.as_bytes())?;
     let (rules, conjuncts) = (model.rules.len(), model.conjuncts.len());
-    let fields = || json!({ "output": output.to_string_lossy(), "rules": rules, "conjuncts": conjuncts });
-    let counts = format!("{}, {}", counted(rules, "rule"), counted(conjuncts, "conjunct"));
-    session.answer(Exit::Holds, fields, || format!("{} {}: {counts}\n", good("wrote"), output.display()))
+    let fields = || {
+        json!({
+            "model": file.to_string_lossy(),
+            "dialect": reading.dialect,
+            "warnings": reading.warnings,
+            "output": output.to_string_lossy(),
+            "rules": rules,
+            "conjuncts": conjuncts,
+        })
+    };
+    session.answer(Exit::Holds, fields, || {
+        let warnings: String = reading.warnings.iter().map(|warning| format!("warning: {warning}\n")).collect();
+        let counts = format!("{}, {}", counted(rules, "rule"), counted(conjuncts, "conjunct"));
+        let dialect =
+            format!("{}'s dialect{}", reading.dialect.tool(), if reading.guessed { " (guessed)" } else { "" });
+        format!("{warnings}{} {}: {counts}, from {} in {dialect}\n", good("wrote"), output.display(), file.display())
+    })
 }

@@ -20,6 +20,8 @@ mod language;
 mod litmus;
 mod matrix;
 mod murphi;
+mod murphi_dialects;
+mod murphi_random;
 mod murphi_undefined;
 mod paper_tables;
 mod parametric;

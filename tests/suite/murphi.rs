@@ -123,7 +123,8 @@ fn violations_are_murphis() {
         ),
         (UNION, "rule begin x := u end", "proved"),
         (UNION, "rule begin for i := 1 to x do a[i] := 0 end end", "proved"),
-        (UNION, "rule e = Other ==> x := 1 end", "violated"),
+        (UNION, "rule e = Other ==> x := 1 end; invariant x = 0", "proved"),
+        (UNION, "rule e != Other ==> x := 1 end; invariant x = 0", "violated"),
         (UNION, "rule begin clear e end; invariant isundefined(e) | e != Other", "proved"),
     ];
     for (declarations, rule, verdict) in cases {

@@ -2,6 +2,7 @@
 
 use logos::Logos;
 
+use super::dialect::{Clues, Dialect, Difference, Matters};
 use crate::source::{Diagnostic, FileId, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,12 +37,17 @@ enum Lexeme {
     Real,
     #[regex("[\"“]")]
     Quote,
-    #[regex(r":=|\.\.|>=|>>|->|<=|<<|!=|==>|==|&&|\|\||[-^~&!|:=><%+;{},\[\].()/*?∀∃≔≥→≤≠⇒¬∧∨×÷−]")]
+    #[regex(r":=|\.\.|>=|>>|->|<=|<<|!=|==>|==|&&|\|\||[-^~&!|:=><%+;{},\[\].()/*?∀∃≔≥→≤≠⇒¬∧∨×÷∕−]")]
     Operator,
 }
 
 /// The tokens of `text`, the last of which is [`Token::End`].
-pub fn tokenize(file: FileId, text: &str) -> Result<Vec<(Token<'_>, Span)>, Diagnostic> {
+pub fn tokenize<'a>(
+    file: FileId,
+    text: &'a str,
+    dialect: Dialect,
+    clues: &mut Clues,
+) -> Result<Vec<(Token<'a>, Span)>, Diagnostic> {
     let keywords: Vec<&str> = KEYWORDS.split(' ').collect();
     let mut lexer = Lexeme::lexer(text);
     let mut tokens = Vec::new();
@@ -62,7 +68,8 @@ pub fn tokenize(file: FileId, text: &str) -> Result<Vec<(Token<'_>, Span)>, Diag
                 None => Token::Name(slice),
             },
             Lexeme::Number => Token::Number(
-                number(slice).ok_or_else(|| fault("this number is too large, or not octal despite its leading 0"))?,
+                number(slice, start, dialect, clues)
+                    .ok_or_else(|| fault("this number is too large, or not octal despite its leading 0"))?,
             ),
             Lexeme::Real => return Err(fault("`real` numbers are not supported")),
             Lexeme::Quote => {
@@ -72,6 +79,11 @@ pub fn tokenize(file: FileId, text: &str) -> Result<Vec<(Token<'_>, Span)>, Diag
             }
             Lexeme::Operator => Token::Fixed(ascii_spelling(slice)),
         };
+        if token == Token::Fixed("union") {
+            clues.union();
+        } else if !slice.is_ascii() || ["==", "&&", "||"].contains(&slice) {
+            clues.only_in(Dialect::Rumur);
+        }
         tokens.push((token, Span::new(file, lexer.span())));
     }
     let end = text.trim_end().len();
@@ -79,12 +91,23 @@ pub fn tokenize(file: FileId, text: &str) -> Result<Vec<(Token<'_>, Span)>, Diag
     Ok(tokens)
 }
 
-/// Rumur reads numbers as C does: `0x10` is 16, and `010` is 8.
-fn number(digits: &str) -> Option<i64> {
-    match digits.as_bytes() {
-        [b'0', b'x' | b'X', ..] => i64::from_str_radix(&digits[2..], 16).ok(),
-        [b'0', ..] => i64::from_str_radix(digits, 8).ok(),
-        _ => digits.parse().ok(),
+/// Rumur reads numbers as C does: `0x10` is 16, and `010` is 8. To CMurphi `010` is 10.
+fn number(digits: &str, span: Span, dialect: Dialect, clues: &mut Clues) -> Option<i64> {
+    if let [b'0', b'x' | b'X', ..] = digits.as_bytes() {
+        clues.only_in(Dialect::Rumur);
+        return i64::from_str_radix(&digits[2..], 16).ok();
+    }
+    let in_cmurphi = digits.parse().ok();
+    let in_rumur = if digits.starts_with('0') { i64::from_str_radix(digits, 8).ok() } else { in_cmurphi };
+    if in_rumur != in_cmurphi {
+        clues.differs(Difference::LeadingZero, span, Matters::Always);
+        if in_rumur.is_none() {
+            clues.only_in(Dialect::Cmurphi);
+        }
+    }
+    match dialect {
+        Dialect::Rumur => in_rumur,
+        Dialect::Cmurphi => in_cmurphi,
     }
 }
 
@@ -108,11 +131,11 @@ fn ascii_spelling(operator: &str) -> &str {
         "→" => "->",
         "⇒" => "==>",
         "¬" => "!",
-        "∧" | "&&" => "&",
-        "∨" | "||" => "|",
+        "∧" => "&&",
+        "∨" => "||",
         "==" => "=",
         "×" => "*",
-        "÷" => "/",
+        "÷" | "∕" => "/",
         "−" => "-",
         other => other,
     }

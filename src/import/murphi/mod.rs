@@ -1,25 +1,22 @@
 //! Translates a Murphi model into `.cxl` text.
 //!
-//! [`parse`] resolves names and types in one pass, as Murphi declares everything before its use. [`undefined`] then
-//! finds the scalars that need an `option`, and [`emit`] prints the result.
+//! [`parse`] resolves names and types in one pass, as Murphi declares everything before its use. [`references`] then
+//! settles how arguments are passed, [`undefined`] finds the scalars that need an `option`, and [`emit`] prints the result.
 
+mod dialect;
 mod emit;
 mod lexer;
 mod parse;
+mod parts;
+mod references;
 mod tree;
 mod undefined;
 
+use self::dialect::Clues;
+pub use self::dialect::Dialect;
+use self::tree::Program;
 use crate::error::Result;
-use crate::source::{FileId, Sources, Span};
-
-/// Whose Murphi a model is written in.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Dialect {
-    #[default]
-    Rumur,
-    Cmurphi,
-}
+use crate::source::{Diagnostic, FileId, Sources, Span};
 
 /// How a Murphi file was understood.
 #[derive(Clone, Debug)]
@@ -46,11 +43,34 @@ pub fn translate(
     settings: &[(String, String)],
     dialect: Option<Dialect>,
 ) -> Result<(Translation, Reading)> {
-    let tokens = lexer::tokenize(file, &sources.file(file).text).map_err(|fault| sources.reject([fault]))?;
-    let has_union = tokens.iter().any(|(token, _)| matches!(token, lexer::Token::Fixed("union")));
-    let guess = if has_union { Dialect::Cmurphi } else { Dialect::Rumur };
-    let reading = Reading { dialect: dialect.unwrap_or(guess), guessed: dialect.is_none(), warnings: Vec::new() };
-    let program = parse::program(&tokens, settings, reading.dialect).map_err(|fault| sources.reject([fault]))?;
+    let read = |dialect| {
+        let mut clues = Clues::default();
+        (program(file, &sources.file(file).text, settings, dialect, &mut clues), clues)
+    };
+    let guessed = dialect.is_none();
+    let mut dialect = dialect.unwrap_or_default();
+    let (mut program, mut clues) = read(dialect);
+    if guessed && clues.guess() != dialect {
+        dialect = clues.guess();
+        (program, clues) = read(dialect);
+    }
+    let program = program.map_err(|fault| sources.reject([fault]))?;
     let optional = undefined::optional_cells(&program);
-    Ok((emit::translation(&program, &optional, Span::new(file, 0..0)), reading))
+    let warnings = if guessed { clues.warnings(dialect, &optional, sources) } else { Vec::new() };
+    let translation = emit::translation(&program, &optional, dialect, Span::new(file, 0..0));
+    Ok((translation, Reading { dialect, guessed, warnings }))
+}
+
+/// Reads `text` in `dialect`. Even a reading that fails leaves `clues`.
+fn program(
+    file: FileId,
+    text: &str,
+    settings: &[(String, String)],
+    dialect: Dialect,
+    clues: &mut Clues,
+) -> std::result::Result<Program, Diagnostic> {
+    let tokens = lexer::tokenize(file, text, dialect, clues)?;
+    let mut program = parse::program(&tokens, settings, dialect, clues)?;
+    references::resolve(&mut program, dialect, clues)?;
+    Ok(program)
 }

@@ -225,6 +225,9 @@ pub enum Operator {
     Implies,
     Equal,
     NotEqual,
+    /// CMurphi's `=` and `!=` on scalarsets and unions, where undefined is one more value.
+    Identical,
+    Distinct,
     Less,
     AtMost,
     Greater,
@@ -259,6 +262,11 @@ impl Program {
 
     pub fn is_integer(&self, ty: TypeId) -> bool {
         matches!(self.kind(ty), TypeKind::Integer | TypeKind::Range(..))
+    }
+
+    /// Whether CMurphi uses a value of this type without asking whether it is defined.
+    pub fn is_unchecked_in_cmurphi(&self, ty: TypeId) -> bool {
+        matches!(self.kind(ty), TypeKind::Scalarset(_) | TypeKind::Union { .. })
     }
 
     /// Whether two scalar types have the same values, however the constants are set.

@@ -85,6 +85,7 @@ impl Emitter<'_> {
     fn binary(&mut self, operator: Operator, left: &Expr, right: &Expr) -> (String, Level) {
         let (symbol, level) = match operator {
             Operator::Implies => ("==>", Level::Implication),
+            Operator::Identical | Operator::Distinct => return self.identity(operator, left, right),
             Operator::Equal => ("==", Level::Comparison),
             Operator::NotEqual => ("!=", Level::Comparison),
             Operator::Less => ("<", Level::Comparison),
@@ -104,6 +105,43 @@ impl Emitter<'_> {
             _ => (Level::Product, Level::Prefix),
         };
         (format!("{} {symbol} {}", self.at_level(left, left_level), self.at_level(right, right_level)), level)
+    }
+
+    /// A comparison in which an undefined scalarset or union equals only another.
+    fn identity(&mut self, operator: Operator, left: &Expr, right: &Expr) -> (String, Level) {
+        let is_equality = operator == Operator::Identical;
+        let (defined, level) = self.binary(if is_equality { Operator::Equal } else { Operator::NotEqual }, left, right);
+        let options = ([left, right].into_iter().filter_map(Expr::converted_place))
+            .filter(|place| self.is_option(place.slot) && self.program.is_unchecked_in_cmurphi(place.slot.ty))
+            .collect_vec();
+        let other_fails = |emitter: &Self, option: &Place| {
+            [left, right].into_iter().find(|side| side.converted_place() != Some(option) && !emitter.is_plain(side))
+        };
+        let text = match options[..] {
+            [] => return (defined, level),
+            [option] => {
+                let place = self.place(option);
+                let test = if is_equality { format!("{place} != none && ") } else { format!("{place} == none || ") };
+                match other_fails(self, option) {
+                    // The other side is evaluated even when the option decides.
+                    Some(other) => {
+                        format!("let {} = {}; {test}{defined}", self.names.fresh("other"), self.condition(other))
+                    }
+                    None => return (test + &defined, if is_equality { Level::And } else { Level::Or }),
+                }
+            }
+            [first, second, ..] => {
+                let (a, b, symbol) = (self.place(first), self.place(second), if is_equality { "==" } else { "!=" });
+                format!("if {a} == none || {b} == none then ({a} == none) {symbol} ({b} == none) else {defined}")
+            }
+        };
+        (text, Level::Open)
+    }
+
+    /// Whether `value` is so simple that evaluating it cannot fail.
+    fn is_plain(&self, value: &Expr) -> bool {
+        let is_safe = |place: &Place| place.indices().next().is_none() && !self.is_option(place.slot);
+        matches!(*value.kind, ExprKind::Variant(_)) || value.converted_place().is_some_and(is_safe)
     }
 
     /// An expression changes nothing, so an alias in it can be a copy.

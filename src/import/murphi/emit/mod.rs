@@ -9,14 +9,14 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::lines::Lines;
-use super::Translation;
 use super::tree::{
     Cell, Item, Member, Names, Program, Role, Routine, Rule, RuleKind, Slot, Stmt, StmtKind, TypeId, TypeKind, VarId,
 };
+use super::{Dialect, Translation};
 use crate::source::Span;
 
 /// `optional` are the cells that become options, and `start` is the start of the Murphi file.
-pub fn translation(program: &Program, optional: &FxHashSet<Cell>, start: Span) -> Translation {
+pub fn translation(program: &Program, optional: &FxHashSet<Cell>, dialect: Dialect, start: Span) -> Translation {
     let variants = program.types.iter().flat_map(|ty| match &ty.kind {
         TypeKind::Enum(constants) => constants.iter().collect(),
         TypeKind::Union { members, .. } => members.iter().filter_map(Member::constant).collect(),
@@ -34,7 +34,7 @@ pub fn translation(program: &Program, optional: &FxHashSet<Cell>, start: Span) -
         result_parameter: None,
         lines: Lines::new(start),
     };
-    emitter.file();
+    emitter.file(dialect);
     emitter.lines.finish()
 }
 
@@ -65,10 +65,10 @@ struct Emitter<'a> {
 }
 
 impl Emitter<'_> {
-    fn file(&mut self) {
+    fn file(&mut self, dialect: Dialect) {
         let program = self.program;
-        self.lines
-            .push("// Translated from Murphi by cxlprove. An undefined value is `none`, and `x!` reads a defined one.");
+        self.lines.push(format!("// Translated from Murphi by cxlprove, as {} reads it.", dialect.tool()));
+        self.lines.push("// An undefined value is `none`, and `x!` reads a defined one.");
         self.lines.push("language 1");
         let (mut previous, mut requirements) = (None, FxHashSet::default());
         for (item, span) in &program.items {

@@ -31,8 +31,8 @@ impl Expr {
         let ty = if matches!(operator, Add | Subtract | Multiply | Divide | Remainder) { INTEGER } else { BOOLEAN };
         let value = self.value.zip(right.value).and_then(|(a, b)| match operator {
             Implies => Some((a <= b).into()),
-            Equal => Some((a == b).into()),
-            NotEqual => Some((a != b).into()),
+            Equal | Identical => Some((a == b).into()),
+            NotEqual | Distinct => Some((a != b).into()),
             Less => Some((a < b).into()),
             AtMost => Some((a <= b).into()),
             Greater => Some((a > b).into()),

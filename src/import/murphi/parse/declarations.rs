@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::types::Naming;
 use super::{Parsed, Parser, Symbol};
+use crate::import::murphi::Dialect;
 use crate::import::murphi::lexer::Token;
 use crate::import::murphi::tree::{
     BOOLEAN, Expr, ExprKind, INTEGER, Item, Role, Routine, RoutineId, Rule, RuleKind, Stmt, StmtKind, TypeId, VarId,
@@ -210,6 +211,9 @@ impl<'a> Parser<'a> {
             }
             _ => {
                 let condition = self.expression_of(BOOLEAN)?;
+                if keyword == "assert" || matches!(self.peek(), Token::Text(_)) {
+                    self.clues.only_in(Dialect::Rumur);
+                }
                 label = label.or_else(|| self.text());
                 RuleKind::Invariant(condition)
             }
@@ -233,11 +237,11 @@ impl<'a> Parser<'a> {
     /// The rest of a `ruleset`, or of an `alias` around rules.
     fn rule_group(&mut self, keyword: &str) -> Parsed<()> {
         let (outer_parameters, outer_aliases) = (self.parameters.len(), self.aliases.len());
+        let (start, earlier_writes) = (self.span(), self.writes.len());
         if keyword == "alias" {
             let aliases = self.alias_list()?;
             self.aliases.extend(aliases);
         } else {
-            let start = self.span();
             for domain in self.domains()? {
                 if domain.filter.is_some() {
                     return Err(Diagnostic::new(self.since(start), "the bounds of a ruleset must be constant"));
@@ -250,6 +254,7 @@ impl<'a> Parser<'a> {
             self.rule()?;
             self.skip_semicolons();
         }
+        self.keep_unchanged(&self.chosen_by(&self.aliases[outer_aliases..]), earlier_writes, start)?;
         self.parameters.truncate(outer_parameters);
         self.aliases.truncate(outer_aliases);
         Ok(())

@@ -1,6 +1,7 @@
 //! Operators, from the loosest binding to the tightest.
 
 use super::{Parsed, Parser};
+use crate::import::murphi::dialect::{Dialect, Difference, Matters};
 use crate::import::murphi::lexer::Token;
 use crate::import::murphi::tree::{BOOLEAN, Expr, ExprKind, INTEGER, Operator, TypeId};
 use crate::source::{Diagnostic, Span};
@@ -33,17 +34,21 @@ impl Parser<'_> {
         }
         let condition = self.coerce(condition, BOOLEAN, self.since(start))?;
         self.advance();
-        let yes = self.expression()?;
+        let (mut yes, yes_span) = self.spanned_expression()?;
         self.expect(":")?;
-        let no = self.expression()?;
+        let (mut no, no_span) = self.spanned_expression()?;
+        let mut early = Vec::new();
+        self.evaluate_early(&mut yes, yes_span, &mut early);
+        self.evaluate_early(&mut no, no_span, &mut early);
         let (yes, no) = self.balance(yes, no, self.since(start))?;
         let ty = if self.program.is_integer(yes.ty) { INTEGER } else { yes.ty };
-        Ok(condition.conditional(yes, no, ty))
+        let choice = condition.conditional(yes, no, ty);
+        Ok(early.into_iter().rev().fold(choice, |body, binding| Expr::new(ExprKind::Let(binding, body), ty)))
     }
 
     fn implication(&mut self) -> Parsed<Expr> {
         let start = self.span();
-        let premise = self.junction("|", |parser| parser.junction("&", Self::comparison, Expr::all), Expr::any)?;
+        let premise = self.disjunction()?;
         if !self.at("->") {
             return Ok(premise);
         }
@@ -51,6 +56,15 @@ impl Parser<'_> {
         self.advance();
         let conclusion = self.nested(|parser| parser.operand_of(BOOLEAN, Self::implication))?;
         Ok(premise.binary(Operator::Implies, conclusion))
+    }
+
+    /// Rumur's `||` and `&&` both bind more loosely than `|` and `&`.
+    fn disjunction(&mut self) -> Parsed<Expr> {
+        self.junction("||", |parser| parser.junction("&&", Self::tight_disjunction, Expr::all), Expr::any)
+    }
+
+    fn tight_disjunction(&mut self) -> Parsed<Expr> {
+        self.junction("|", |parser| parser.junction("&", Self::comparison, Expr::all), Expr::any)
     }
 
     fn junction(
@@ -64,7 +78,7 @@ impl Parser<'_> {
         if !self.at(operator) {
             return Ok(first);
         }
-        if self.program.is_integer(first.ty) {
+        if self.program.is_integer(first.ty) && matches!(operator, "&" | "|") {
             return Err(Diagnostic::new(self.span(), format!("the bitwise operator `{operator}` is not supported")));
         }
         let mut operands = vec![self.coerce(first, BOOLEAN, self.since(start))?];
@@ -97,6 +111,18 @@ impl Parser<'_> {
         let (left, right) = self.balance(left, right, span)?;
         if let (ExprKind::Variant(a), ExprKind::Variant(b)) = (&*left.kind, &*right.kind) {
             return Ok(Expr::literal(((a == b) == (operator == Operator::Equal)).into(), BOOLEAN));
+        }
+        if !self.program.is_scalar(left.ty) {
+            self.clues.only_in(Dialect::Rumur);
+        }
+        let mut operator = operator;
+        if self.program.is_unchecked_in_cmurphi(left.ty) {
+            for place in [&left, &right].into_iter().filter_map(Expr::converted_place) {
+                self.clues.differs(Difference::UndefinedCompared, span, Matters::IfUndefined(place.slot.cell));
+            }
+            if self.is_cmurphi() {
+                operator = if operator == Operator::Equal { Operator::Identical } else { Operator::Distinct };
+            }
         }
         Ok(left.binary(operator, right))
     }

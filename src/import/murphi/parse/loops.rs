@@ -1,6 +1,7 @@
 //! Quantifiers and loops. `.cxl` only ranges over types, so other loops get a constant bound and a filter.
 
 use super::{Parsed, Parser};
+use crate::import::murphi::dialect::{Dialect, Difference, Matters};
 use crate::import::murphi::tree::{
     BOOLEAN, Binding, Expr, ExprKind, INTEGER, Operator, Role, Stmt, StmtKind, TypeId, TypeKind, VarId,
 };
@@ -46,14 +47,29 @@ impl<'a> Parser<'a> {
         let last = self.expression_of(INTEGER)?;
         let step = if self.eat("by") { Some(self.expression_of(INTEGER)?) } else { None };
         let span = self.since(name.1);
+        self.note_direction(&first, &last, step.as_ref(), span);
         let direction = step.as_ref().map_or(Some(if first.value <= last.value { 1 } else { -1 }), |step| step.value);
         match (first.value, last.value, direction) {
             (Some(from), Some(to), Some(by))
-                if by > 0 && from <= to || by < 0 && from >= to && (step.is_some() || !self.is_cmurphi) =>
+                if by > 0 && from <= to || by < 0 && from >= to && (step.is_some() || !self.is_cmurphi()) =>
             {
                 self.constant_domain(name, [first, last, step.unwrap_or(Expr::integer(by))], span)
             }
             _ => self.varying_domain(name, first, last, step, span),
+        }
+    }
+
+    /// The tools disagree on a loop that starts past its last value. If constants show that, Rumur rejects it.
+    fn note_direction(&mut self, first: &Expr, last: &Expr, step: Option<&Expr>, span: Span) {
+        let Some(by) = step.map_or(Some(1), |step| step.value) else { return self.clues.only_in(Dialect::Rumur) };
+        let (lower, upper) = if by > 0 { (first, last) } else { (last, first) };
+        let Some(((_, greatest), (least, _))) = self.interval(lower).zip(self.interval(upper)) else { return };
+        if greatest.value > least.value {
+            if first.value.is_some() && last.value.is_some() {
+                self.clues.only_in(Dialect::Cmurphi);
+            }
+            let difference = if step.is_some() { Difference::BackwardStep } else { Difference::BackwardLoop };
+            self.clues.differs(difference, span, Matters::Always);
         }
     }
 
@@ -97,10 +113,10 @@ impl<'a> Parser<'a> {
                 let count = ExprKind::StepCount([first.clone(), last, step.clone()]);
                 (
                     step.clone(),
-                    if self.is_cmurphi { self.steps_or_none(distance, step) } else { Expr::new(count, INTEGER) },
+                    if self.is_cmurphi() { self.steps_or_none(distance, step) } else { Expr::new(count, INTEGER) },
                 )
             }
-            None if self.is_cmurphi => (Expr::integer(1), distance),
+            None if self.is_cmurphi() => (Expr::integer(1), distance),
             // Without a step, Rumur counts down to a last value that is below the first.
             None => {
                 let upwards = first.clone().binary(Operator::AtMost, last);
@@ -149,7 +165,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn interval(&self, integer: &Expr) -> Option<Interval> {
+    pub(super) fn interval(&self, integer: &Expr) -> Option<Interval> {
         use Operator::*;
         let magnitude = |(low, high): Interval| high.extreme(AtLeast, low.negated());
         let around_zero = |bound: Expr| (bound.clone().negated(), bound);
@@ -160,6 +176,7 @@ impl<'a> Parser<'a> {
             (ExprKind::Negate(operand), _) => {
                 self.interval(operand).map(|(low, high)| (high.negated(), low.negated()))?
             }
+            (ExprKind::Let(_, body), _) => self.interval(body)?,
             (ExprKind::Conditional(_, yes, no), _) => self.hull(yes, no)?,
             (ExprKind::Binary(operator, left, right), _) => {
                 let (a, b) = (self.interval(left)?, self.interval(right)?);

@@ -1,16 +1,18 @@
 //! Reads tokens into a typed [`Program`]. This file holds the cursor and the scopes.
 
 mod build;
+mod copies;
 mod declarations;
 mod expressions;
 mod loops;
 mod operands;
+mod order;
 mod statements;
 mod types;
 
 use rustc_hash::FxHashMap;
 
-use super::Dialect;
+use super::dialect::{Clues, Dialect};
 use super::lexer::Token;
 use super::tree::{
     Binding, Cell, Expr, ExprKind, Item, Names, Operator, Place, Program, Role, RoutineId, Slot, TypeId, TypeKind,
@@ -25,13 +27,31 @@ type Parsed<T> = Result<T, Diagnostic>;
 const UNSUPPORTED_WORDS: &str = "assume choose cover external externfun interleaved liveness multiset multisetadd \
     multisetcount multisetremove multisetremovepred process program real traceuntil";
 
+/// Names that only one tool lets a model declare, as the other reserves them.
+const NAMES_ONLY_IN: [(Dialect, &str); 2] = [
+    (Dialect::Cmurphi, "assume cover liveness"),
+    (
+        Dialect::Rumur,
+        "acos asin atan ceil choose cos cosh endchoose exp externfun externproc fabs floor fmod in interleaved log log10 \
+         multiset multisetadd multisetcount multisetremove multisetremovepred pctl pow program sin sinh sqrt tan tanh \
+         traceuntil undefined until",
+    ),
+];
+
 pub fn program<'a>(
     tokens: &'a [(Token<'a>, Span)],
     settings: &'a [(String, String)],
     dialect: Dialect,
+    clues: &mut Clues,
 ) -> Parsed<Program> {
-    let is_cmurphi = dialect == Dialect::Cmurphi;
-    let mut parser = Parser { tokens, settings, is_cmurphi, scopes: vec![Scope::default()], ..Parser::default() };
+    let mut parser = Parser {
+        tokens,
+        settings,
+        dialect,
+        clues: std::mem::take(clues),
+        scopes: vec![Scope::default()],
+        ..Parser::default()
+    };
     for (token, _) in tokens {
         if let Token::Name(name) = token {
             parser.program.names.reserve(name);
@@ -39,8 +59,9 @@ pub fn program<'a>(
     }
     parser.add_type(TypeKind::Boolean, Some("bool".to_owned()))?;
     parser.add_type(TypeKind::Integer, Some("int".to_owned()))?;
-    parser.model()?;
-    Ok(parser.program)
+    let outcome = parser.model();
+    *clues = parser.clues;
+    outcome.map(|()| parser.program)
 }
 
 #[derive(Clone)]
@@ -61,7 +82,8 @@ struct Parser<'a> {
     position: usize,
     depth: usize,
     settings: &'a [(String, String)],
-    is_cmurphi: bool,
+    dialect: Dialect,
+    clues: Clues,
     program: Program,
     scopes: Vec<Scope<'a>>,
     /// Aliases that have ended in Murphi, but whose block of `.cxl` goes on.
@@ -81,6 +103,10 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
+    fn is_cmurphi(&self) -> bool {
+        self.dialect == Dialect::Cmurphi
+    }
+
     fn peek(&self) -> Token<'a> {
         self.tokens[self.position].0
     }
@@ -212,6 +238,11 @@ impl<'a> Parser<'a> {
     }
 
     fn declare(&mut self, (name, span): (&'a str, Span), symbol: Symbol) -> Parsed<()> {
+        for (dialect, names) in NAMES_ONLY_IN {
+            if names.split(' ').any(|word| word.eq_ignore_ascii_case(name)) {
+                self.clues.only_in(dialect);
+            }
+        }
         match self.scopes.last_mut().and_then(|scope| scope.insert(name, symbol)) {
             None | Some(Symbol::Unfinished) => Ok(()),
             Some(_) => Err(Diagnostic::new(span, format!("`{name}` is declared twice"))),

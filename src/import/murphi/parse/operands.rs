@@ -1,7 +1,9 @@
 //! Literals, places, calls and quantified expressions.
 
+use super::copies::Transfer;
 use super::types::Naming;
 use super::{Parsed, Parser, Symbol};
+use crate::import::murphi::Dialect;
 use crate::import::murphi::lexer::Token;
 use crate::import::murphi::tree::{
     BOOLEAN, Call, Expr, ExprKind, Operator, Place, Quantifier, Role, RoutineId, Slot, Step, TypeKind, VarId,
@@ -131,7 +133,7 @@ impl Parser<'_> {
     fn argument(&mut self, parameter: VarId, is_written: bool) -> Parsed<Expr> {
         let (start, slot) = (self.span(), self.program.variable(parameter).slot);
         if self.program.variable(parameter).role == Role::ValueParameter {
-            return self.value_for(slot, true);
+            return self.value_for(slot, Transfer::Argument);
         }
         let place = self.place()?;
         let span = self.since(start);
@@ -142,23 +144,6 @@ impl Parser<'_> {
             return Err(self.mismatch(slot.ty, place.slot.ty, span));
         }
         Ok(Expr::new(ExprKind::Copy(place), slot.ty))
-    }
-
-    /// A value to store in `target`. With `copies_undefined`, an undefined scalar is copied and is no violation.
-    pub(super) fn value_for(&mut self, target: Slot, copies_undefined: bool) -> Parsed<Expr> {
-        if self.at_undeclared("undefined") {
-            self.advance();
-            return Ok(Expr::new(ExprKind::Undefined, target.ty));
-        }
-        let (mut value, span) = self.spanned_expression()?;
-        if let ExprKind::Read(place) = &*value.kind
-            && copies_undefined
-            && self.program.is_scalar(target.ty)
-        {
-            self.program.flows.push((place.slot.cell, target.cell));
-            *value.kind = ExprKind::Copy(place.clone());
-        }
-        self.coerce(value, target.ty, span)
     }
 
     fn undefinedness(&mut self) -> Parsed<Expr> {
@@ -179,6 +164,7 @@ impl Parser<'_> {
     fn membership(&mut self) -> Parsed<Expr> {
         let start = self.span();
         self.advance();
+        self.clues.only_in(Dialect::Cmurphi);
         self.expect("(")?;
         let value = self.expression()?;
         self.expect(",")?;

@@ -2,7 +2,9 @@
 
 use itertools::Itertools;
 
+use super::copies::Transfer;
 use super::{Parsed, Parser, Symbol};
+use crate::import::murphi::Dialect;
 use crate::import::murphi::lexer::Token;
 use crate::import::murphi::tree::{
     BOOLEAN, Binding, Expr, ExprKind, Operator, Place, Role, Step, Stmt, StmtKind, TypeKind,
@@ -55,12 +57,18 @@ impl<'a> Parser<'a> {
         } else if self.eat("put") {
             return self.put(block);
         } else if self.eat("clear") {
-            StmtKind::Clear(self.target()?)
+            let place = self.target()?;
+            block.extend(self.clear(place, self.since(start)));
+            return Ok(());
         } else if self.eat("undefine") {
             let place = self.target()?;
             let undefined = Expr::new(ExprKind::Undefined, place.slot.ty);
             StmtKind::Assign(place, undefined)
-        } else if self.eat("assert") || self.eat("invariant") {
+        } else if self.at("assert") || self.at("invariant") {
+            if self.at("invariant") || matches!(self.peek_second(), Token::Text(_)) {
+                self.clues.only_in(Dialect::Rumur);
+            }
+            self.advance();
             let message = self.text();
             StmtKind::Assert(self.expression_of(BOOLEAN)?, message.or_else(|| self.text()))
         } else if self.eat("error") {
@@ -87,7 +95,7 @@ impl<'a> Parser<'a> {
         if self.peek_second() != Token::Fixed("(") {
             let place = self.target()?;
             self.expect(":=")?;
-            let value = self.value_for(place.slot, self.is_cmurphi)?;
+            let value = self.value_for(place.slot, Transfer::Assignment)?;
             return Ok(StmtKind::Assign(place, self.hoist(value, block)));
         }
         let (symbol, name, span) = self.symbol()?;
@@ -97,23 +105,6 @@ impl<'a> Parser<'a> {
         let call = self.call(id, span)?;
         let result = self.program.routines[id.0].result.map(|result| self.program.variable(result).slot.ty);
         Ok(StmtKind::Call(call, result.map(|ty| self.temporary("ignored", ty))))
-    }
-
-    /// If evaluating `value` starts with a call that has side effects, moves that call to a statement of its own.
-    fn hoist(&mut self, mut value: Expr, block: &mut Vec<Stmt>) -> Expr {
-        *value.kind = match *value.kind {
-            ExprKind::Call(call) if !self.program.routines[call.routine.0].writes.is_empty() => {
-                let result = self.temporary("result", value.ty);
-                let span = self.buried_calls.pop().unwrap_or_default();
-                block.push(Stmt { kind: StmtKind::Call(call, Some(result)), span });
-                ExprKind::Read(self.whole(result))
-            }
-            ExprKind::Not(operand) => ExprKind::Not(self.hoist(operand, block)),
-            ExprKind::Convert(operand) => ExprKind::Convert(self.hoist(operand, block)),
-            ExprKind::Binary(operator, left, right) => ExprKind::Binary(operator, self.hoist(left, block), right),
-            other => other,
-        };
-        value
     }
 
     /// From the first condition of an `if` to just before its `end`.
@@ -148,6 +139,9 @@ impl<'a> Parser<'a> {
             let mut labels = vec![self.spanned_expression()?];
             while self.eat(",") && !self.at(":") {
                 labels.push(self.spanned_expression()?);
+            }
+            if labels.iter().any(|(label, _)| label.place().is_some()) {
+                self.clues.only_in(Dialect::Rumur);
             }
             self.expect(":")?;
             cases.push((labels, self.block()?));
@@ -194,7 +188,7 @@ impl<'a> Parser<'a> {
                     self.declare(name, Symbol::Constant(constant))?;
                 } else {
                     self.deepen()?;
-                    bindings.push(self.bind(name, value.clone())?);
+                    bindings.push(self.alias(name, value.clone())?);
                 }
             }
             self.skip_semicolons();
@@ -218,8 +212,11 @@ impl<'a> Parser<'a> {
     fn alias_statement(&mut self, block: &mut Vec<Stmt>, span: Span) -> Parsed<()> {
         self.scoped(|parser| {
             let bindings = parser.alias_list()?;
-            block.extend(bindings.into_iter().map(|binding| Stmt { kind: StmtKind::Bind(binding), span }));
+            let (chosen, earlier_writes) = (parser.chosen_by(&bindings), parser.writes.len());
+            let starts = bindings.into_iter().flat_map(|alias| parser.alias_statements(alias));
+            block.extend(starts.map(|kind| Stmt { kind, span }));
             block.extend(parser.statements()?);
+            parser.keep_unchanged(&chosen, earlier_writes, span)?;
             parser.block_names.extend(parser.scopes.last().into_iter().flat_map(|scope| scope.keys()));
             parser.expect_end("endalias")
         })
@@ -233,6 +230,7 @@ impl<'a> Parser<'a> {
         let (value, span) = self.spanned_expression()?;
         let mut value = self.hoist(value, block);
         match *value.kind {
+            ExprKind::Read(place) if self.put_reads(&place, span) => *value.kind = ExprKind::Read(place),
             ExprKind::Read(place) if place.steps.iter().all(|step| matches!(step, Step::Field(_))) => return Ok(()),
             ExprKind::Read(place) => *value.kind = ExprKind::Copy(place),
             ExprKind::Literal | ExprKind::Constant(_) | ExprKind::Variant(_) => return Ok(()),
