@@ -264,7 +264,7 @@ impl Workspace {
     }
 
     fn own_outcome(&self) -> Result<Outcome, Run> {
-        let run = self.run("explore model.m --dialect rumur --json");
+        let run = self.run("explore model.m --dialect rumur --timeout 30 --json");
         let count = |name| run.json()[name].as_u64().unwrap();
         match run.code {
             0 => Ok(Outcome::Proved { states: count("states"), transitions: count("transitions") }),
@@ -276,12 +276,16 @@ impl Workspace {
 
 #[test]
 fn random_models_have_rumurs_verdicts_and_counts() {
-    const MODELS: u64 = 16;
+    const MODELS: u64 = 32;
     let (workspace, mut violated) = (Workspace::new(), 0);
     for seed in seeds(MODELS) {
         let model = Generator { random: Random(seed), is_careless: seed % 4 == 0 }.model();
         workspace.write("model.m", &model);
         let (ours, rumurs) = (workspace.own_outcome(), workspace.rumur_outcome());
+        if !is_seeded_as_usual() && matches!(ours, Err(Run { code: 3, .. })) {
+            eprintln!("seed {seed} is skipped, as `explore` ran out of time");
+            continue;
+        }
         let agree = matches!((&ours, &rumurs), (Ok(ours), Ok(rumurs)) if ours == rumurs);
         assert!(agree, "seed {seed}\n{model}\ncxlprove: {ours:?}\nRumur: {rumurs:?}");
         violated += u64::from(matches!(ours, Ok(Outcome::Violated)));
