@@ -71,8 +71,9 @@ fn theory(folder: &Path, input: &[u8], budget: &Budget) -> Result<()> {
 fn cache_file(folder: &Path, input: &[u8], budget: &Budget) -> Result<()> {
     let (store, content) = (Store::new(folder.to_owned(), u64::MAX), &input[..input.len().saturating_sub(32)]);
     store.clear().unwrap();
-    std::fs::create_dir_all(folder.join("v1")).unwrap();
-    std::fs::write(folder.join(format!("v1/{:032}.cells", 0)), [content, blake3::hash(content).as_bytes()].concat())
+    let files = folder.join(if content.starts_with(b"cxlprove cache 1") { "v1" } else { "v2" });
+    std::fs::create_dir_all(&files).unwrap();
+    std::fs::write(files.join(format!("{:032}.cells", 0)), [content, blake3::hash(content).as_bytes()].concat())
         .unwrap();
     let model = Design::default().with_text("model", CACHED_MODEL)?.model()?;
     let mut prepared = Prepared::new(&model, Ground::new(&model, budget)?);

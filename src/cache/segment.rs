@@ -2,7 +2,7 @@
 //!
 //! | bytes | content |
 //! | --- | --- |
-//! | 17 | `cxlprove cache 1` and a line feed |
+//! | 17 | `cxlprove cache N`, with the number of the [`Format`], and a line feed |
 //! | 4 | the number of index entries, little-endian |
 //! | 8 each | the start of each context's digests, so that a reader can pass over a file of no use to it |
 //! | the rest | the [`Segment`], in postcard's encoding |
@@ -12,12 +12,26 @@ use std::io::Read;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Digest, Naming};
+use super::{Digest, Examples, Naming, format_1};
 
-const MAGIC: &[u8] = b"cxlprove cache 1\n";
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Format {
+    /// Its premises came from unsat cores that nothing confirmed, so its facts may be false.
+    One = 1,
+    Two = 2,
+}
+
+impl Format {
+    pub const CURRENT: Format = Format::Two;
+    pub const ALL: [Format; 2] = [Format::Two, Format::One];
+
+    fn magic(self) -> Vec<u8> {
+        format!("cxlprove cache {}\n", self as u8).into_bytes()
+    }
+}
 
 /// A digest under each [`Naming`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Key([[u8; 16]; 2]);
 
 impl Key {
@@ -35,7 +49,7 @@ pub struct Segment {
     /// The formulas that groups refer to by position.
     pub formulas: Vec<Key>,
     pub records: Vec<Record>,
-    pub examples: Vec<Example>,
+    pub examples: Examples,
 }
 
 /// What has been proved about one step.
@@ -56,35 +70,25 @@ pub struct Group {
     pub goals: Vec<u32>,
 }
 
-/// Values that once made a context true. They are evaluated again before use, so they need no trust.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Example {
-    pub context: Key,
-    /// Each variable that matters, with its value under each naming.
-    pub values: Vec<(Key, [i64; 2])>,
-}
-
 impl Segment {
-    pub fn is_empty(&self) -> bool {
-        self.records.is_empty() && self.examples.is_empty()
-    }
-
+    /// In the current format.
     pub fn encode(&self) -> Option<Vec<u8>> {
-        let contexts = self.records.iter().map(|record| record.context).chain(self.examples.iter().map(|e| e.context));
+        let contexts = self.records.iter().map(|record| record.context).chain(self.examples.contexts());
         let index: Vec<u64> =
             contexts.flat_map(|context| Naming::BOTH.map(|naming| context.under(naming) as u64)).collect();
-        let mut bytes = [MAGIC, &u32::try_from(index.len()).ok()?.to_le_bytes()].concat();
+        let mut bytes = Format::CURRENT.magic();
+        bytes.extend(u32::try_from(index.len()).ok()?.to_le_bytes());
         bytes.extend(index.iter().flat_map(|entry| entry.to_le_bytes()));
         let mut bytes = postcard::to_extend(self, bytes).ok()?;
         bytes.extend(blake3::hash(&bytes).as_bytes());
         Some(bytes)
     }
 
-    /// `None` if the file is damaged, or if `wanted` rejects the start of every context's digest.
-    pub fn decode(mut file: impl Read, wanted: impl Fn(u64) -> bool) -> Option<Segment> {
-        let mut bytes = Vec::new();
-        file.by_ref().take(MAGIC.len() as u64 + 4).read_to_end(&mut bytes).ok()?;
-        let (entries, index_start) = (u32::from_le_bytes(bytes.strip_prefix(MAGIC)?.try_into().ok()?), bytes.len());
+    /// `None` if the file is damaged or of another format, or if `wanted` rejects the start of every context's digest.
+    pub fn decode(mut file: impl Read, format: Format, wanted: impl Fn(u64) -> bool) -> Option<Segment> {
+        let (mut bytes, magic) = (Vec::new(), format.magic());
+        file.by_ref().take(magic.len() as u64 + 4).read_to_end(&mut bytes).ok()?;
+        let (entries, index_start) = (u32::from_le_bytes(bytes.strip_prefix(&*magic)?.try_into().ok()?), bytes.len());
         file.by_ref().take(u64::from(entries) * 8).read_to_end(&mut bytes).ok()?;
         bytes[index_start..].as_chunks().0.iter().find(|entry| wanted(u64::from_le_bytes(**entry)))?;
         let body_start = bytes.len();
@@ -93,6 +97,10 @@ impl Segment {
         if blake3::hash(content) != *checksum {
             return None;
         }
-        postcard::from_bytes(content.get(body_start..)?).ok()
+        let body = content.get(body_start..)?;
+        match format {
+            Format::One => format_1::decode(body),
+            Format::Two => postcard::from_bytes(body).ok(),
+        }
     }
 }

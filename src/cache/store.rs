@@ -6,10 +6,9 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::time::{Duration, SystemTime};
 
-use super::Segment;
+use super::{Format, Segment};
 use crate::files::{Existing, TEMPORARY_PREFIX, write_atomically};
 
-const FORMAT_FOLDER: &str = "v1";
 const EXTENSION: &str = "cells";
 const MOST_FILES: usize = 8192;
 /// An unfinished file of this age was left by a run that was killed.
@@ -26,13 +25,14 @@ pub struct Store {
 #[derive(Clone, Debug)]
 pub struct Stored {
     path: PathBuf,
+    pub format: Format,
     pub bytes: u64,
     used: SystemTime,
 }
 
 impl Stored {
     pub fn read(&self, wanted: impl Fn(u64) -> bool) -> Option<Segment> {
-        Segment::decode(File::open(&self.path).ok()?, wanted)
+        Segment::decode(File::open(&self.path).ok()?, self.format, wanted)
     }
 
     /// Puts the file last in line for eviction. A read-only store keeps its order.
@@ -65,15 +65,22 @@ impl Store {
         self.files(is_segment)
     }
 
+    fn folder(&self, format: Format) -> PathBuf {
+        self.root.join(format!("v{}", format as u8))
+    }
+
     fn unfinished(&self) -> Vec<Stored> {
         self.files(|name| name.starts_with(TEMPORARY_PREFIX))
     }
 
     fn files(&self, named: impl Fn(&str) -> bool) -> Vec<Stored> {
-        let entries = fs::read_dir(self.root.join(FORMAT_FOLDER)).into_iter().flatten().flatten();
-        let stored = entries.filter(|entry| entry.file_name().to_str().is_some_and(&named)).filter_map(|entry| {
+        let entries = Format::ALL.into_iter().flat_map(|format| {
+            fs::read_dir(self.folder(format)).into_iter().flatten().flatten().map(move |entry| (format, entry))
+        });
+        let ours = entries.filter(|(_, entry)| entry.file_name().to_str().is_some_and(&named));
+        let stored = ours.filter_map(|(format, entry)| {
             let metadata = entry.metadata().ok().filter(fs::Metadata::is_file)?;
-            Some(Stored { path: entry.path(), bytes: metadata.len(), used: metadata.modified().ok()? })
+            Some(Stored { path: entry.path(), format, bytes: metadata.len(), used: metadata.modified().ok()? })
         });
         let mut stored: Vec<Stored> = stored.collect();
         stored.sort_by(|a, b| b.used.cmp(&a.used).then_with(|| a.path.cmp(&b.path)));
@@ -83,9 +90,10 @@ impl Store {
     /// Returns whether the segment is now in the store.
     pub fn add(&self, segment: &Segment) -> bool {
         let write = |bytes: Vec<u8>| {
-            let folder = self.root.join(FORMAT_FOLDER);
+            let folder = self.folder(Format::CURRENT);
             let name = format!("{}.{EXTENSION}", &blake3::hash(&bytes).to_hex()[..32]);
-            fs::create_dir_all(&folder).and_then(|()| write_atomically(&folder.join(name), &bytes, Existing::Replace))
+            create_private_folder(&folder)
+                .and_then(|()| write_atomically(&folder.join(name), &bytes, Existing::Replace))
         };
         let written = segment.encode().ok_or_else(|| io::Error::other("an entry is too large")).and_then(write);
         written.map_err(|cause| self.problem.set(cause)).is_ok()
@@ -111,4 +119,12 @@ impl Store {
     pub fn clear(&self) -> io::Result<()> {
         self.list().iter().chain(&self.unfinished()).try_for_each(Stored::remove)
     }
+}
+
+/// Whoever can write to the cache can forge a proof, so the folders that it makes are for their owner alone.
+fn create_private_folder(path: &Path) -> io::Result<()> {
+    let mut builder = fs::DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    builder.recursive(true).create(path)
 }

@@ -57,6 +57,15 @@ impl<'a> Keys<'a> {
         self.updates.get(&problem.subject).map_or(&[], Vec::as_slice)
     }
 
+    /// Equal for problems with the same updates.
+    pub fn step(&self, problem: &Problem) -> Key {
+        Key::new(Naming::BOTH.map(|naming| {
+            let updates = self.updates(problem).iter();
+            let mixed = updates.map(|(slot, value)| (slot.under(naming) | 1).wrapping_mul(value.under(naming)));
+            mixed.fold(0, u128::wrapping_add)
+        }))
+    }
+
     /// The position in [`Self::formulas`] of the goal of the problem's first row.
     pub fn first_goal(&self, problem: &Problem) -> usize {
         if problem.step(&self.prepared.ground).is_some() { 0 } else { self.formulas.len() - 1 }
@@ -81,6 +90,7 @@ impl<'a> Keys<'a> {
             let label = Key::new(self.digesters.each_ref().map(|digester| digester.label(variable)));
             (label, self.digesters.each_ref().map(|digester| digester.encode(variable, values[variable.index()])))
         };
-        Example { context: self.context(problem), values: self.example_variables(problem).map(entry).collect() }
+        let values = self.example_variables(problem).map(entry).collect();
+        Example { context: self.context(problem), step: self.step(problem), values }
     }
 }

@@ -43,16 +43,34 @@ pub(super) enum Mark {
     Possible,
 }
 
+/// A value for every variable, by which some cells fail.
+#[derive(Clone, Debug)]
+pub(super) struct Refutation {
+    pub values: Vec<i64>,
+    /// The cache has it, in the current format.
+    pub is_saved: bool,
+}
+
+/// The rows are said to follow from the premises.
+#[derive(Clone, Debug)]
+pub(super) struct Claim {
+    pub rows: Vec<usize>,
+    pub premises: Vec<ConjunctId>,
+}
+
 /// The cells about one step: one for each conjunct, or a single one for a safety check.
 #[derive(Clone, Debug, Default)]
 pub struct Column {
     pub(super) marks: Vec<Mark>,
     pub(super) proofs: Vec<Proof>,
     pub(super) witnesses: Vec<Trace>,
-    /// Values for every variable that refute cells, to be saved.
-    pub(super) examples: Vec<Vec<i64>>,
+    pub(super) examples: Vec<Refutation>,
     /// Saved examples that still meet the premises and the context, to be tried before the solver.
-    pub(super) hints: Vec<Vec<i64>>,
+    pub(super) hints: Vec<Refutation>,
+    /// Saved proofs that may be wrong, to be checked before they are used.
+    pub(super) claims: Vec<Claim>,
+    /// Some of its proofs were claims, so the cache does not have them yet.
+    pub(super) has_confirmed_claims: bool,
     /// Why some cells are unknown.
     pub stop: Option<Stop>,
 }
@@ -90,7 +108,7 @@ impl Column {
         any
     }
 
-    pub(super) fn show_possible(&mut self, example: Vec<i64>) {
+    pub(super) fn show_possible(&mut self, example: Refutation) {
         (self.marks, self.examples) = (vec![Mark::Possible], vec![example]);
     }
 

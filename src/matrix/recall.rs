@@ -5,12 +5,12 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::keys::Keys;
-use super::outcome::{Column, Mark, Proof};
+use super::outcome::{Claim, Column, Mark, Proof, Refutation};
 use super::problem::{Prepared, Problem};
-use crate::cache::{Digest, Example, Key, Naming, Record, Segment};
+use crate::cache::{Digest, Examples, Format, Key, Naming, Record, Segment};
 use crate::ground::{Evaluator, Variable};
 
-/// Saved examples to try on one problem.
+/// Saved examples to try on one problem, besides those that were found for its very step.
 const MOST_HINTS: usize = 32;
 
 /// The positions of the things that have each digest, under each naming.
@@ -39,6 +39,8 @@ pub struct Recall<'r> {
     formulas: Lookup,
     contexts: Lookup,
     starts: FxHashSet<u64>,
+    /// For each problem, [`Keys::step`].
+    steps: Vec<Key>,
     /// For each problem, whether it has an open cell.
     open: FixedBitSet,
     outdated: bool,
@@ -50,7 +52,8 @@ impl<'r> Recall<'r> {
         let starts = contexts.0.iter().flat_map(FxHashMap::keys).map(|&digest| digest as u64).collect();
         let open = problems.iter().positions(|(_, column)| column.marks.contains(&Mark::Open)).collect();
         let formulas = Lookup::new(keys.formulas.iter().copied());
-        Recall { prepared, keys, problems, formulas, contexts, starts, open, outdated: false }
+        let steps = problems.iter().map(|(problem, _)| keys.step(problem)).collect();
+        Recall { prepared, keys, problems, formulas, contexts, starts, steps, open, outdated: false }
     }
 
     pub fn wants(&self, digest_start: u64) -> bool {
@@ -72,20 +75,17 @@ impl<'r> Recall<'r> {
     }
 
     /// Closes what the segment can, and returns whether that was anything.
-    pub fn apply(&mut self, segment: &Segment) -> bool {
+    pub fn apply(&mut self, segment: &Segment, format: Format) -> bool {
         let mut useful = false;
         for naming in Naming::BOTH {
             let formulas: Vec<Vec<usize>> =
                 segment.formulas.iter().map(|key| self.formulas.find(key, naming).to_vec()).collect();
             for record in &segment.records {
                 useful |= self.for_open_problems(&record.context, naming, |this, id| {
-                    this.apply_record(id, record, &formulas, naming)
+                    this.apply_record(id, record, &formulas, naming, format)
                 });
             }
-            for example in &segment.examples {
-                useful |= self
-                    .for_open_problems(&example.context, naming, |this, id| this.apply_example(id, example, naming));
-            }
+            useful |= self.apply_examples(&segment.examples, naming, format);
         }
         useful
     }
@@ -104,7 +104,14 @@ impl<'r> Recall<'r> {
     }
 
     /// `formulas` gives, for each of the segment's, the positions of those in [`Keys::formulas`] that equal it.
-    fn apply_record(&mut self, id: usize, record: &Record, formulas: &[Vec<usize>], naming: Naming) -> bool {
+    fn apply_record(
+        &mut self,
+        id: usize,
+        record: &Record,
+        formulas: &[Vec<usize>],
+        naming: Naming,
+        format: Format,
+    ) -> bool {
         let changed = self.changed_slots(&self.problems[id].0, record, naming);
         let (reads, (problem, column)) = (&self.prepared.reads, &mut self.problems[id]);
         let (first_goal, mut useful) = (self.keys.first_goal(problem), false);
@@ -118,7 +125,13 @@ impl<'r> Recall<'r> {
             let unaffected = goals
                 .filter(|&goal| reads.get(goal).is_none_or(|slots| changed.is_empty() || slots.is_disjoint(&changed)));
             let rows = unaffected.filter_map(|goal| goal.checked_sub(first_goal));
-            useful |= column.prove(rows, Proof { premises, assumes_goal: group.assumes_goal, cached: true });
+            let assumes_goal = group.assumes_goal;
+            match format {
+                Format::Two => useful |= column.prove(rows, Proof { premises, assumes_goal, cached: true }),
+                // Such cells are decided again without the solver.
+                Format::One if assumes_goal => {}
+                Format::One => column.claims.push(Claim { rows: rows.sorted_unstable().collect(), premises }),
+            }
         }
         useful
     }
@@ -136,20 +149,30 @@ impl<'r> Recall<'r> {
         self.keys.read_slots.iter().copied().filter(|&slot| then.get(&label(slot)) != now.get(&label(slot))).collect()
     }
 
-    fn apply_example(&mut self, id: usize, example: &Example, naming: Naming) -> bool {
-        let (ground, digester, (problem, column)) =
-            (&self.prepared.ground, self.keys.digester(naming), &mut self.problems[id]);
-        if column.hints.len() >= MOST_HINTS {
-            return false;
-        }
+    fn apply_examples(&mut self, examples: &Examples, naming: Naming, format: Format) -> bool {
+        let positions: FxHashMap<Digest, usize> =
+            examples.labels.iter().map(|key| key.under(naming)).zip(0..).collect();
+        let (digester, mut useful) = (self.keys.digester(naming), false);
+        let variables = self.prepared.ground.terms.variables();
+        let positions = variables.map(|variable| positions.get(&digester.label(variable)).copied()).collect_vec();
+        examples.for_each(|example, codes| {
+            let value_of =
+                |variable: Variable| digester.decode(variable, codes[positions[variable.index()]?]?[naming as usize]);
+            useful |= self.for_open_problems(&example.context, naming, |this, id| {
+                let is_own = this.steps[id].under(naming) == example.step.under(naming);
+                let has_room = this.problems[id].1.hints.len() < MOST_HINTS;
+                (is_own || has_room) && this.apply_example(id, value_of, format)
+            });
+        });
+        useful
+    }
 
-        let codes: FxHashMap<Digest, i64> =
-            example.values.iter().map(|(label, codes)| (label.under(naming), codes[naming as usize])).collect();
+    fn apply_example(&mut self, id: usize, value_of: impl Fn(Variable) -> Option<i64>, format: Format) -> bool {
+        let (ground, (problem, column)) = (&self.prepared.ground, &mut self.problems[id]);
         let mut values: Vec<i64> =
             ground.terms.variables().map(|variable| ground.terms.domain(variable).default_value()).collect();
         for variable in self.keys.example_variables(problem) {
-            if let Some(value) = codes.get(&digester.label(variable)).and_then(|&code| digester.decode(variable, code))
-            {
+            if let Some(value) = value_of(variable) {
                 values[variable.index()] = value;
             }
         }
@@ -157,11 +180,12 @@ impl<'r> Recall<'r> {
         let mut evaluator = Evaluator::new(&ground.terms, |variable| Some(values[variable.index()]));
         let premises = ground.conjuncts.iter().filter(|_| problem.assumes_invariant());
         let fits = [problem.context].iter().chain(premises).all(|&term| evaluator.truth(term) == Some(true));
+        let example = Refutation { values, is_saved: format == Format::CURRENT };
         if fits && problem.wants_example() {
-            column.show_possible(values);
+            column.show_possible(example);
             return true;
-        } else if fits && !column.hints.contains(&values) {
-            column.hints.push(values);
+        } else if fits && column.hints.iter().all(|hint| hint.values != example.values) {
+            column.hints.push(example);
         }
         false
     }

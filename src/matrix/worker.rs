@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
-use super::outcome::{Column, Proof};
+use super::outcome::{Claim, Column, Proof, Refutation};
 use super::problem::{Prepared, Problem};
 use super::witness;
 use crate::budget::{Budget, Stop};
@@ -130,8 +130,13 @@ impl<'a> Worker<'a> {
 
     /// Asks about all goals at once. A counterexample removes the goals that it breaks, and the rest are asked again.
     fn solve(&mut self, problem: &Problem, mut goals: Vec<Goal>, column: &mut Column) -> Result<()> {
-        for values in std::mem::take(&mut column.hints) {
-            self.refute(problem, &mut goals, &values, column)?;
+        for hint in std::mem::take(&mut column.hints) {
+            if self.refute(problem, &mut goals, &hint.values, column)? {
+                column.examples.push(hint);
+            }
+        }
+        for claim in std::mem::take(&mut column.claims) {
+            self.confirm(problem, &mut goals, claim, column)?;
         }
         while !goals.is_empty() {
             let premises = if problem.assumes_invariant() { self.assumed.ones().collect() } else { Vec::new() };
@@ -143,12 +148,26 @@ impl<'a> Worker<'a> {
             if problem.assumes_invariant() && self.assume_what_is_broken(&values) {
                 continue;
             } else if problem.wants_example() {
-                column.show_possible(values);
+                column.show_possible(Refutation { values, is_saved: false });
                 break;
             } else if !self.refute(problem, &mut goals, &values, column)? {
                 return Err(disagreement("it breaks no goal"));
             }
-            column.examples.push(values);
+            column.examples.push(Refutation { values, is_saved: false });
+        }
+        Ok(())
+    }
+
+    /// Closes the goals that a claim is about, if its premises do give them.
+    fn confirm(&mut self, problem: &Problem, goals: &mut Vec<Goal>, claim: Claim, column: &mut Column) -> Result<()> {
+        let is_claimed = |(row, _): &Goal| claim.rows.binary_search(row).is_ok();
+        let claimed: Vec<Goal> = goals.iter().copied().filter(is_claimed).collect();
+        if !claimed.is_empty()
+            && let Some(premises) = self.core(problem, &claimed, &claim.premises)?
+        {
+            column.prove(claimed.iter().map(|(row, _)| *row), Proof { premises, assumes_goal: false, cached: true });
+            column.has_confirmed_claims = true;
+            goals.retain(|goal| !is_claimed(goal));
         }
         Ok(())
     }
@@ -176,7 +195,7 @@ impl<'a> Worker<'a> {
         Ok(!rows.is_empty())
     }
 
-    /// Those of `premises` that were needed to show all goals, or `None` if they do not suffice.
+    /// Some of `premises` that suffice for all goals, or `None` if they do not suffice.
     pub fn core(
         &mut self,
         problem: &Problem,
@@ -187,12 +206,12 @@ impl<'a> Worker<'a> {
         let solver = self.solver.get_or_insert_with(|| Solver::new(self.prepared.slice.is_finite(), self.budget));
         let question = [problem.context, !self.terms.and(goals.iter().map(|(_, goal)| *goal))];
         let assumptions: Vec<Bool> = question.into_iter().chain(premises.iter().map(|&id| conjuncts[id])).collect();
-        self.solver_calls += 1;
-        if solver.check(&self.terms, &assumptions)? == Answer::Sat {
-            return Ok(None);
-        }
+        let is_refuted = solver.check(&self.terms, &assumptions).map(|answer| answer == Answer::Unsat);
+        let core = is_refuted.and_then(|is_refuted| is_refuted.then(|| solver.core()).transpose());
+        self.solver_calls += std::mem::take(&mut solver.calls);
+        let Some(core) = core? else { return Ok(None) };
         // Of conjuncts that are the same term, the first stands for all.
-        let mut used: FxHashSet<Bool> = solver.core()?.into_iter().filter(|term| !question.contains(term)).collect();
+        let mut used: FxHashSet<Bool> = core.into_iter().filter(|term| !question.contains(term)).collect();
         Ok(Some(premises.iter().copied().filter(|&id| used.remove(&conjuncts[id])).collect()))
     }
 

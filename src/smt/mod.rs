@@ -7,7 +7,8 @@ mod interrupter;
 mod words;
 mod z3_api;
 
-use rustc_hash::FxHashMap;
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::budget::{Budget, Stop};
 use crate::ground::{Bool, BoolNode, Terms, Variable};
@@ -83,14 +84,34 @@ impl Solver {
         if let Some(failure) = &self.failure {
             return Err(failure.clone());
         }
-        self.calls += 1;
-        self.engine.check(self.assumed.iter().map(|(literal, _)| *literal), &self.budget)
+        self.decide(&self.assumed.iter().map(|(literal, _)| *literal).collect_vec())
     }
 
-    /// After [`Answer::Unsat`]: assumptions that cannot all hold. The set need not be minimal.
-    pub fn core(&self) -> Result<Vec<Bool>, Stop> {
-        let core = self.engine.core()?;
-        Ok(self.assumed.iter().filter(|(literal, _)| core.contains(literal)).map(|(_, term)| *term).collect())
+    fn decide(&mut self, assumptions: &[Literal]) -> Result<Answer, Stop> {
+        if opposed(assumptions).is_some() {
+            return Ok(Answer::Unsat);
+        }
+        self.calls += 1;
+        self.engine.check(assumptions.iter().copied(), &self.budget)
+    }
+
+    /// After [`Answer::Unsat`]: assumptions that are known not to hold together. The set need not be minimal.
+    pub fn core(&mut self) -> Result<Vec<Bool>, Stop> {
+        let claimed = match opposed(&self.assumed.iter().map(|(literal, _)| *literal).collect_vec()) {
+            Some(literal) => FxHashSet::from_iter([literal, !literal]),
+            None => self.engine.core(),
+        };
+        self.confirm_core(&claimed)
+    }
+
+    /// The assumptions in `claimed`, if a check of those alone refutes them, and otherwise all.
+    fn confirm_core(&mut self, claimed: &FxHashSet<Literal>) -> Result<Vec<Bool>, Stop> {
+        let (literals, core): (Vec<Literal>, Vec<Bool>) =
+            self.assumed.iter().copied().filter(|(literal, _)| claimed.contains(literal)).unzip();
+        if core.len() == self.assumed.len() || self.decide(&literals)? == Answer::Unsat {
+            return Ok(core);
+        }
+        Ok(self.assumed.iter().map(|(_, term)| *term).collect())
     }
 
     /// After [`Answer::Sat`]: the values found for `variables`.
@@ -181,6 +202,12 @@ impl Solver {
     }
 }
 
+/// A literal that is assumed together with its negation. Z3 4.8.12 can give an empty core for such a pair.
+fn opposed(assumptions: &[Literal]) -> Option<Literal> {
+    let ordered = assumptions.iter().copied().sorted_unstable();
+    ordered.tuple_windows().find(|&(first, second)| first == !second).map(|(first, _)| first)
+}
+
 /// Values for variables. One that no clause mentions has none, and any value will do for it.
 #[derive(Clone, Debug, Default)]
 pub struct Assignment(FxHashMap<Variable, i64>);
@@ -197,5 +224,34 @@ impl Assignment {
             slots.map(|(id, slot)| self.get(Variable::slot(id)).unwrap_or(slot.domain.default_value())).collect();
         model.normalize(&mut state);
         state
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Domain;
+
+    #[test]
+    fn a_valid_assumption_and_its_negation_are_both_in_the_core() {
+        let mut solver = Solver::new(true, &Budget::default());
+        assert_eq!(solver.check(&Terms::default(), &[Bool::TRUE, Bool::FALSE]), Ok(Answer::Unsat));
+        assert_eq!(solver.core(), Ok(vec![Bool::TRUE, Bool::FALSE]));
+    }
+
+    #[test]
+    fn a_wrong_core_is_not_believed() {
+        let (mut terms, mut solver) = (Terms::default(), Solver::new(true, &Budget::default()));
+        let [a, b, idle] = [(); 3].map(|()| {
+            let variable = terms.new_variable(Domain::BOOL);
+            terms.literal(variable, 0b10)
+        });
+        let assumptions = [a, terms.or([!a, b]), !b, idle];
+        assert_eq!(solver.check(&terms, &assumptions), Ok(Answer::Unsat));
+        let first = |count: usize| solver.assumed[..count].iter().map(|(literal, _)| *literal).collect();
+        let (none, too_few, enough) = (first(0), first(2), first(3));
+        assert_eq!(solver.confirm_core(&none).unwrap(), assumptions);
+        assert_eq!(solver.confirm_core(&too_few).unwrap(), assumptions);
+        assert_eq!(solver.confirm_core(&enough).unwrap(), assumptions[..3]);
     }
 }

@@ -26,7 +26,7 @@ pub fn z3_version() -> String {
 }
 
 /// A Boolean variable or its negation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Literal(u32);
 
 impl Literal {
@@ -213,16 +213,16 @@ impl Engine {
         }
     }
 
-    pub fn core(&self) -> Result<FxHashSet<Literal>, Stop> {
-        let unreadable = || Stop::GaveUp("Z3 gave an unsat core that cannot be read".into());
+    /// The assumptions that Z3 claims to have needed, as far as they can be read.
+    pub fn core(&self) -> FxHashSet<Literal> {
         let literal_of = self.context.literal_of.borrow();
         unsafe {
-            let core = Z3_solver_get_unsat_core(self.z3, self.solver).ok_or_else(unreadable)?;
+            let Some(core) = Z3_solver_get_unsat_core(self.z3, self.solver) else { return FxHashSet::default() };
             Z3_ast_vector_inc_ref(self.z3, core);
             let literal = |position| literal_of.get(&Z3_ast_vector_get(self.z3, core, position)?).copied();
-            let literals: Option<_> = (0..Z3_ast_vector_size(self.z3, core)).map(literal).collect();
+            let literals = (0..Z3_ast_vector_size(self.z3, core)).filter_map(literal).collect();
             Z3_ast_vector_dec_ref(self.z3, core);
-            literals.ok_or_else(unreadable)
+            literals
         }
     }
 
