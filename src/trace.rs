@@ -1,8 +1,10 @@
 //! Runs of a model. A trace can be built only by running the interpreter, so every trace that is shown is real.
 
+use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::eval::{Halt, Interpreter, Script};
 use crate::model::{CheckId, ConjunctId, InstanceId, State};
+use crate::streams;
 
 /// Whole states, with the slots that slicing leaves out.
 #[derive(Clone, Debug)]
@@ -107,6 +109,7 @@ impl Trace {
     /// Confirms that the run violates something, as an engine has claimed.
     pub fn into_counterexample(self, interpreter: &Interpreter, goals: &[ConjunctId]) -> Result<Counterexample> {
         let violation = self.violation(interpreter, goals)?.ok_or_else(|| disagreement("it violates nothing"))?;
+        streams::confirm_run(interpreter.model, &self, &Budget::default())?;
         Ok(Counterexample { trace: self, violation })
     }
 }

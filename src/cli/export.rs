@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::session::{Exit, ModelArgument, Session};
 use crate::error::{Error, Result};
-use crate::export::aiger::{Encoding, Syntax};
+use crate::export::aiger::Syntax;
 use crate::export::isar::{self, Outline};
 use crate::export::smtlib::{self, Certificate};
 use crate::export::{aiger, murphi};
@@ -35,7 +35,7 @@ pub struct Arguments {
     /// Have the helper invariants checked too (murphi, aiger)
     #[arg(long)]
     invariants: bool,
-    /// How latches hold an enum or a small range (aiger) [default: binary]
+    /// How values are held: binary or one-hot latches (aiger), or datatypes (smtlib)
     #[arg(long)]
     encoding: Option<Encoding>,
     /// The proof method for each goal (isar) [default: auto]
@@ -56,6 +56,16 @@ enum Format {
     Isar,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Encoding {
+    /// The fewest latches (aiger, where it is the default)
+    Binary,
+    /// A latch for each value of a small scalar (aiger), or the lowering that `matrix` uses (smtlib, where it is the default)
+    OneHot,
+    /// Datatypes and bit-vectors, independent of that lowering (smtlib)
+    Datatypes,
+}
+
 /// A file, and what to say about it.
 struct Export {
     contents: Vec<u8>,
@@ -66,16 +76,21 @@ struct Export {
 
 pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     let Arguments { to, output, .. } = arguments;
-    if arguments.encoding.is_some() && *to != Format::Aiger {
-        return Err(Error::Usage("--encoding is only for --to aiger".to_owned()));
-    }
+    let misplaced = match (arguments.encoding, to) {
+        (None, _) | (Some(Encoding::Binary | Encoding::OneHot), Format::Aiger) => None,
+        (Some(Encoding::OneHot | Encoding::Datatypes), Format::Smtlib) => None,
+        (Some(Encoding::Binary), _) => Some("--encoding binary is only for --to aiger"),
+        (Some(Encoding::OneHot), _) => Some("--encoding one-hot is only for --to aiger and --to smtlib"),
+        (Some(Encoding::Datatypes), _) => Some("--encoding datatypes is only for --to smtlib"),
+    };
+    misplaced.map_or(Ok(()), |message| Err(Error::Usage(message.to_owned())))?;
     if arguments.method.is_some() && *to != Format::Isar {
         return Err(Error::Usage("--method is only for --to isar".to_owned()));
     }
     session.check_writable(output)?;
     let model = session.design(&arguments.model)?.model()?;
     let Export { contents, summary, mut fields } = match to {
-        Format::Smtlib => certificate(&model, session)?,
+        Format::Smtlib => certificate(&model, arguments, session)?,
         Format::Isar => outline(&model, arguments, session)?,
         Format::Murphi | Format::Aiger => machine(&model, arguments, session)?,
     };
@@ -99,7 +114,9 @@ fn machine(model: &Model, arguments: &Arguments, session: &Session) -> Result<Ex
     } else {
         let is_ascii = arguments.output.extension().is_some_and(|extension| extension == "aag");
         let syntax = if is_ascii { Syntax::Ascii } else { Syntax::Binary };
-        aiger::bytes(model, ground, &goals, (arguments.encoding.unwrap_or(Encoding::Binary), syntax), &session.budget)?
+        let is_one_hot = arguments.encoding == Some(Encoding::OneHot);
+        let latches = if is_one_hot { aiger::Encoding::OneHot } else { aiger::Encoding::Binary };
+        aiger::bytes(model, ground, &goals, (latches, syntax), &session.budget)?
     };
     let summary = format!("{}, {}", counted(model.instances.len(), "rule instance"), counted(goals.len(), "conjunct"));
     Ok(Export {
@@ -109,9 +126,12 @@ fn machine(model: &Model, arguments: &Arguments, session: &Session) -> Result<Ex
     })
 }
 
-fn certificate(model: &Model, session: &Session) -> Result<Export> {
-    let (matrix, ground) = (matrix::prove(model, &session.budget)?, Ground::new(model, &session.budget)?);
-    let Certificate { text, obligations } = smtlib::certificate(model, &ground, &matrix, &session.budget)?;
+fn certificate(model: &Model, arguments: &Arguments, session: &Session) -> Result<Export> {
+    let (budget, matrix) = (&session.budget, matrix::prove(model, &session.budget)?);
+    let Certificate { text, obligations } = match arguments.encoding {
+        Some(Encoding::Datatypes) => smtlib::datatypes::certificate(model, budget)?,
+        _ => smtlib::certificate(model, &Ground::new(model, budget)?, &matrix, budget)?,
+    };
     let warning = match matrix.verdict() {
         Verdict::Proved => None,
         Verdict::Failed => {

@@ -28,12 +28,6 @@ pub struct Targets {
     pub streams: Vec<SlotId>,
 }
 
-/// The path to the stream that a slot is in.
-fn stream_of(model: &Model, slot: SlotId) -> Option<&[PathPart]> {
-    let path = &model.slots[slot].path;
-    path.iter().position(|part| *part == PathPart::Head).map(|head| &path[..head])
-}
-
 impl Targets {
     pub fn of(model: &Model, ground: &mut Ground, budget: &Budget) -> Result<Targets, Stop> {
         let mut targets = Targets::default();
@@ -49,16 +43,14 @@ impl Targets {
         }
         // A queue inside a message or an option is data, and a ghost's queue is a record: neither has to drain.
         let slots = model.slots.iter().enumerate().filter(|(_, slot)| !model.vars[slot.var].ghost);
-        for (id, slot) in slots.clone() {
-            if slot.path.last() == Some(&PathPart::Entry(0)) && slot.parent.is_none() && stream_of(model, id).is_none()
-            {
+        for (id, slot) in slots {
+            if slot.path.last() == Some(&PathPart::Entry(0)) && slot.parent.is_none() && slot.stream().is_none() {
                 let empty = Ground::slot_among(&mut ground.terms, model, id, &Tags::one_of([slot.domain.low]));
                 targets.add(Target::Empty(id), [empty]);
             }
         }
-        let streams = slots.filter_map(|(id, slot)| Some((id, (slot.var, stream_of(model, id)?))));
-        targets.streams = streams.dedup_by(|a, b| a.1 == b.1).map(|(id, _)| id).collect();
-
+        targets.streams = model.streams();
+        targets.streams.retain(|&stream| !model.vars[model.slots[stream].var].ghost);
         for stream in targets.streams.clone() {
             let pops = ground.rules.iter().map(|rule| rule.advances(&mut ground.terms, stream));
             targets.add(Target::Advance(stream), pops);
@@ -94,7 +86,7 @@ impl Target {
                 return if shown.is_empty() { name.clone() } else { format!("{name}({shown})") };
             }
             Target::Empty(slot) => (slot, model.slots[slot].path.split_last().map(|(_, queue)| queue)),
-            Target::Advance(slot) => (slot, stream_of(model, slot)),
+            Target::Advance(slot) => (slot, model.slots[slot].stream()),
         };
         model.path_name(model.slots[slot].var, path.unwrap_or_default(), |ty, value| model.types.tag_name(ty, value))
     }

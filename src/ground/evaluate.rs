@@ -64,6 +64,17 @@ impl<'a, F: Fn(Variable) -> Option<i64>> Evaluator<'a, F> {
         }
     }
 
+    /// The variable that the term's conditions pick, if it does nothing else.
+    pub fn source(&mut self, term: Int) -> Option<Variable> {
+        match self.terms.int_node(term) {
+            IntNode::Variable(variable) => Some(variable),
+            IntNode::If(condition, a, b) => {
+                self.truth(condition).and_then(|truth| self.source(if truth { a } else { b }))
+            }
+            IntNode::Constant(_) | IntNode::Arithmetic(..) => None,
+        }
+    }
+
     fn remembered(&mut self, term: Int, compute: impl FnOnce(&mut Self) -> Option<i64>) -> Option<i64> {
         if let Some(&known) = self.values.get(&term) {
             return known;

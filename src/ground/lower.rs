@@ -2,12 +2,10 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Bool, Input, Int, Terms, Variable};
+use super::{Bool, Input, Int, Pop, Terms, Variable};
 use crate::budget::{Budget, Stop};
 use crate::limits;
-use crate::model::{
-    Arithmetic, Body, ChoiceId, Expr, ExprKind, LocalId, Model, Quantifier, SlotId, Tags, Type, TypeId,
-};
+use crate::model::{Arithmetic, Body, ChoiceId, Expr, ExprKind, LocalId, Model, Quantifier, Tags, Type, TypeId};
 
 /// One term for each slot of a value.
 pub(super) type Value = SmallVec<[Int; 4]>;
@@ -33,7 +31,7 @@ pub(super) struct Lowering<'a> {
     /// Each is a way to fail a safety check.
     pub faults: Vec<Bool>,
     pub inputs: Vec<Input>,
-    pub pops: Vec<(SlotId, Bool)>,
+    pub pops: Vec<Pop>,
     steps: u32,
     pub stop: Option<Stop>,
 }

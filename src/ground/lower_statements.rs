@@ -1,7 +1,7 @@
 //! Symbolic execution of statements, and of whole rules and conditions.
 
 use super::lower::{Lowering, Value};
-use super::{Bool, Transition};
+use super::{Bool, Pop, Transition};
 use crate::budget::Stop;
 use crate::model::{Body, Expr, ExprKind, FunctionId, Instance, LocalId, Rule, Stmt, StmtKind, Type, TypeId};
 
@@ -109,10 +109,11 @@ impl<'a> Lowering<'a> {
         match &stmt.kind {
             StmtKind::Assign(place, value) => {
                 let is_pop = matches!((&self.model.types[place.ty], &value.kind), (Type::Stream(_), ExprKind::Any(_)));
-                let (place, value) = (self.locate(place), self.value(value));
-                for &(picked, stream) in place.iter().filter(|_| is_pop) {
-                    let when = self.reached(picked);
-                    self.pops.push((stream, when));
+                let (place, first_input) = (self.locate(place), self.inputs.len());
+                let value = self.value(value);
+                for &(picked, stream) in place.iter().filter(|_| is_pop && !value.is_empty()) {
+                    let (when, inputs) = (self.reached(picked), first_input..self.inputs.len());
+                    self.pops.push(Pop { stream, when, head: self.memory[stream], inputs });
                 }
                 self.write(&place, Bool::TRUE, &value);
             }

@@ -45,8 +45,21 @@ pub struct Transition {
     /// The slots that may change, in ascending order, with their new values.
     pub updates: Vec<(SlotId, Int)>,
     pub inputs: Vec<Input>,
-    /// Each `pop` of a stream: the stream's first slot, and when the code does it.
-    pub pops: Vec<(SlotId, Bool)>,
+    /// In the order of the code.
+    pub pops: Vec<Pop>,
+}
+
+/// A `pop` of a stream.
+#[derive(Clone, Debug)]
+pub struct Pop {
+    /// The stream's first slot, or for a local an address past the state.
+    pub stream: SlotId,
+    /// The code does it.
+    pub when: Bool,
+    /// The first slot of the head that goes.
+    pub head: Int,
+    /// The positions in [`Transition::inputs`] of the head that comes.
+    pub inputs: std::ops::Range<usize>,
 }
 
 /// One scalar of one free choice.
@@ -102,7 +115,26 @@ impl Ground {
 impl Transition {
     /// The condition under which the step pops the stream that starts at `slot`.
     pub fn advances(&self, terms: &mut Terms, slot: SlotId) -> Bool {
-        terms.or(self.pops.iter().filter(|(stream, _)| *stream == slot).map(|(_, when)| *when))
+        terms.or(self.pops.iter().filter(|pop| pop.stream == slot).map(|pop| pop.when))
+    }
+
+    /// The slot's new value, if it may change.
+    pub fn update(&self, slot: SlotId) -> Option<Int> {
+        self.updates.binary_search_by_key(&slot, |&(updated, _)| updated).ok().map(|at| self.updates[at].1)
+    }
+
+    /// A value for every variable, when the interpreter takes this step from `state` with these choices.
+    pub fn values(&self, terms: &Terms, state: &[i64], choices: &[i64]) -> Vec<i64> {
+        let inputs = terms.variables().skip(state.len()).map(|input| terms.domain(input).default_value());
+        let (mut values, mut choices): (Vec<i64>, _) = (state.iter().copied().chain(inputs).collect(), choices.iter());
+        for input in &self.inputs {
+            if Evaluator::new(terms, |variable| Some(values[variable.index()])).truth(input.asked) == Some(true)
+                && let Some(&choice) = choices.next()
+            {
+                values[input.variable.index()] = choice;
+            }
+        }
+        values
     }
 
     /// The choices that make the interpreter take this step from `state`. `input` gives the inputs that matter.

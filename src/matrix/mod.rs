@@ -2,6 +2,8 @@
 
 #[cfg(test)]
 mod brute_force;
+mod certify;
+pub mod datatypes;
 mod diagnosis;
 mod explanation;
 mod keys;
@@ -16,6 +18,7 @@ mod worker;
 use std::sync::Mutex;
 
 pub use diagnosis::{Diagnosis, OtherSizes, diagnose, reachable_states};
+pub use certify::{Certification, Doubt, certify};
 pub use explanation::{Explanation, Fact, explain};
 pub use outcome::{Cell, Column, Counts, Failure, Matrix, Proof, Verdict};
 pub use problem::{Prepared, Selection, Shard};
@@ -67,8 +70,8 @@ pub fn run(
         Some(reuse) => reuse.saving(solve)?,
         None => solve()?,
     };
-    let matrix = assemble(prepared, problems)?;
-    Ok(Matrix { partial: selection.is_partial(), solver_calls, ..matrix })
+    let columns = problems.into_iter().map(|(problem, column)| (problem.subject, column));
+    Matrix::assemble(prepared.model, selection, columns, solver_calls, budget)
 }
 
 /// Shares the problems among the pool's threads, each with its own solver. Returns the number of solver calls.
@@ -94,30 +97,4 @@ fn decide_all(
         Ok(worker.map_or(0, |worker| worker.solver_calls))
     };
     (0..workers).into_par_iter().with_max_len(1).map(work).sum()
-}
-
-fn assemble(prepared: &Prepared, problems: Vec<(Problem, Column)>) -> Result<Matrix> {
-    let (model, ground) = (prepared.model, &prepared.ground);
-    let (rules, starts) = (vec![Column::default(); ground.rules.len()], vec![Column::default(); ground.starts.len()]);
-    let mut matrix = Matrix {
-        conjuncts: model.conjuncts.len(),
-        safety: rules.clone(),
-        rules,
-        start_safety: starts.clone(),
-        starts,
-        ..Matrix::default()
-    };
-    for (problem, column) in problems {
-        let holds = matches!(column.cell(0), Cell::Holds(_));
-        match problem.subject {
-            Subject::Rule(instance) => matrix.rules[instance] = column,
-            Subject::Safety(instance) => matrix.safety[instance] = column,
-            Subject::Start(start) => matrix.starts[start] = column,
-            Subject::StartSafety(start) => matrix.start_safety[start] = column,
-            Subject::Blocked(rule) => matrix.blocked_rules.extend(holds.then_some(rule)),
-            Subject::NoStart if holds => return Err(model.no_initial_state()),
-            Subject::NoStart => matrix.start_undecided = column.stop,
-        }
-    }
-    Ok(matrix)
 }

@@ -1,7 +1,10 @@
 //! What a run of the matrix found.
 
-use crate::budget::Stop;
-use crate::model::{ConjunctId, InstanceId, RuleId};
+use super::problem::{Selection, Subject};
+use crate::budget::{Budget, Stop};
+use crate::error::Result;
+use crate::model::{ConjunctId, InstanceId, Model, RuleId};
+use crate::streams::{self, Copies, FirstState};
 use crate::trace::Trace;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -108,8 +111,18 @@ impl Column {
         any
     }
 
-    pub(super) fn show_possible(&mut self, example: Refutation) {
-        (self.marks, self.examples) = (vec![Mark::Possible], vec![example]);
+    pub(super) fn show_possible(&mut self) {
+        self.marks = vec![Mark::Possible];
+    }
+
+    /// Takes back the failures whose witness is in doubt.
+    fn reopen(&mut self, is_doubtful: impl Fn(&Trace) -> bool, reason: Stop) {
+        for mark in &mut self.marks {
+            if matches!(*mark, Mark::Fails(witness) if is_doubtful(&self.witnesses[witness as usize])) {
+                *mark = Mark::Open;
+                self.stop.get_or_insert_with(|| reason.clone());
+            }
+        }
     }
 
     pub(super) fn refute(&mut self, rows: &[usize], witness: Trace) {
@@ -176,6 +189,50 @@ pub struct Matrix {
 }
 
 impl Matrix {
+    /// A model without an initial state is an error.
+    pub(super) fn assemble(
+        model: &Model,
+        selection: &Selection,
+        columns: impl IntoIterator<Item = (Subject, Column)>,
+        solver_calls: usize,
+        budget: &Budget,
+    ) -> Result<Matrix> {
+        let [rules, starts] = [model.instances.len(), model.start_count()].map(|count| vec![Column::default(); count]);
+        let mut matrix = Matrix {
+            conjuncts: model.conjuncts.len(),
+            safety: rules.clone(),
+            rules,
+            start_safety: starts.clone(),
+            starts,
+            partial: selection.is_partial(),
+            solver_calls,
+            ..Matrix::default()
+        };
+        for (subject, column) in columns {
+            let holds = matches!(column.cell(0), Cell::Holds(_));
+            match subject {
+                Subject::Rule(instance) => matrix.rules[instance] = column,
+                Subject::Safety(instance) => matrix.safety[instance] = column,
+                Subject::Start(start) => matrix.starts[start] = column,
+                Subject::StartSafety(start) => matrix.start_safety[start] = column,
+                Subject::Blocked(rule) => matrix.blocked_rules.extend(holds.then_some(rule)),
+                Subject::NoStart if holds => return Err(model.no_initial_state()),
+                Subject::NoStart => matrix.start_undecided = column.stop,
+            }
+        }
+        if matrix.verdict() == Verdict::Failed
+            && let Some(copies) = Copies::of(model, budget)?
+        {
+            for column in matrix.rules.iter_mut().chain(&mut matrix.safety) {
+                column.reopen(|witness| !copies.allow(witness, FirstState::Arbitrary), streams::doubt());
+            }
+            for column in matrix.starts.iter_mut().chain(&mut matrix.start_safety) {
+                column.reopen(|witness| !copies.allow(witness, FirstState::Initial), streams::doubt());
+            }
+        }
+        Ok(matrix)
+    }
+
     pub fn cell(&self, conjunct: ConjunctId, instance: InstanceId) -> Cell<'_> {
         self.rules[instance].cell(conjunct)
     }
@@ -233,7 +290,10 @@ impl Matrix {
     pub fn verdict(&self) -> Verdict {
         let all_hold =
             |column: &Column| !column.marks.contains(&Mark::Open) && !column.marks.contains(&Mark::Unchecked);
-        if self.columns().any(|column| !column.witnesses.is_empty()) {
+        let has_failure = |column: &Column| {
+            !column.witnesses.is_empty() && column.marks.iter().any(|mark| matches!(mark, Mark::Fails(_)))
+        };
+        if self.columns().any(has_failure) {
             Verdict::Failed
         } else if !self.partial && self.stop().is_none() && self.columns().all(all_hold) {
             Verdict::Proved

@@ -35,6 +35,26 @@ impl Selection {
         rows * (0..model.instances.len()).filter(|&instance| self.includes(model, Subject::Rule(instance))).count()
     }
 
+    /// The selected subjects, each with its selected cells open.
+    pub(super) fn columns(&self, model: &Model) -> Vec<(Subject, Column)> {
+        let starts = (0..model.start_count()).flat_map(|id| [Subject::Start(id), Subject::StartSafety(id)]);
+        let steps = (0..model.instances.len()).flat_map(|id| [Subject::Rule(id), Subject::Safety(id)]);
+        let all = [Subject::NoStart]
+            .into_iter()
+            .chain(starts)
+            .chain(steps)
+            .chain((0..model.rules.len()).map(Subject::Blocked));
+        let mut rows =
+            vec![if self.conjuncts.is_empty() { Mark::Open } else { Mark::Unchecked }; model.conjuncts.len()];
+        self.conjuncts.iter().for_each(|&conjunct| rows[conjunct] = Mark::Open);
+        let open = |subject| {
+            let marks =
+                if let Subject::Rule(_) | Subject::Start(_) = subject { rows.clone() } else { vec![Mark::Open] };
+            (subject, Column { marks, ..Column::default() })
+        };
+        all.filter(|&subject| self.includes(model, subject)).map(open).collect()
+    }
+
     /// Work is shared out by name, so that editing or reordering a model does not move it.
     fn shares(&self, name: impl FnOnce() -> String) -> bool {
         self.shard.is_none_or(|shard| {
@@ -76,6 +96,12 @@ pub enum Subject {
     Blocked(RuleId),
     /// There is no initial state. A healthy model refutes this.
     NoStart,
+}
+
+impl Subject {
+    pub fn is_safety(self) -> bool {
+        matches!(self, Subject::Safety(_) | Subject::StartSafety(_))
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -127,25 +153,19 @@ impl<'a> Prepared<'a> {
     /// The selected problems, each with its selected cells open.
     pub fn problems(&mut self, selection: &Selection) -> Vec<(Problem, Column)> {
         let (model, Ground { terms, rules, starts, .. }) = (self.model, &mut self.ground);
-        let mut all = vec![(Subject::NoStart, terms.or(starts.iter().flat_map(|start| [start.enabled, start.faults])))];
-        for (id, start) in starts.iter().enumerate() {
-            all.extend([(Subject::Start(id), start.fires), (Subject::StartSafety(id), start.faults)]);
-        }
         let mut guards = vec![Vec::new(); model.rules.len()];
-        for (id, rule) in rules.iter().enumerate() {
-            all.extend([(Subject::Rule(id), rule.fires), (Subject::Safety(id), rule.faults)]);
-            guards[model.instances[id].rule].push(rule.enabled);
-        }
-        all.extend(guards.into_iter().enumerate().map(|(rule, guards)| (Subject::Blocked(rule), terms.or(guards))));
-        let mut rows =
-            vec![if selection.conjuncts.is_empty() { Mark::Open } else { Mark::Unchecked }; model.conjuncts.len()];
-        selection.conjuncts.iter().for_each(|&conjunct| rows[conjunct] = Mark::Open);
-        let selected = all.into_iter().filter(|(subject, _)| selection.includes(model, *subject));
-        let open = selected.map(|(subject, context)| {
-            let problem = Problem { subject, context };
-            let marks = if problem.step(&self.ground).is_some() { rows.clone() } else { vec![Mark::Open] };
-            (problem, Column { marks, ..Column::default() })
-        });
-        open.collect()
+        model.instances.iter().zip(&*rules).for_each(|(instance, step)| guards[instance.rule].push(step.enabled));
+        let problem = |(subject, column)| {
+            let context = match subject {
+                Subject::Rule(instance) => rules[instance].fires,
+                Subject::Safety(instance) => rules[instance].faults,
+                Subject::Start(start) => starts[start].fires,
+                Subject::StartSafety(start) => starts[start].faults,
+                Subject::Blocked(rule) => terms.or(guards[rule].iter().copied()),
+                Subject::NoStart => terms.or(starts.iter().flat_map(|start| [start.enabled, start.faults])),
+            };
+            (Problem { subject, context }, column)
+        };
+        selection.columns(model).into_iter().map(problem).collect()
     }
 }

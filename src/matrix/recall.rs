@@ -182,7 +182,8 @@ impl<'r> Recall<'r> {
         let fits = [problem.context].iter().chain(premises).all(|&term| evaluator.truth(term) == Some(true));
         let example = Refutation { values, is_saved: format == Format::CURRENT };
         if fits && problem.wants_example() {
-            column.show_possible(example);
+            column.show_possible();
+            column.examples.push(example);
             return true;
         } else if fits && column.hints.iter().all(|hint| hint.values != example.values) {
             column.hints.push(example);

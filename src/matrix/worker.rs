@@ -148,7 +148,8 @@ impl<'a> Worker<'a> {
             if problem.assumes_invariant() && self.assume_what_is_broken(&values) {
                 continue;
             } else if problem.wants_example() {
-                column.show_possible(Refutation { values, is_saved: false });
+                column.show_possible();
+                column.examples.push(Refutation { values, is_saved: false });
                 break;
             } else if !self.refute(problem, &mut goals, &values, column)? {
                 return Err(disagreement("it breaks no goal"));
@@ -190,7 +191,10 @@ impl<'a> Worker<'a> {
     fn refute(&self, problem: &Problem, goals: &mut Vec<Goal>, values: &[i64], column: &mut Column) -> Result<bool> {
         let rows = self.take_broken(goals, values);
         if !rows.is_empty() {
-            column.refute(&rows, witness::replay(self.prepared, self.interpreter, problem.subject, values, &rows)?);
+            column.refute(
+                &rows,
+                witness::replay_values(self.prepared, self.interpreter, problem.subject, values, &rows)?,
+            );
         }
         Ok(!rows.is_empty())
     }

@@ -209,6 +209,11 @@ impl Model {
         self.sources.locate(span)
     }
 
+    /// The number of ways to start: one for each of [`Self::starts`], or just one in a model without `init`.
+    pub fn start_count(&self) -> usize {
+        if self.inits.is_empty() { 1 } else { self.starts.len() }
+    }
+
     pub fn rule_of(&self, instance: InstanceId) -> &Rule {
         &self.rules[self.instances[instance].rule]
     }

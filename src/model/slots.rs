@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use itertools::Itertools;
+
 use super::{Domain, Model, SlotId, State, Tags, Type, TypeId, Types, VarId};
 
 /// One scalar of the state.
@@ -29,6 +31,13 @@ pub enum PathPart {
     Head,
     /// The content of an option that does not share its tag.
     Content,
+}
+
+impl Slot {
+    /// The path to the stream that this slot is in.
+    pub fn stream(&self) -> Option<&[PathPart]> {
+        self.path.iter().position(|part| *part == PathPart::Head).map(|head| &self.path[..head])
+    }
 }
 
 impl Model {
@@ -84,6 +93,18 @@ impl Model {
                 state[id] = slot.domain.default_value();
             }
         }
+    }
+
+    /// The first slot of each stream.
+    pub fn streams(&self) -> Vec<SlotId> {
+        let slots = self.slots.iter().enumerate().filter_map(|(id, slot)| Some((id, (slot.var, slot.stream()?))));
+        slots.dedup_by(|a, b| a.1 == b.1).map(|(id, _)| id).collect()
+    }
+
+    /// The slots of the stream that starts at `first`.
+    pub fn stream_head<'a>(&self, first: SlotId, state: &'a [i64]) -> &'a [i64] {
+        let is_within = |slot: &&Slot| (slot.var, slot.stream()) == (self.slots[first].var, self.slots[first].stream());
+        &state[first..][..self.slots[first..].iter().take_while(is_within).count()]
     }
 
     pub fn value_of<'a>(&self, var: VarId, state: &'a [i64]) -> &'a [i64] {

@@ -5,10 +5,10 @@ use rayon::prelude::*;
 
 use super::outcome::{Doubt, Obligation};
 use super::query::{Answer, Encoder, Query, Subject};
-use super::solver;
 use crate::budget::{Budget, Stop};
 use crate::error::Result;
 use crate::model::{ConjunctId, RuleId};
+use crate::smt::isolated;
 
 /// Bounds on the size up to which to look for a counterexample that the formulas are known to have. The model's own
 /// may need more elements than theirs, if it rests on their order.
@@ -72,7 +72,7 @@ pub fn decide(
     let answer = |questions: Questions| {
         let answer = || questions.answer(depth, encoder.budget);
         // With the budget spent nothing reaches Z3, and a context takes time to make.
-        let column = if encoder.budget.check().is_ok() { solver::in_new_context(answer) } else { answer() };
+        let column = if encoder.budget.check().is_ok() { isolated::in_new_context(answer) } else { answer() };
         column.rule.inspect(|_| progress());
         column
     };

@@ -4,21 +4,16 @@
 
 use rustc_hash::FxHashMap;
 use z3::ast::{self, Ast, BV, Dynamic};
-use z3::{Config, Context, FuncDecl, Params, SatResult};
+use z3::{FuncDecl, SatResult};
 
 use super::logic::{Atom, Logic, Sort, Symbol};
 use crate::budget::{Budget, Stop};
 use crate::ground::{Bool, BoolNode, Int, IntNode, Variable};
 use crate::model::{Arithmetic, Domain};
-use crate::smt::interruptible;
+use crate::smt::isolated;
 
-/// Z3's count of the work that one check may take. Unlike a time limit, it ends a check at the same point every time.
+/// The work that one check may take: see [`isolated::solver`].
 const EFFORT: u32 = 50_000_000;
-
-/// Runs `work` in a context of its own, as an interrupted one cannot be used again.
-pub fn in_new_context<T: Send + Sync>(work: impl FnOnce() -> T + Send + Sync) -> T {
-    z3::with_z3_config(&Config::new(), work)
-}
 
 pub struct Solver {
     z3: z3::Solver,
@@ -44,13 +39,8 @@ fn z3_sort(logic: &Logic, atom: Variable) -> z3::Sort {
 
 impl Solver {
     pub fn new() -> Solver {
-        let (z3, mut parameters) = (z3::Solver::new(), Params::new());
-        // Z3 would otherwise take over Ctrl-C during each check.
-        parameters.set_bool("ctrl_c", false);
-        parameters.set_u32("rlimit", EFFORT);
-        z3.set_params(&parameters);
         let (functions, atoms, formulas, numbers) = Default::default();
-        Solver { z3, functions, atoms, formulas, numbers }
+        Solver { z3: isolated::solver(Some(EFFORT)), functions, atoms, formulas, numbers }
     }
 
     pub fn assert(&mut self, logic: &Logic, formula: Bool) {
@@ -63,29 +53,13 @@ impl Solver {
         let goals: Vec<ast::Bool> = goals.iter().map(|&goal| self.formula(logic, goal)).collect();
         let switch = ast::Bool::fresh_const("goals");
         self.z3.assert(switch.implies(ast::Bool::or(&goals)));
-        match self.check(switch, budget)? {
-            SatResult::Unsat => Ok(None),
-            SatResult::Unknown => {
-                Err(Stop::GaveUp(format!("Z3 gave up: {}", self.z3.get_reason_unknown().unwrap_or_default())))
-            }
-            SatResult::Sat => {
-                let model = self.z3.get_model();
-                let holds = |goal: &ast::Bool| {
-                    model.as_ref().and_then(|model| model.eval(goal, true)?.as_bool()) != Some(false)
-                };
-                Ok(Some(goals.iter().map(holds).collect()))
-            }
+        if isolated::check(&self.z3, &[switch], budget)? == SatResult::Unsat {
+            return Ok(None);
         }
-    }
-
-    fn check(&self, assumption: ast::Bool, budget: &Budget) -> Result<SatResult, Stop> {
-        budget.check()?;
-        let context = Context::thread_local();
-        // SAFETY: only the lifetime changes. `interruptible` drops the handle before it returns, while `context` lives.
-        let handle: z3::ContextHandle<'static> = unsafe { std::mem::transmute(context.handle()) };
-        let answer = interruptible(budget, move || handle.interrupt(), || self.z3.check_assumptions(&[assumption]));
-        // An answer given while being interrupted is not trusted.
-        budget.check().map(|()| answer)
+        let model = self.z3.get_model();
+        let holds =
+            |goal: &ast::Bool| model.as_ref().and_then(|model| model.eval(goal, true)?.as_bool()) != Some(false);
+        Ok(Some(goals.iter().map(holds).collect()))
     }
 
     fn atom(&mut self, logic: &Logic, atom: Variable) -> Dynamic {

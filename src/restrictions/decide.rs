@@ -51,10 +51,11 @@ impl<'a> Candidate<'a> {
             Err(Error::Stopped(stop)) => return Ok((Safety::Unknown(stop), None)),
             found => found?,
         };
-        let safety = match (found.counterexample()?, &found.stopped) {
-            (Some(counterexample), _) => Safety::Violated(counterexample),
-            (None, Some(stop)) => Safety::Unknown(stop.clone()),
-            (None, None) => Safety::Holds(Proof::Search),
+        let safety = match (found.counterexample(), found.stopped.clone()) {
+            (Ok(Some(counterexample)), _) => Safety::Violated(counterexample),
+            (Err(Error::Stopped(stop)), _) | (Ok(None), Some(stop)) => Safety::Unknown(stop),
+            (Ok(None), None) => Safety::Holds(Proof::Search),
+            (Err(error), _) => return Err(error),
         };
         let (states, complete) = (found.len(), found.is_complete());
         let symmetric = found.symmetry.map_or_else(Vec::new, |symmetry| symmetry.types);

@@ -4,6 +4,7 @@
 //! the problem has no bound. Gates become clauses here, in only the direction in which they are used.
 
 mod interrupter;
+pub mod isolated;
 mod words;
 mod z3_api;
 
@@ -16,7 +17,6 @@ use crate::model::{Model, State};
 use words::Words;
 use z3_api::{Engine, Literal, Z3Model};
 
-pub use interrupter::interruptible;
 pub use z3_api::{warm_up, z3_version};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -17,7 +17,7 @@ use crate::ground::{Bool, Ground, Transition, Variable};
 use crate::model::{ConjunctId, Model, SlotId};
 
 /// How latches hold a scalar that has between 3 and 64 values. Others are always binary.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {
     /// As few latches as possible
     Binary,
