@@ -2,10 +2,10 @@
 
 use super::session::{Exit, ModelArgument, Session};
 use super::traces::TraceOptions;
-use crate::bmc::{self, Question, Verdict};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::engines::bmc::{self, Question, Verdict};
+use crate::engines::scope::Tested;
 use crate::report::{self, html::Page};
-use crate::scope::Tested;
 
 /// Look for a shortest violation within a number of steps, with the solver
 #[derive(clap::Args)]

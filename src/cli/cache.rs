@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::session::{Exit, Session, parse_size};
-use crate::cache::Store;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::engines::cache::Store;
 use crate::report::text::counted;
 
 const DEFAULT_LIMIT: u64 = 256 << 20;

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::session::{Exit, ModelArgument, Session};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::report::text::{counted, good};
 
 /// Parse and type-check a model

@@ -5,7 +5,7 @@ use serde_json::json;
 
 use super::Cli;
 use super::session::{Exit, Session};
-use crate::error::Result;
+use crate::base::error::Result;
 
 /// Print a shell's completion script
 #[derive(clap::Args)]

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use super::session::{Exit, ModelArgument, Session};
 use super::traces::TraceOptions;
-use crate::error::Result;
-use crate::explore::{Query, Verdict, explore};
+use crate::base::error::Result;
+use crate::engines::explore::{Query, Verdict, explore};
+use crate::engines::scope::Tested;
 use crate::report::text::counted;
 use crate::report::{self, progress};
-use crate::scope::Tested;
 
 /// Visit every reachable state, breadth first
 #[derive(clap::Args)]

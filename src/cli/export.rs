@@ -6,15 +6,15 @@ use clap::ValueEnum;
 use serde_json::{Value, json};
 
 use super::session::{Exit, ModelArgument, Session};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::engines::matrix::{self, Verdict};
 use crate::export::aiger::Syntax;
 use crate::export::isar::{self, Outline};
 use crate::export::smtlib::{self, Certificate};
 use crate::export::{aiger, murphi};
-use crate::ground::Ground;
-use crate::matrix::{self, Verdict};
-use crate::model::Model;
-use crate::report::text::{caution, counted, good};
+use crate::lang::model::Model;
+use crate::report::text::{counted, good};
+use crate::semantics::symbolic::Ground;
 
 /// Write a model or its proof for another tool to check
 #[derive(clap::Args)]
@@ -88,7 +88,9 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
         return Err(Error::Usage("--method is only for --to isar".to_owned()));
     }
     session.check_writable(output)?;
-    let model = session.design(&arguments.model)?.model()?;
+    let design = session.design(&arguments.model)?;
+    let model = design.model()?;
+    session.record_sizes(&design, &model);
     let Export { contents, summary, mut fields } = match to {
         Format::Smtlib => certificate(&model, arguments, session)?,
         Format::Isar => outline(&model, arguments, session)?,
@@ -139,7 +141,7 @@ fn certificate(model: &Model, arguments: &Arguments, session: &Session) -> Resul
         }
         Verdict::Unknown => Some("some obligations are undecided, and assume every conjunct"),
     };
-    warning.into_iter().for_each(|warning| session.note(&format!("{}: {warning}\n", caution("warning"))));
+    warning.into_iter().for_each(|warning| session.warn(warning));
     let fields = json!({ "obligations": obligations, "verdict": matrix.verdict() });
     Ok(Export { contents: text.into_bytes(), summary: counted(obligations, "obligation"), fields })
 }

@@ -8,9 +8,9 @@ use clap::builder::RangedU64ValueParser;
 use serde_json::json;
 
 use super::session::{Exit, Session};
-use crate::error::Result;
-use crate::files::{self, Existing};
-use crate::import::isabelle::{self, MAX_CAPACITY, Options, Property};
+use crate::base::error::Result;
+use crate::base::files::{self, Existing};
+use crate::load::isabelle::{self, MAX_CAPACITY, Options, Property};
 use crate::report::text::{caution, counted, good};
 
 const MAX_DEVICES: u64 = 64;

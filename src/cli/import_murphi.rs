@@ -6,12 +6,13 @@ use std::sync::Arc;
 use serde_json::json;
 
 use super::session::{Exit, Session};
-use crate::check::{Streams, check};
-use crate::error::Result;
-use crate::import::murphi::{self, Translation};
+use crate::base::error::Result;
+use crate::base::files;
+use crate::base::source::Sources;
+use crate::lang::check::{Streams, check};
+use crate::lang::syntax;
+use crate::load::murphi::{self, Translation};
 use crate::report::text::{counted, good};
-use crate::source::Sources;
-use crate::{files, syntax};
 
 /// Translate a Murphi model
 #[derive(clap::Args)]

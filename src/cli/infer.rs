@@ -4,11 +4,13 @@ use std::path::{Path, PathBuf};
 
 use super::session::{Exit, ModelArgument, Session};
 use super::traces::TraceOptions;
-use crate::design::use_line;
-use crate::error::Result;
-use crate::infer::{self, Method, Refutation, Verdict};
-use crate::scope::Tested;
-use crate::{files, parametric, report};
+use crate::base::error::Result;
+use crate::base::files;
+use crate::engines::any_size;
+use crate::engines::infer::{self, Method, Refutation, Verdict};
+use crate::engines::scope::Tested;
+use crate::load::design::use_line;
+use crate::report;
 
 /// Find an inductive invariant that proves the properties, or a run that violates one
 #[derive(clap::Args)]
@@ -37,9 +39,9 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     let (name, folder) = (arguments.model.name(), output.parent().unwrap_or(Path::new(".")));
     // The output cannot `use` standard input, and so holds a copy of it.
     let uses = (!files::is_standard_input(name)).then(|| use_line(name, folder)).transpose()?;
-    let model = match &parametric::open_indices(&design)[..] {
+    let model = match &any_size::open_indices(&design)[..] {
         [] => design.model()?,
-        open => parametric::Problem::new(&design, open)?.model,
+        open => any_size::Problem::new(&design, open)?.model,
     };
     session.record_scope(&design, &model, &Tested::goals(model.goals(true)));
     let outcome = {

@@ -6,8 +6,8 @@ use itertools::Itertools;
 use serde_json::json;
 
 use super::session::{Exit, Session};
-use crate::error::{Error, Result};
-use crate::files::{self, Existing};
+use crate::base::error::{Error, Result};
+use crate::base::files::{self, Existing};
 use crate::report::text::printable;
 
 const STARTER: [(&str, &str); 2] =

@@ -6,12 +6,12 @@ use serde_json::json;
 
 use super::session::{Exit, ModelArgument, Session};
 use super::traces::TraceOptions;
-use crate::error::{Error, Result};
-use crate::litmus::{self, Outcome, Verdict};
-use crate::model::{Litmus, Model};
+use crate::base::error::{Error, Result};
+use crate::engines::litmus::{self, Outcome, Verdict};
+use crate::engines::scope::Tested;
+use crate::lang::model::{Litmus, Model};
 use crate::report;
 use crate::report::litmus::Results;
-use crate::scope::Tested;
 
 /// Run a model's litmus tests through every interleaving
 #[derive(clap::Args)]

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::limits::STACK_BYTES;
+use crate::base::limits::STACK_BYTES;
 
 /// The address space that the allocator reserves for each thread's heap.
 const HEAP_RESERVATION: usize = 64 << 20;

@@ -4,14 +4,13 @@ use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 
-use super::matrix::{Arguments as MatrixArguments, decide, report_matrix};
+use super::induction::{explaining, finite_answer, observed};
 use super::session::{Exit, ModelArgument, Session};
-use crate::error::{Error, Result};
-use crate::ground::Ground;
-use crate::matrix::support::{self, Conjuncts};
-use crate::matrix::{self, Prepared, Selection, Verdict};
+use crate::base::error::{Error, Result};
+use crate::engines::induction::{self, Finite, Request};
+use crate::engines::matrix::support::{self, Conjuncts};
+use crate::engines::matrix::{self, Prepared, Verdict};
 use crate::report::{progress, support as report};
-use crate::scope::Tested;
 
 /// Keep a subset of the invariants that is still inductive and still gives the properties
 #[derive(clap::Args)]
@@ -31,22 +30,16 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     session.check_writable(&arguments.output)?;
     let (design, budget) = (session.design(&arguments.model)?, &session.budget);
     let model = design.model()?;
-    session.record_scope(&design, &model, &Tested::goals(model.goals(true)));
     let mut wanted: Conjuncts = arguments.keep.iter().map(|name| model.find_conjunct(name)).try_collect()?;
     wanted.extend(model.goals(false));
-    let mut prepared = Prepared::new(&model, Ground::new(&model, budget)?);
-    let whole = decide(&mut prepared, &Selection::default(), session, budget)?;
-    if whole.verdict() != Verdict::Proved {
+    let request = Request { explaining: explaining(session), ..Request::default() };
+    let whole = observed(session, &design, request, |it, observer| induction::finite(model, it, observer, budget))?;
+    if whole.matrix.verdict() != Verdict::Proved {
         session.note("nothing is written: only an invariant that is proved can be minimised\n");
-        return report_matrix(
-            &mut prepared,
-            &whole,
-            &MatrixArguments::plain(arguments.model.clone()),
-            session,
-            budget,
-        )?
-        .print(session);
+        return finite_answer(&whole, &arguments.model, session)?.print(session);
     }
+    let Finite { model, ground, .. } = whole;
+    let mut prepared = Prepared::new(&model, ground);
     let status = progress::status();
     let kept =
         support::minimize(&mut prepared, &wanted, budget, |left| status.set_message(format!("{left} conjuncts left")))?;

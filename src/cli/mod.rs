@@ -6,9 +6,11 @@ mod check;
 mod completions;
 mod explore;
 mod export;
-mod failures;
+#[cfg(fuzzing)]
+pub mod fuzz;
 mod import_isabelle;
 mod import_murphi;
+mod induction;
 mod infer;
 mod init;
 mod litmus;
@@ -18,13 +20,11 @@ mod minimize;
 mod models;
 mod options;
 mod page;
-mod parametric;
 mod replay;
 mod restrictions;
 mod session;
 mod supervisor;
 mod traces;
-mod watch;
 mod why;
 
 use std::ffi::OsString;
@@ -32,7 +32,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use options::Options;
 use session::{Exit, Session};
 

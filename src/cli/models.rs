@@ -1,11 +1,12 @@
 //! How a session reads its model, and learns what every result says about it.
 
 use super::session::{ModelArgument, Session};
-use crate::design::{Design, Subject};
-use crate::error::{Error, Result};
-use crate::model::Model;
+use crate::base::error::{Error, Result};
+use crate::engines::scope::{Scope, Tested};
+use crate::lang::model::Model;
+use crate::load::design::{Design, Subject};
 use crate::report::coverage::Coverage;
-use crate::scope::{Scope, Tested};
+use crate::report::text::caution;
 
 impl Session {
     /// A design with the flags' settings and relaxations, and no files yet.
@@ -36,7 +37,7 @@ impl Session {
             relaxations: design.relaxations.clone(),
             ..Subject::default()
         };
-        *self.coverage() = Some(Coverage { subject, scope: None });
+        *self.coverage() = Some(Coverage { subject, scope: None, noted: Vec::new() });
         let loaded = design.load(argument.name());
         self.coverage().iter_mut().for_each(|it| it.subject.murphi_readings.clone_from(&design.murphi_readings));
         design.texts().for_each(|(path, _)| self.protect(path));
@@ -55,6 +56,12 @@ impl Session {
         if let Some(coverage) = &mut *self.coverage() {
             coverage.scope = Some(scope);
         }
+    }
+
+    /// Writes a warning to standard error, and keeps it for the JSON.
+    pub fn warn(&self, warning: &str) {
+        self.note(&format!("{}: {warning}\n", caution("warning")));
+        self.coverage().iter_mut().for_each(|coverage| coverage.noted.push(warning.to_owned()));
     }
 
     /// The lines that follow a verdict. There are none if no model was named.

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, ValueHint};
 
-use crate::import::murphi::Dialect;
+use crate::load::murphi::Dialect;
 
 const DEFAULT_MODEL: &str = "builtin:paper";
 

@@ -5,8 +5,8 @@ use std::io::Read;
 use std::path::Path;
 
 use super::session::{Exit, ModelArgument, Session};
-use crate::error::Result;
-use crate::files::{self, Existing};
+use crate::base::error::Result;
+use crate::base::files::{self, Existing};
 use crate::report::html::{Heading, Page, SIGNATURE, Tone};
 
 /// Bytes at the start of a page, in which its signature lies.

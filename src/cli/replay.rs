@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use super::session::{Exit, ModelArgument, Session};
 use super::traces::TraceOptions;
-use crate::design::Design;
-use crate::error::{Error, Result};
-use crate::files::is_standard_input;
-use crate::replay::{self, Ending, Query, Recording};
+use crate::base::error::{Error, Result};
+use crate::base::files::is_standard_input;
+use crate::engines::replay::{self, Ending, Query, Recording};
+use crate::engines::scope::Tested;
+use crate::load::design::Design;
 use crate::report::replay::Report;
-use crate::scope::Tested;
 
 /// Replay a saved trace on a model that may have been edited since
 #[derive(clap::Args)]

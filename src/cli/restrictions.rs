@@ -4,12 +4,12 @@ use itertools::Itertools;
 
 use super::session::{Exit, ModelArgument, Session};
 use super::traces::TraceOptions;
-use crate::budget::Stop;
-use crate::error::Result;
-use crate::explore::Query;
+use crate::base::budget::Stop;
+use crate::base::error::Result;
+use crate::engines::explore::Query;
+use crate::engines::restrictions::{Analyser, Analysis, Safety};
+use crate::engines::scope::Tested;
 use crate::report::{self, progress};
-use crate::restrictions::{Analyser, Analysis, Safety};
-use crate::scope::Tested;
 
 /// Say which restrictions, and which single uses of them, the properties need
 #[derive(clap::Args)]

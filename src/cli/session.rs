@@ -10,11 +10,11 @@ use serde_json::{Value, json};
 use super::memory::Allowance;
 use super::options::Options;
 pub use super::options::{ModelArgument, parse_size};
-use crate::budget::{Budget, Stop};
-use crate::error::{Error, Result};
-use crate::files::{self, Existing};
+use crate::base::budget::{Budget, Stop};
+use crate::base::error::{Error, Result};
+use crate::base::files::{self, Existing};
 use crate::report::coverage::Coverage;
-use crate::smt::z3_version;
+use crate::semantics::solvers::z3_version;
 
 /// The version of the JSON documents. Fields are added within a version, and never changed or removed.
 const SCHEMA: u32 = 1;

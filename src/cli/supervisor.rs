@@ -6,9 +6,10 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 use super::session::{Exit, Session};
-use crate::error::{Error, Result};
+use crate::base::budget;
+use crate::base::error::{Error, Result};
+use crate::base::limits;
 use crate::report::diagnostics;
-use crate::{budget, limits};
 
 /// How long a command has to stop by itself and report what it covered, before it is abandoned.
 const GRACE: Duration = Duration::from_millis(700);

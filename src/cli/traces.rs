@@ -6,12 +6,12 @@ use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
 use super::session::Session;
-use crate::error::{Error, Result};
-use crate::model::Model;
-use crate::replay;
+use crate::base::error::{Error, Result};
+use crate::engines::replay;
+use crate::lang::model::Model;
 use crate::report::replay::wrong_json;
 use crate::report::trace::{self, Chart, Lanes, Table};
-use crate::trace::Trace;
+use crate::semantics::trace::Trace;
 
 /// The widest table that is printed by default to a file or a pipe, where lines do not wrap.
 const UNWRAPPED_WIDTH: usize = 260;

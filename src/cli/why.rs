@@ -4,13 +4,12 @@ use std::path::PathBuf;
 
 use itertools::Itertools;
 
-use super::matrix::{Arguments as MatrixArguments, decide, report_matrix};
+use super::induction::{explaining, finite_answer, finite_exit, observed};
 use super::session::{Exit, ModelArgument, Session};
-use crate::error::Result;
-use crate::ground::Ground;
-use crate::matrix::{Prepared, Selection, support};
+use crate::base::error::Result;
+use crate::engines::induction::{self, Finite, Request};
+use crate::engines::matrix::{Prepared, Selection, support};
 use crate::report::support as report;
-use crate::scope::Tested;
 
 /// Show what a conjunct's proof relies on, and what relies on the conjunct
 #[derive(clap::Args)]
@@ -26,18 +25,17 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     let (source, budget) = (ModelArgument { model: Some(arguments.model.clone()) }, &session.budget);
     let design = session.design(&source)?;
-    let model = design.model()?;
-    session.record_scope(&design, &model, &Tested { is_partial: true, ..Tested::goals(model.goals(true)) });
-    let conjunct = model.find_conjunct(&arguments.conjunct)?;
-    let rules = Selection {
-        rules: arguments.rule.iter().map(|name| model.find_rule(name)).try_collect()?,
-        ..Selection::default()
-    };
-    let mut prepared = Prepared::new(&model, Ground::new(&model, budget)?);
-    let row = decide(&mut prepared, &Selection { conjuncts: vec![conjunct], ..rules.clone() }, session, budget)?;
-    if super::matrix::exit(&row) != Exit::Holds {
-        return report_matrix(&mut prepared, &row, &MatrixArguments::plain(source), session, budget)?.print(session);
+    let (rules, conjuncts) = (arguments.rule.as_slice(), std::slice::from_ref(&arguments.conjunct));
+    let request = Request { rules, conjuncts, explaining: explaining(session), ..Request::default() };
+    let row =
+        observed(session, &design, request, |it, observer| induction::finite(design.model()?, it, observer, budget))?;
+    if finite_exit(&row) != Exit::Holds {
+        return finite_answer(&row, &source, session)?.print(session);
     }
+    let Finite { model, ground, .. } = row;
+    let (conjunct, mut prepared) = (model.find_conjunct(&arguments.conjunct)?, Prepared::new(&model, ground));
+    let rules =
+        Selection { rules: rules.iter().map(|name| model.find_rule(name)).try_collect()?, ..Selection::default() };
     let why = report::Why {
         conjunct,
         rule: arguments.rule.as_deref(),

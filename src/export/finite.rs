@@ -1,10 +1,10 @@
 //! The part of a model that a finite-state checker needs.
 
-use crate::budget::Budget;
-use crate::error::{Error, Result};
-use crate::ground::{Bool, Ground, Int, Reach, Rewriter, Slice, Terms, Transition, Variable};
-use crate::model::{ConjunctId, Model, SlotId};
-use crate::smt::{Answer, Solver};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result};
+use crate::lang::model::{ConjunctId, Model, SlotId};
+use crate::semantics::solvers::{Answer, Solver};
+use crate::semantics::symbolic::{Bool, Ground, Int, Reach, Rewriter, Slice, Terms, Transition, Variable};
 
 /// A sliced model whose numbers all have bounds.
 pub struct Finite<'a> {

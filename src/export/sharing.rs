@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::ground::{Bool, BoolNode, Int, IntNode, Terms};
+use crate::semantics::symbolic::{Bool, BoolNode, Int, IntNode, Terms};
 
 /// A repeated part is named if its text is longer than this.
 const SHORT: usize = 100;

@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 use super::false_part;
 use super::text::{bad, caution, counted, good};
 use super::trace::{counterexample_json, violation_text};
-use crate::bmc::{Outcome, Verdict};
-use crate::model::Model;
+use crate::engines::bmc::{Outcome, Verdict};
+use crate::lang::model::Model;
 
 pub fn json(model: &Model, outcome: &Outcome, depth: usize) -> Value {
     let (verdict, reason) = match &outcome.verdict {

@@ -4,10 +4,10 @@ use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
 use super::text::{caution, counted, dim, printable, some_of};
-use crate::design::{Size, Subject};
-use crate::files::STANDARD_INPUT;
-use crate::import::murphi::Dialect;
-use crate::scope::{LARGEST_SIZE_TRIED, Scope};
+use crate::base::files::STANDARD_INPUT;
+use crate::engines::scope::{LARGEST_SIZE_TRIED, Scope};
+use crate::load::design::{Size, Subject};
+use crate::load::murphi::Dialect;
 
 const NAMES_SHOWN: usize = 6;
 
@@ -16,6 +16,8 @@ const NAMES_SHOWN: usize = 6;
 pub struct Coverage {
     pub subject: Subject,
     pub scope: Option<Scope>,
+    /// Warnings that standard error has had, which JSON repeats.
+    pub noted: Vec<String>,
 }
 
 impl Coverage {
@@ -39,7 +41,8 @@ impl Coverage {
         all.extend(murphi_readings.first().map(|(_, reading)| ("dialect".into(), json!(reading.dialect))));
         all.extend(self.scope.iter().flat_map(scope_json));
         let own = fields.shift_remove("warnings").and_then(|own| own.as_array().cloned()).unwrap_or_default();
-        all.insert("warnings".into(), own.into_iter().chain(self.warnings().into_iter().map(Value::from)).collect());
+        let others = self.warnings().into_iter().chain(self.noted.iter().cloned());
+        all.insert("warnings".into(), own.into_iter().chain(others.map(Value::from)).collect());
         all.extend(fields);
         all
     }

@@ -5,9 +5,9 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::text::{bad, caution, printable};
-use crate::error::Error;
-use crate::limits;
-use crate::source::{Diagnostic, Sources};
+use crate::base::error::Error;
+use crate::base::limits;
+use crate::base::source::{Diagnostic, Sources};
 
 /// Characters of a long line to show on either side of a fault.
 const CONTEXT: usize = 200;

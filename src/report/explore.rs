@@ -7,10 +7,10 @@ use super::false_part;
 use super::html::{Entry, Page, Tone};
 use super::text::{bad, bold, caution, counted, good, grouped, some_of};
 use super::trace::{self, arguments_json, state_json, violation_json, violation_text};
-use crate::explore::{Exploration, Failure, Target, Verdict};
-use crate::model::Model;
-use crate::symmetry::{Asymmetry, MOST_VALUES, Symmetry};
-use crate::trace::Trace;
+use crate::engines::explore::{Exploration, Failure, Target, Verdict};
+use crate::lang::model::Model;
+use crate::semantics::symmetry::{Asymmetry, MOST_VALUES, Symmetry};
+use crate::semantics::trace::Trace;
 
 const RULES_SHOWN: usize = 12;
 const TARGETS_SHOWN: usize = 3;

@@ -5,9 +5,9 @@ use serde_json::{Map, Value, json};
 
 use super::text::{printable, some_of};
 use super::trace::{Component, components, excerpt, quoted};
-use crate::falsity::{self, Entered, FalsePart, Outcome};
-use crate::model::Model;
-use crate::trace::{Trace, Violation};
+use crate::lang::model::Model;
+use crate::semantics::falsity::{self, Entered, FalsePart, Outcome};
+use crate::semantics::trace::{Trace, Violation};
 
 const VALUES_SHOWN: usize = 12;
 

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::false_part;
 use super::text::{bad, caution, counted, good, printable, some_of};
 use super::trace::{counterexample_json, violation_text};
-use crate::infer::{Coverage, Invariant, Method, Outcome, Refutation, Verdict, waiver};
+use crate::engines::infer::{Coverage, Invariant, Method, Outcome, Refutation, Verdict, waiver};
 
 /// An outcome, with what the command made of it.
 pub struct Answer<'a> {

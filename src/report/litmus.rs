@@ -6,9 +6,9 @@ use serde_json::{Value, json};
 use super::html::{Entry, Page, Tone};
 use super::text::{bad, bold, caution, counted, good, grouped, printable};
 use super::trace::{self, Component, Lanes, components, quoted, state_json, violation_json, violation_text};
-use crate::litmus::{End, Failure, Outcome, Verdict};
-use crate::model::{Expectation, Litmus, Model, SlotId, Type};
-use crate::trace::{Trace, Violation};
+use crate::engines::litmus::{End, Failure, Outcome, Verdict};
+use crate::lang::model::{Expectation, Litmus, Model, SlotId, Type};
+use crate::semantics::trace::{Trace, Violation};
 
 /// The most kinds of end state that are listed for one test, and the most stuck runs that are printed.
 const MOST_ENDS: usize = 12;

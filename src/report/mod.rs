@@ -1,7 +1,9 @@
 //! Turns what engines return into text, JSON and HTML. Text carries ANSI styles, which the CLI strips unless it
 //! writes to a terminal.
 
+pub mod any_size;
 pub mod bmc;
+pub mod certification;
 pub mod coverage;
 pub mod diagnostics;
 pub mod explore;
@@ -10,7 +12,6 @@ pub mod html;
 pub mod infer;
 pub mod litmus;
 pub mod matrix;
-pub mod parametric;
 pub mod progress;
 pub mod replay;
 pub mod restrictions;

@@ -9,10 +9,10 @@ use super::html::{Entry, Page, Tone};
 use super::litmus::{failure_json, failure_text};
 use super::text::{bad, caution, counted, good, printable, some_of};
 use super::trace::{self, components, quoted, violation_json, violation_text};
-use crate::model::{Litmus, Model, Type};
-use crate::replay::{Ending, Obstacle, Query, Replay, Wrong};
-use crate::source::did_you_mean;
-use crate::trace::Trace;
+use crate::base::source::did_you_mean;
+use crate::engines::replay::{Ending, Obstacle, Query, Replay, Wrong};
+use crate::lang::model::{Litmus, Model, Type};
+use crate::semantics::trace::Trace;
 
 /// The most differences that the terminal lists.
 const MOST_DIFFERENCES: usize = 10;

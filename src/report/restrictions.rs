@@ -7,9 +7,10 @@ use super::false_part;
 use super::html::{Entry, Page, Tone};
 use super::text::{bad, bold, caution, counted, good, grouped, table};
 use super::trace::{counterexample_json, violation_text};
-use crate::model::Model;
-use crate::restrictions::{Analysis, Proof, Row, Safety};
-use crate::trace::{Counterexample, Trace};
+use crate::engines::restrictions::{Analysis, Proof, Row, Safety};
+use crate::lang::model::Model;
+use crate::semantics::counterexample::Counterexample;
+use crate::semantics::trace::Trace;
 
 fn verdict(row: &Row) -> (&'static str, Tone) {
     match row.safety {

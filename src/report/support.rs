@@ -7,8 +7,8 @@ use serde_json::{Value, json};
 
 use super::text::{bold, counted, good, grouped, some_of, table};
 use super::trace::arguments_json;
-use crate::matrix::support::{Conjuncts, Obligation};
-use crate::model::{ConjunctId, Model, Type};
+use crate::engines::matrix::support::{Conjuncts, Obligation};
+use crate::lang::model::{ConjunctId, Model, Type};
 
 fn name(model: &Model, conjunct: ConjunctId) -> &str {
     &model.conjuncts[conjunct].header.name

@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 use super::Encoding;
 use super::graph::{Graph, Wire};
 use super::words::{self, Word};
-use crate::ground::{Bool, BoolNode, Int, IntNode, Terms, Variable};
-use crate::model::{Arithmetic, Domain, Tags};
+use crate::lang::model::{Arithmetic, Domain, Tags};
+use crate::semantics::symbolic::{Bool, BoolNode, Int, IntNode, Terms, Variable};
 
 /// The wires of a variable: one for each value, or else its distance from its lowest value in binary.
 #[derive(Clone)]

@@ -11,10 +11,10 @@ use self::circuit::{Circuit, Code, binary_width};
 pub use self::graph::Syntax;
 use self::graph::Wire;
 use super::finite::Finite;
-use crate::budget::Budget;
-use crate::error::{Error, Result};
-use crate::ground::{Bool, Ground, Transition, Variable};
-use crate::model::{ConjunctId, Model, SlotId};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result};
+use crate::lang::model::{ConjunctId, Model, SlotId};
+use crate::semantics::symbolic::{Bool, Ground, Transition, Variable};
 
 /// How latches hold a scalar that has between 3 and 64 values. Others are always binary.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

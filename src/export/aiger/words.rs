@@ -1,7 +1,7 @@
 //! Arithmetic on wires. A word is in two's complement, lowest bit first, and no operation overflows.
 
 use super::graph::{Graph, Wire};
-use crate::model::{Arithmetic, Domain};
+use crate::lang::model::{Arithmetic, Domain};
 
 pub type Word = Vec<Wire>;
 

@@ -8,11 +8,11 @@ use std::fmt::Write;
 use itertools::Itertools;
 
 use self::premises::Goal;
-use crate::budget::Budget;
-use crate::error::{Error, Result};
-use crate::import::isabelle::{Origin, symbols};
-use crate::model::{Header, InstanceId, Model, Type};
-use crate::source::Diagnostic;
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result};
+use crate::base::source::Diagnostic;
+use crate::lang::model::{Header, InstanceId, Model, Type};
+use crate::load::isabelle::{Origin, symbols};
 
 pub struct Outline {
     pub text: String,

@@ -10,13 +10,13 @@ use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use crate::budget::Budget;
-use crate::error::{Error, Result};
-use crate::ground::{Bool, Ground, Reach, Rewriter, Slice, Terms, Variable};
-use crate::import::isabelle::Origin;
-use crate::matrix::{self, Cell, Matrix, Proof};
-use crate::model::{ConjunctId, InstanceId, Model, PathPart, SlotId, Tags};
-use crate::smt::{Answer, Solver};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result};
+use crate::engines::matrix::{self, Cell, Matrix, Proof};
+use crate::lang::model::{ConjunctId, InstanceId, Model, PathPart, SlotId, Tags};
+use crate::load::isabelle::Origin;
+use crate::semantics::solvers::{Answer, Solver};
+use crate::semantics::symbolic::{Bool, Ground, Reach, Rewriter, Slice, Terms, Variable};
 
 pub enum Goal {
     Follows {

@@ -5,8 +5,8 @@ use rustc_hash::FxHashMap;
 
 use super::vocabulary::{Sort, Vocabulary};
 use crate::export::sharing::{Part, Sharing};
-use crate::ground::{Bool, BoolNode, Int, IntNode, Terms, Variable};
-use crate::model::{Arithmetic, Domain};
+use crate::lang::model::{Arithmetic, Domain};
+use crate::semantics::symbolic::{Bool, BoolNode, Int, IntNode, Terms, Variable};
 
 /// Every expression that this returns can be an operand of `&`, `|` or `?`, and every number also of a comparison.
 pub struct Code<'a, 'm> {

@@ -10,10 +10,10 @@ use self::code::Code;
 use self::vocabulary::{Sort, Vocabulary};
 use super::finite::Finite;
 use super::sharing::Sharing;
-use crate::budget::Budget;
-use crate::error::Result;
-use crate::ground::{Bool, Ground, IntNode, Reach, Transition, Variable};
-use crate::model::{ConjunctId, Domain, Model};
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::lang::model::{ConjunctId, Domain, Model};
+use crate::semantics::symbolic::{Bool, Ground, IntNode, Reach, Transition, Variable};
 
 /// The Murphi model has `goals` as its invariants, and the states that `explore` counts for them.
 pub fn text(model: &Model, ground: Ground, goals: &[ConjunctId], budget: &Budget) -> Result<String> {

@@ -2,12 +2,12 @@
 
 use itertools::Itertools;
 
-use crate::budget::Budget;
-use crate::error::{Error, Result};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result};
+use crate::base::limits;
 use crate::export::finite::{Finite, rewritten, value_after};
-use crate::ground::{Bool, Reach, Rewriter, Transition, Variable};
-use crate::limits;
-use crate::model::SlotId;
+use crate::lang::model::SlotId;
+use crate::semantics::symbolic::{Bool, Reach, Rewriter, Transition, Variable};
 
 impl Finite<'_> {
     /// `step`, which also resets each slot that it makes absent, so that equal states have equal slots.

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ground::Variable;
-use crate::model::{Domain, Model, SlotId, Type, TypeId};
+use crate::lang::model::{Domain, Model, SlotId, Type, TypeId};
+use crate::semantics::symbolic::Variable;
 
 /// The words that Rumur or CMurphi reserve, in any letter case.
 const RESERVED: &str = "alias array assert assume begin boolean by case choose clear const cover do else elsif end \

@@ -1,9 +1,9 @@
 //! A proof certificate over datatypes and bit-vectors. It shares nothing with the one-hot lowering, and takes no hints.
 
 use super::{Certificate, HEADER};
-use crate::budget::{Budget, Stop};
-use crate::datatypes::{Encoding, LOGIC, Origin, Question};
-use crate::model::Model;
+use crate::base::budget::{Budget, Stop};
+use crate::lang::model::Model;
+use crate::semantics::datatypes::{Encoding, LOGIC, Origin, Question};
 
 pub fn certificate(model: &Model, budget: &Budget) -> Result<Certificate, Stop> {
     let (encoding, conjuncts) = (Encoding::new(model, budget)?, model.goals(true));

@@ -11,10 +11,10 @@ use itertools::Itertools;
 
 use self::terms::{Printer, junction, number, symbol, tag_symbol, within};
 use super::sharing::Sharing;
-use crate::budget::{Budget, Stop};
-use crate::ground::{Ground, Reach, Transition, Variable};
-use crate::matrix::{Cell, Matrix};
-use crate::model::{ConjunctId, InstanceId, Model, SlotId};
+use crate::base::budget::{Budget, Stop};
+use crate::engines::matrix::{Cell, Matrix};
+use crate::lang::model::{ConjunctId, InstanceId, Model, SlotId};
+use crate::semantics::symbolic::{Ground, Reach, Transition, Variable};
 
 const HEADER: &str = "\
 ; Proof certificate written by cxlprove, format 1. Check it with `cvc5 --incremental FILE` or `z3 FILE`.

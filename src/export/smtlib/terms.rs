@@ -4,8 +4,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::export::sharing::{Part, Sharing};
-use crate::ground::{Bool, BoolNode, Int, IntNode, Terms, Variable};
-use crate::model::{Arithmetic, Domain, Model, Type, TypeId};
+use crate::lang::model::{Arithmetic, Domain, Model, Type, TypeId};
+use crate::semantics::symbolic::{Bool, BoolNode, Int, IntNode, Terms, Variable};
 
 /// A name, its sort and its value.
 pub type Definition = (String, &'static str, String);

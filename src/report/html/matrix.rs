@@ -7,11 +7,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, json};
 
 use super::plain;
-use crate::matrix::{self, Cell, Failure, Matrix, Prepared, Proof};
-use crate::model::{Header, Model, Role};
-use crate::report::matrix::{Detail, failure_text, false_part};
+use crate::engines::induction::Detail;
+use crate::engines::matrix::{self, Cell, Failure, Matrix, Prepared, Proof};
+use crate::lang::model::{Header, Model, Role};
+use crate::report::matrix::{failure_text, false_part};
 use crate::report::trace::{Component, components};
-use crate::trace::Trace;
+use crate::semantics::trace::Trace;
 
 /// Bytes for all source text, for all counterexamples, and for those and all proofs together.
 const SOURCE_BYTES: usize = 900_000;
@@ -118,7 +119,7 @@ fn counterexamples(
     evidence: &mut Evidence,
 ) -> FxHashMap<(usize, usize), usize> {
     let (model, mut rows, mut columns) = (prepared.model, FxHashSet::default(), FxHashSet::default());
-    let details: FxHashMap<_, _> = details.iter().map(|detail| (place(&detail.failure), detail)).collect();
+    let details: FxHashMap<_, _> = details.iter().map(|detail| (place(&detail.failure()), detail)).collect();
     let failures = matrix.failures().sorted_by_cached_key(|failure| {
         let is_first = rows.insert(failure.conjunct) | columns.insert(failure.instance);
         (!details.contains_key(&place(failure)), !is_first)

@@ -7,13 +7,14 @@ mod matrix;
 use minijinja::value::Serde;
 use serde::Serialize;
 
-use super::matrix::Detail;
 use super::text::printable;
 use super::trace::{Chart, Lanes, Table, violation_text};
-use crate::error::{Error, Result};
-use crate::matrix::{Matrix, Prepared};
-use crate::model::Model;
-use crate::trace::{Counterexample, Trace};
+use crate::base::error::{Error, Result};
+use crate::engines::induction::Detail;
+use crate::engines::matrix::{Matrix, Prepared};
+use crate::lang::model::Model;
+use crate::semantics::counterexample::Counterexample;
+use crate::semantics::trace::Trace;
 
 /// Every page has this near its start.
 pub const SIGNATURE: &str = r#"<meta name="generator" content="cxlprove"#;

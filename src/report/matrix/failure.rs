@@ -3,24 +3,16 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use crate::matrix::{Diagnosis, Explanation, Fact, Failure};
-use crate::model::{Model, Type};
+use crate::engines::induction::Detail;
+use crate::engines::matrix::{Diagnosis, Fact, Failure};
+use crate::lang::model::{Model, Type};
 use crate::report::false_part::Shown;
 use crate::report::text::{bad, bold, counted, dim, printable};
 use crate::report::trace;
-use crate::trace::{Trace, Violation};
+use crate::semantics::trace::{Trace, Violation};
 
 /// Lines of a conjunct's source to quote, and characters of each.
 const QUOTED: (usize, usize) = (8, 160);
-
-/// A failure with all that is known about it.
-pub struct Detail<'a> {
-    pub failure: Failure<'a>,
-    pub explanation: Explanation,
-    pub diagnosis: Option<Diagnosis>,
-    /// A conjunct that excludes the failure's first state.
-    pub suggestion: Option<String>,
-}
 
 /// "ISDData(1) breaks swmr"
 pub fn failure_name(model: &Model, failure: &Failure) -> String {
@@ -38,7 +30,7 @@ fn fact_text(model: &Model, fact: &Fact) -> String {
 }
 
 fn changes(model: &Model, detail: &Detail) -> Vec<String> {
-    let (before, after) = (&detail.failure.witness.initial, detail.failure.witness.last_state());
+    let (before, after) = (&detail.failure().witness.initial, detail.failure().witness.last_state());
     let matters = |part: &trace::Component| {
         let slots = part.first_slot..part.first_slot + model.types.width(part.ty);
         detail.explanation.changed.iter().any(|slot| slots.contains(slot))
@@ -100,7 +92,7 @@ fn diagnosis_lines(model: &Model, failure: &Failure, diagnosis: &Diagnosis) -> V
 }
 
 pub fn failure_text(model: &Model, detail: &Detail) -> String {
-    let failure = &detail.failure;
+    let failure = &detail.failure();
     let facts = detail.explanation.facts.iter().map(|fact| fact_text(model, fact)).collect_vec();
     let rule = failure
         .instance

@@ -5,11 +5,12 @@ mod failure;
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-pub use failure::{Detail, failure_json, failure_name, failure_text, false_part};
+pub use failure::{failure_json, failure_name, failure_text, false_part};
 
 use super::text::{bad, caution, counted, good, grouped, some_of, table};
-use crate::matrix::{Counts, Failure, Matrix, Verdict};
-use crate::model::{Model, Role, RuleId};
+use crate::engines::induction::Detail;
+use crate::engines::matrix::{Counts, Failure, Matrix, Verdict};
+use crate::lang::model::{Model, Role, RuleId};
 
 /// Rows of the table that sums up many failures.
 const SUMMARY_ROWS: usize = 12;
@@ -110,7 +111,7 @@ fn overview(model: &Model, matrix: &Matrix) -> String {
 }
 
 pub fn json(model: &Model, matrix: &Matrix, details: &[Detail]) -> Value {
-    let details = details.iter().map(|detail| ((detail.failure.instance, detail.failure.conjunct), detail));
+    let details = details.iter().map(|detail| ((detail.failure().instance, detail.failure().conjunct), detail));
     let details: rustc_hash::FxHashMap<_, _> = details.collect();
     let failures = |wanted: fn(&Failure) -> bool| {
         let entry = |failure: Failure| {

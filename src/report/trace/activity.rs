@@ -4,9 +4,9 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::Component;
-use crate::budget::Budget;
-use crate::ground::{Ground, Int, IntNode, Reach, Slice, Terms, Transition, Variable};
-use crate::model::{Model, SlotId};
+use crate::base::budget::Budget;
+use crate::lang::model::{Model, SlotId};
+use crate::semantics::symbolic::{Ground, Int, IntNode, Reach, Slice, Terms, Transition, Variable};
 
 /// Positions in the list of components.
 #[derive(Clone, Default)]

@@ -6,8 +6,8 @@ use itertools::Itertools;
 
 use super::activity::Activity;
 use super::{Lanes, states};
-use crate::model::{Model, Type};
-use crate::trace::Trace;
+use crate::lang::model::{Model, Type};
+use crate::semantics::trace::Trace;
 
 /// With more lanes than this, a chart leaves out those that take no part.
 const MOST_IDLE_LANES: usize = 3;

@@ -11,8 +11,8 @@ use itertools::Itertools;
 
 use super::activity::{Activity, Analysis, analyse};
 use super::{Component, components};
-use crate::eval::{Memory, Predicate};
-use crate::model::{Expr, ExprKind, InstanceId, Model, Tags, Type, TypeId};
+use crate::lang::model::{Expr, ExprKind, InstanceId, Model, Tags, Type, TypeId};
+use crate::semantics::concrete::{Memory, Predicate};
 
 pub struct Lanes {
     pub(super) components: Vec<Component>,

@@ -18,9 +18,10 @@ use serde_json::{Map, Value, json};
 
 use super::false_part;
 use super::text::{bold, printable};
-use crate::model::{InstanceId, Model, SlotId, State, Type, TypeId};
-use crate::source::Span;
-use crate::trace::{Counterexample, Trace, Violation};
+use crate::base::source::Span;
+use crate::lang::model::{InstanceId, Model, SlotId, State, Type, TypeId};
+use crate::semantics::counterexample::Counterexample;
+use crate::semantics::trace::{Trace, Violation};
 
 /// In characters.
 const LONGEST_QUOTE: usize = 160;

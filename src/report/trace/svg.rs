@@ -4,7 +4,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::chart::{Chart, Message};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::report::html::render;
 
 /// Lengths, in pixels. The text is monospaced.

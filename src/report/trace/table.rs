@@ -4,9 +4,9 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::{Component, components, states};
-use crate::model::Model;
+use crate::lang::model::Model;
 use crate::report::text::{bold, dim, table};
-use crate::trace::Trace;
+use crate::semantics::trace::Trace;
 
 #[derive(Serialize)]
 pub struct Table {

@@ -1,0 +1,136 @@
+//! What a check for any size found.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::columns::Column;
+use crate::base::budget::Stop;
+use crate::base::source::Span;
+use crate::engines::matrix::{self, Counts, Verdict};
+use crate::lang::model::{ConjunctId, InstanceId, Model, RuleId};
+use crate::semantics::trace::Trace;
+
+/// One cell of the matrix, or one safety check, for all arguments and all sizes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Obligation {
+    /// `None` for the initial states.
+    pub rule: Option<RuleId>,
+    /// `None` for the safety checks.
+    pub conjunct: Option<ConjunctId>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Status {
+    Holds,
+    Fails(Failure),
+    Unknown(Doubt),
+}
+
+/// A counterexample from the finite engine, at the smallest sizes that have one.
+#[derive(Clone, Debug)]
+pub struct Failure {
+    /// One for each of [`Outcome::indices`].
+    pub sizes: Vec<i64>,
+    /// The model at those sizes.
+    pub model: Arc<Model>,
+    pub instance: Option<InstanceId>,
+    pub witness: Trace,
+}
+
+impl Failure {
+    pub fn at_its_size(&self, obligation: Obligation) -> matrix::Failure<'_> {
+        matrix::Failure { instance: self.instance, conjunct: obligation.conjunct, witness: &self.witness }
+    }
+}
+
+/// Why an obligation has no proof.
+#[derive(Clone, Debug)]
+pub struct Doubt {
+    /// Without a reason to stop, the first-order formulas have a counterexample.
+    pub stop: Option<Stop>,
+    /// Further instances of the quantifiers might give a proof.
+    pub(super) has_more_instances: bool,
+    /// The largest size worth searching for a counterexample.
+    pub largest_size: i64,
+    /// Code whose dependence on the order of the elements was over-approximated.
+    pub approximations: Vec<Span>,
+}
+
+pub struct Outcome {
+    /// At the sizes that the files declare. Rules and conjuncts have the same ids at every size.
+    pub model: Model,
+    pub indices: Vec<String>,
+    /// The selected obligations.
+    pub(super) obligations: BTreeMap<Obligation, Status>,
+    /// Rules that cannot fire in any state that meets the invariant, at any size.
+    pub blocked_rules: Vec<RuleId>,
+    /// The selection left something out.
+    pub partial: bool,
+    /// Why the search for counterexamples ended early.
+    pub replay_stop: Option<Stop>,
+    pub solver_calls: usize,
+}
+
+impl Outcome {
+    pub(super) fn new(model: Model, indices: Vec<String>, partial: bool) -> Outcome {
+        let (obligations, blocked_rules) = Default::default();
+        Outcome { model, indices, obligations, blocked_rules, partial, replay_stop: None, solver_calls: 0 }
+    }
+
+    /// Each `init` has a column, and an obligation of the initial states holds only if it does in all of them.
+    pub(super) fn record(&mut self, columns: Vec<Column>) {
+        self.solver_calls += columns.iter().map(|column| column.solver_calls).sum::<usize>();
+        for (obligation, doubts) in columns.into_iter().flat_map(|column| column.findings).into_group_map() {
+            let widest = doubts.into_iter().flatten().max_by_key(|doubt| doubt.largest_size);
+            self.obligations.insert(obligation, widest.map_or(Status::Holds, Status::Unknown));
+        }
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        match self.counts(|_| true) {
+            Counts { fails: 1.., .. } => Verdict::Failed,
+            Counts { unknown: 0, .. } if !self.partial => Verdict::Proved,
+            _ => Verdict::Unknown,
+        }
+    }
+
+    pub fn counts(&self, wanted: impl Fn(Obligation) -> bool) -> Counts {
+        let mut counts = Counts::default();
+        for (_, status) in self.obligations.iter().filter(|(obligation, _)| wanted(**obligation)) {
+            counts.total += 1;
+            *match status {
+                Status::Holds => &mut counts.holds,
+                Status::Fails(_) => &mut counts.fails,
+                Status::Unknown(_) => &mut counts.unknown,
+            } += 1;
+        }
+        counts
+    }
+
+    /// Those at the smallest sizes come first.
+    pub fn failures(&self) -> impl Iterator<Item = (Obligation, &Failure)> {
+        let failures = self.obligations.iter().filter_map(|(obligation, status)| match status {
+            Status::Fails(failure) => Some((*obligation, failure)),
+            _ => None,
+        });
+        failures.sorted_by_key(|&(_, failure)| (failure.sizes.iter().sum::<i64>(), &failure.sizes))
+    }
+
+    pub fn doubts(&self) -> impl Iterator<Item = (Obligation, &Doubt)> {
+        self.obligations.iter().filter_map(|(obligation, status)| match status {
+            Status::Unknown(doubt) => Some((*obligation, doubt)),
+            _ => None,
+        })
+    }
+
+    /// Why something that was selected is undecided.
+    pub fn stop(&self) -> Option<Stop> {
+        let unconfirmed =
+            || Stop::GaveUp("there is no proof for every size, and no size tried has a counterexample".into());
+        let stops =
+            self.doubts().map(|(_, doubt)| self.replay_stop.clone().or(doubt.stop.clone()).unwrap_or_else(unconfirmed));
+        stops.min_by_key(|stop| *stop != Stop::Interrupted)
+    }
+}

@@ -1,0 +1,203 @@
+//! Breadth-first search on the interpreter, with exact states and shortest traces.
+
+mod index;
+mod orbits;
+mod packing;
+mod paths;
+mod search;
+mod starts;
+mod starvation;
+mod store;
+mod system;
+mod targets;
+mod verdict;
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+
+use crate::base::budget::{Budget, Stop};
+use crate::base::error::Result;
+use crate::lang::model::{ConjunctId, Instance, InstanceId, Model, Rule, RuleId, SlotId, State, Tags};
+use crate::semantics::symbolic::{Ground, Slice, Variable};
+use crate::semantics::symmetry::{Preserved, Symmetry};
+use store::Store;
+use system::{Cursor, System};
+pub use targets::Target;
+use targets::Targets;
+pub use verdict::{Failure, Verdict};
+
+/// States are numbered from 0 in the order found, so a later one is never nearer to a start.
+pub type StateId = usize;
+
+#[derive(Clone, Default)]
+pub struct Query<'a> {
+    /// What must hold in every state, besides the safety checks.
+    pub goals: Vec<ConjunctId>,
+    /// Slots that slicing keeps, even if nothing reads them.
+    pub kept: &'a [SlotId],
+    pub most_states: Option<usize>,
+    /// Go on after a violation.
+    pub exhaustive: bool,
+    /// A state with no enabled rule is a violation, and so is one from which a [`Target`] cannot be reached.
+    pub deadlock: bool,
+    /// Store one state of each class under the permutations that are found to map the model to itself.
+    pub symmetry: bool,
+    /// Told the number of states and the depth, now and then.
+    pub on_progress: Option<&'a (dyn Fn(usize, usize) + Sync)>,
+}
+
+/// The violation with the shortest trace.
+#[derive(Clone, Debug)]
+enum Finding {
+    FalseGoal(StateId),
+    Deadlock(StateId),
+    FaultyMove(StateId),
+    FaultyStart { start: usize, choices: Vec<i64>, from: State },
+}
+
+/// The states from `first_child` on were found by expanding the chunk that starts at `first_parent`.
+#[derive(Clone, Copy)]
+struct Origin {
+    first_child: u32,
+    first_parent: u32,
+}
+
+/// The states that a search found.
+pub struct Exploration<'m> {
+    system: Arc<System<'m>>,
+    goals: Vec<ConjunctId>,
+    exhaustive: bool,
+    store: Store,
+    origins: Vec<Origin>,
+    deadlocks: Vec<u32>,
+    fired: FixedBitSet,
+    finding: Option<Finding>,
+    targets: Vec<Target>,
+    /// The slots that tell states apart, in ascending order.
+    pub slots: Vec<SlotId>,
+    /// What the check for [`Query::symmetry`] found.
+    pub symmetry: Option<Symmetry>,
+    /// The states before this one have been tested, and their moves counted.
+    pub expanded: usize,
+    /// The states before this one are initial.
+    pub initial: usize,
+    pub transitions: usize,
+    /// The greatest distance of a state from a start.
+    pub depth: usize,
+    /// Why states may have been missed, other than by ending at a violation.
+    pub stopped: Option<Stop>,
+}
+
+/// Searches the states that the model can reach. Running out of budget gives what was covered until then.
+pub fn explore<'m>(model: &'m Model, query: &Query, budget: &Budget) -> Result<Exploration<'m>> {
+    let mut ground = Ground::new(model, budget)?;
+    let mut roots: Vec<_> = query.goals.iter().map(|&goal| ground.conjuncts[goal]).collect();
+    for &slot in query.kept {
+        let default = Tags::one_of([model.slots[slot].domain.default_value()]);
+        roots.push(ground.terms.variable_among(Variable::slot(slot), &default));
+    }
+    let targets = if query.deadlock { Targets::of(model, &mut ground, budget)? } else { Targets::default() };
+    let slice = Slice::new(model, &ground, roots.iter().chain(&targets.roots).copied());
+    let goals = &roots[..query.goals.len()];
+    let preserved = Preserved { goals, progress: &targets.conditions, streams: &targets.streams };
+    let symmetry =
+        query.symmetry.then(|| Symmetry::check(model, &mut ground, &slice, preserved, budget)).transpose()?;
+    let system = System::new(model, &ground, &slice, symmetry.as_ref().map_or(&[], |symmetry| &symmetry.types));
+    let mut exploration = Exploration { targets: targets.all, symmetry, ..Exploration::new(system, query) };
+    exploration.search(&ground, &slice.slots, query, budget)?;
+    exploration.fire_permuted_states(budget);
+    Ok(exploration)
+}
+
+/// [`explore`] for a caller with a slice of its own, whose roots must include the goals. It reduces by no symmetry
+/// and looks for no starvation.
+pub fn explore_slice<'m>(
+    model: &'m Model,
+    ground: &Ground,
+    slice: &Slice,
+    query: &Query,
+    budget: &Budget,
+) -> Result<Exploration<'m>> {
+    let mut exploration = Exploration::new(System::new(model, ground, slice, &[]), query);
+    exploration.search(ground, &slice.slots, query, budget)?;
+    Ok(exploration)
+}
+
+impl Model {
+    /// The same model with `start` in place of its `init` blocks and `initially` conditions.
+    pub fn starting_with(&self, start: &Rule) -> Model {
+        let starts = self.argument_lists(&start.parameters).map(|arguments| Instance { rule: 0, arguments }).collect();
+        Model { inits: vec![start.clone()], starts, initially: Vec::new(), ..self.clone() }
+    }
+}
+
+impl<'m> Exploration<'m> {
+    fn new(system: System<'m>, query: &Query) -> Self {
+        Exploration {
+            goals: query.goals.clone(),
+            exhaustive: query.exhaustive,
+            store: Store::new(&system.packing),
+            origins: Vec::new(),
+            deadlocks: Vec::new(),
+            fired: FixedBitSet::with_capacity(system.interpreter.model.rules.len()),
+            finding: None,
+            targets: Vec::new(),
+            slots: Vec::new(),
+            symmetry: None,
+            expanded: 0,
+            initial: 0,
+            transitions: 0,
+            depth: 0,
+            stopped: None,
+            system: Arc::new(system),
+        }
+    }
+
+    pub fn model(&self) -> &'m Model {
+        self.system.interpreter.model
+    }
+
+    /// The number of states found.
+    pub fn len(&self) -> usize {
+        self.store.len()
+    }
+
+    /// Whether every reachable state was found and tested.
+    pub fn is_complete(&self) -> bool {
+        self.stopped.is_none() && (self.finding.is_none() || self.exhaustive)
+    }
+
+    /// A state, in which the slots that slicing left out have their defaults.
+    pub fn state(&self, id: StateId) -> State {
+        let mut cursor = Cursor::new(&self.system);
+        cursor.load(&self.store, id);
+        cursor.memory.state().to_vec()
+    }
+
+    /// Each move from a state to one that was found: the rule instance, and where it leads.
+    pub fn successors(&self, id: StateId) -> Vec<(InstanceId, StateId)> {
+        let (mut cursor, mut found) = (Cursor::new(&self.system), Vec::new());
+        cursor.load(&self.store, id);
+        let ControlFlow::<std::convert::Infallible>::Continue(()) = cursor.for_each_move(|step| {
+            found.extend(step.next.ok().and_then(|next| self.store.find(next)).map(|next| (step.instance, next)));
+            ControlFlow::Continue(())
+        });
+        found
+    }
+
+    /// The states with no enabled rule, in ascending order.
+    pub fn deadlocks(&self) -> impl ExactSizeIterator<Item = StateId> {
+        self.deadlocks.iter().map(|&id| id as usize)
+    }
+
+    /// The rules of which no instance was enabled in any state that was tested.
+    pub fn never_fired(&self) -> Vec<RuleId> {
+        self.fired.zeroes().collect()
+    }
+
+    fn memory(&self) -> usize {
+        self.store.memory() + size_of_val(&self.origins[..]) + size_of_val(&self.deadlocks[..])
+    }
+}

@@ -1,0 +1,155 @@
+//! An invariant under construction: what no step may do, and what each proof of that relies on.
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::cube::Cube;
+use super::decider::PremiseId;
+use super::orbits::Lemma;
+use super::system::{Case, Move, System};
+use crate::base::budget::Stop;
+
+pub type ClaimId = usize;
+
+/// The claim that no step fails a safety check or makes one of the user's conjuncts false. The others are lemmas.
+pub const GOAL: ClaimId = 0;
+
+struct Claim {
+    lemma: Option<Lemma>,
+    premise: PremiseId,
+    /// Every copy of the lemma's cube.
+    copies: Vec<Cube>,
+    /// The ways for a step to break it, up to symmetry. Each that is ruled out has premises that suffice for that.
+    cases: Vec<(Case, Option<Vec<PremiseId>>)>,
+    /// How many of them are not ruled out.
+    open: usize,
+    live: bool,
+}
+
+pub struct Claims<'s, 'a> {
+    pub system: &'s mut System<'a>,
+    claims: Vec<Claim>,
+}
+
+impl Claim {
+    fn new(lemma: Option<Lemma>, premise: PremiseId, copies: Vec<Cube>, cases: &[Case]) -> Self {
+        Claim {
+            lemma,
+            premise,
+            copies,
+            cases: cases.iter().map(|&case| (case, None)).collect(),
+            open: cases.len(),
+            live: true,
+        }
+    }
+}
+
+impl<'s, 'a> Claims<'s, 'a> {
+    pub fn new(system: &'s mut System<'a>) -> Self {
+        Claims { claims: vec![Claim::new(None, system.wanted, Vec::new(), &system.mishaps)], system }
+    }
+
+    pub fn add(&mut self, lemma: Lemma) {
+        let system = &mut *self.system;
+        let copies = system.orbits.copies(&lemma.cube, &lemma.quantified);
+        let (mut covered, mut cases) = (FxHashSet::default(), Vec::new());
+        let alike = lemma.quantified.iter().copied().filter(|ty| system.symmetric.contains(ty)).collect_vec();
+        for copy in &copies {
+            if !covered.contains(copy) {
+                covered.extend(system.orbits.copies(copy, &alike));
+                cases.extend(system.entrances(copy));
+            }
+        }
+        let holds = Cube::none_of(&copies, system.terms());
+        self.claims.push(Claim::new(Some(lemma), system.premise(holds), copies, &cases));
+    }
+
+    fn live(&self) -> impl DoubleEndedIterator<Item = (ClaimId, &Claim)> {
+        self.claims.iter().enumerate().filter(|(_, claim)| claim.live)
+    }
+
+    pub fn lemmas(&self) -> impl Iterator<Item = (ClaimId, &Lemma)> {
+        self.live().filter_map(|(id, claim)| Some((id, claim.lemma.as_ref()?)))
+    }
+
+    pub fn copies(&self, id: ClaimId) -> &[Cube] {
+        &self.claims[id].copies
+    }
+
+    /// The newest, which finds a false lemma soonest and leaves fewer in the end.
+    pub fn next_unproved(&self) -> Option<ClaimId> {
+        self.live().rfind(|(_, claim)| claim.open > 0).map(|(id, _)| id)
+    }
+
+    /// Withdraws the lemmas that the others cannot prove. Returns whether the rest prove the goal.
+    pub fn keep_provable(&mut self) -> Result<bool, Stop> {
+        while let Some(id) = self.next_unproved() {
+            match self.prove(id)? {
+                Some(_) if id == GOAL => return Ok(false),
+                Some(_) => self.withdraw(id),
+                None => {}
+            }
+        }
+        Ok(true)
+    }
+
+    /// Withdraws a lemma, and with it the proofs that rely on it.
+    pub fn withdraw(&mut self, id: ClaimId) {
+        let premise = self.claims[id].premise;
+        self.claims[id].live = false;
+        for Claim { cases, open, .. } in self.claims.iter_mut().filter(|claim| claim.live) {
+            *open += cases.iter_mut().filter_map(|(_, support)| support.take_if(|all| all.contains(&premise))).count();
+        }
+    }
+
+    /// Proves that no step breaks a claim, or gives a move that does.
+    pub fn prove(&mut self, id: ClaimId) -> Result<Option<Move>, Stop> {
+        let open = self.claims[id].cases.iter().positions(|(_, support)| support.is_none()).collect_vec();
+        let found = self.rule_out(id, &open);
+        self.claims[id].open = self.claims[id].cases.iter().filter(|(_, support)| support.is_none()).count();
+        found
+    }
+
+    /// Proves some cases of a claim afresh from the live claims, as far as that is possible.
+    fn rule_out(&mut self, id: ClaimId, positions: &[usize]) -> Result<Option<Move>, Stop> {
+        let premises = self.live().map(|(_, claim)| claim.premise).collect_vec();
+        let own = &mut self.claims[id].cases;
+        let cases = positions.iter().map(|&position| own[position].0).collect_vec();
+        self.system.find(&premises, &cases, |case, support| own[positions[case]].1 = Some(support))
+    }
+
+    /// Once every claim is proved: drops lemmas until no smaller subset of them would do. The narrowest go first.
+    pub fn pruned(mut self) -> Result<Vec<Lemma>, Stop> {
+        let model = self.system.model;
+        let order = self.lemmas().sorted_by(|a, b| a.1.cube.share(model).total_cmp(&b.1.cube.share(model)));
+        let mut needed = FxHashSet::from_iter([GOAL]);
+        for id in order.map(|(id, _)| id).collect_vec() {
+            if self.claims[id].live && !self.do_without(id, &needed)? {
+                needed.insert(id);
+            }
+        }
+        Ok(self.claims.into_iter().filter(|claim| claim.live).filter_map(|claim| claim.lemma).collect())
+    }
+
+    /// Drops a lemma and those that cannot be proved without it, unless one of them is `needed`.
+    fn do_without(&mut self, id: ClaimId, needed: &FxHashSet<ClaimId>) -> Result<bool, Stop> {
+        let (mut dropped, mut next) = (vec![id], 0);
+        self.claims[id].live = false;
+        while let Some(premise) = dropped.get(next).map(|&id| self.claims[id].premise) {
+            next += 1;
+            for other in self.live().map(|(id, _)| id).sorted_by_key(|id| !needed.contains(id)).collect_vec() {
+                let supports = self.claims[other].cases.iter().map(|(_, support)| support);
+                let relying = supports.positions(|support| support.iter().flatten().contains(&premise)).collect_vec();
+                if relying.is_empty() || self.rule_out(other, &relying)?.is_none() {
+                    continue;
+                } else if needed.contains(&other) {
+                    dropped.into_iter().for_each(|id| self.claims[id].live = true);
+                    return Ok(false);
+                }
+                self.claims[other].live = false;
+                dropped.push(other);
+            }
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,130 @@
+//! Lemmas as named, quantified implications.
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::cube::{Literal, guards};
+use super::orbits::{Lemma, Named, Orbits};
+use super::phrase::Speaker;
+use crate::lang::model::{Model, TypeId};
+
+const LINE_WIDTH: usize = 116;
+
+/// The left side of an implication, with its quantifier.
+#[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
+struct Premises {
+    literals: Vec<Literal>,
+    named: Vec<Named>,
+    quantified: Vec<TypeId>,
+}
+
+/// Where the premises hold, none of the forbidden literals does.
+struct Implication {
+    premises: Premises,
+    forbidden: Vec<Literal>,
+}
+
+/// `invariant` declarations that say what the lemmas say. Lemmas with the same premises share one. Names and order
+/// depend on what is said, and not on the order in which it was found.
+pub fn declarations(orbits: &Orbits, lemmas: &[Lemma]) -> Vec<String> {
+    let model = orbits.model;
+    let headers = model.conjuncts.iter().map(|own| &own.header).chain(model.progress.iter().map(|own| &own.header));
+    let mut taken: FxHashSet<String> = headers.map(|header| header.name.clone()).collect();
+    let mut implications = grouped(lemmas.iter().map(|lemma| readings(orbits, lemma)).collect());
+    implications.sort_by_key(|found| (found.premises.literals.len(), found.premises.clone(), found.forbidden.clone()));
+    implications.iter().map(|implication| implication.declaration(model, &mut taken)).collect()
+}
+
+/// The ways to read a lemma as premises and one forbidden literal, with the best first. That forbids a comparison, or
+/// else the literal that allows most, and never one that keeps another's slot present.
+fn readings(orbits: &Orbits, lemma: &Lemma) -> Vec<(Premises, Literal)> {
+    let (model, mut found) = (orbits.model, Vec::new());
+    for copy in orbits.copies(&lemma.cube, &lemma.quantified) {
+        let all = copy.literals();
+        for &forbidden in all.iter().filter(|&&outer| !all.iter().any(|&inner| guards(model, outer, inner))) {
+            let literals = all.iter().copied().filter(|&literal| literal != forbidden).collect_vec();
+            let named = orbits.named(&[&literals[..], &[forbidden]].concat(), &lemma.quantified);
+            // Of all the copies, those that name 1 first, then 2, and so on.
+            if named
+                .iter()
+                .into_group_map_by(|(ty, _)| ty)
+                .values()
+                .all(|own| own.iter().zip(1..).all(|(a, b)| a.1 == b))
+            {
+                found.push((Premises { literals, named, quantified: lemma.quantified.clone() }, forbidden));
+            }
+        }
+    }
+    let fitness = |literal: Literal| if let Literal::Compare(..) = literal { 1.0 } else { literal.share(model) };
+    found.sort_by(|a, b| fitness(b.1).total_cmp(&fitness(a.1)).then(a.cmp(b)));
+    found
+}
+
+/// Takes one reading of each lemma, so that many share their premises.
+fn grouped(mut lemmas: Vec<Vec<(Premises, Literal)>>) -> Vec<Implication> {
+    let mut implications = Vec::new();
+    loop {
+        let offered = lemmas.iter().flat_map(|readings| readings.iter().map(|(premises, _)| premises).unique());
+        let shared = offered.filter(|premises| !premises.literals.is_empty()).counts().into_iter();
+        let most_shared = shared.filter(|(_, count)| *count > 1).max_by_key(|&(premises, count)| (count, premises));
+        let Some(premises) = most_shared.map(|(premises, _)| premises.clone()) else { break };
+        let mut forbidden = Vec::new();
+        lemmas.retain(|readings| {
+            readings.iter().find(|(own, _)| *own == premises).map(|(_, literal)| forbidden.push(*literal)).is_none()
+        });
+        forbidden.sort_unstable();
+        implications.push(Implication { premises, forbidden });
+    }
+    let alone = lemmas.into_iter().filter_map(|readings| readings.into_iter().next());
+    implications.extend(alone.map(|(premises, literal)| Implication { premises, forbidden: vec![literal] }));
+    implications
+}
+
+impl Implication {
+    fn declaration(&self, model: &Model, taken: &mut FxHashSet<String>) -> String {
+        let speaker = Speaker::new(model, &self.premises.quantified, &self.premises.named);
+        let stem = self.name(model, &speaker);
+        let numbered = (2..).map(|number| format!("{stem}_{number}"));
+        let name =
+            [stem.clone()].into_iter().chain(numbered).find(|name| taken.insert(name.clone())).unwrap_or_default();
+        let conjunction = |literals: &[Literal], negated, opening: &str| {
+            let joints = [opening].into_iter().chain(std::iter::repeat("&& "));
+            joints
+                .zip(literals)
+                .map(|(joint, &literal)| format!("{joint}{}", speaker.condition(literal, negated)))
+                .collect_vec()
+        };
+        let premises = conjunction(&self.premises.literals, false, "");
+        let conclusions = conjunction(&self.forbidden, true, if premises.is_empty() { "" } else { "==> " });
+        let head = format!("invariant {name} = {}", speaker.quantifier());
+        format!("{}\n  {}\n", head.trim_end(), laid_out([premises, conclusions]))
+    }
+
+    fn name(&self, model: &Model, speaker: &Speaker) -> String {
+        let all = || self.premises.literals.iter().chain(&self.forbidden);
+        let telling = self.premises.literals.iter().filter(|&&outer| !all().any(|&inner| guards(model, outer, inner)));
+        let premises = telling.take(2).map(|&premise| speaker.summary(premise, false)).join("_and_");
+        let conclusion = speaker.summary(self.forbidden[0], true);
+        // A summary that leaves out the values is the same for either sign.
+        let is_vague = conclusion == speaker.summary(self.forbidden[0], false);
+        match (premises.is_empty(), is_vague) {
+            (true, true) => format!("limits_of_{conclusion}"),
+            (true, false) => conclusion,
+            _ if self.forbidden.len() > 1 => format!("while_{premises}"),
+            (false, true) => format!("{premises}_limits_{conclusion}"),
+            (false, false) => format!("{premises}_implies_{conclusion}"),
+        }
+    }
+}
+
+/// All on one line if that fits. Otherwise each side starts a line, and is wrapped.
+fn laid_out(sides: [Vec<String>; 2]) -> String {
+    let whole = sides.iter().flatten().join(" ");
+    if whole.len() <= LINE_WIDTH {
+        return whole;
+    }
+    let join = |line: String, part: String| {
+        if line.len() + part.len() < LINE_WIDTH - 2 { Ok(format!("{line} {part}")) } else { Err((line, part)) }
+    };
+    sides.into_iter().flat_map(|parts| parts.into_iter().coalesce(join)).join("\n    ")
+}

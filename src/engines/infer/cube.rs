@@ -1,0 +1,255 @@
+//! Cubes: sets of states, each given by a few conditions that all hold. A learnt conjunct forbids one.
+
+use std::cmp::Ordering;
+
+use crate::lang::model::{Domain, Model, SlotId, Tags, Type, TypeId, Types};
+use crate::semantics::symbolic::{Bool, Terms, Variable};
+
+/// The outcomes of a comparison, as bits.
+pub const LESS: u64 = 1;
+pub const EQUAL: u64 = 2;
+pub const GREATER: u64 = 4;
+pub const UNEQUAL: u64 = LESS | GREATER;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Literal {
+    /// A slot with at most 64 values holds one whose bit is set. The lowest value has bit 0.
+    Among(SlotId, u64),
+    /// A wider slot lies between two bounds, both included.
+    Within(SlotId, i64, i64),
+    /// Comparing a slot with a later one has one of these outcomes.
+    Compare(SlotId, SlotId, u64),
+}
+
+pub fn is_small(domain: Domain) -> bool {
+    domain.size() <= 64
+}
+
+pub fn full_mask(domain: Domain) -> u64 {
+    u64::MAX >> (64 - domain.size())
+}
+
+pub fn mask_of(domain: Domain, wanted: impl Fn(i64) -> bool) -> u64 {
+    domain.values().filter(|&value| wanted(value)).map(|value| 1 << (value - domain.low)).sum()
+}
+
+pub fn bits(mask: u64) -> impl Iterator<Item = usize> + Clone {
+    let rests = std::iter::successors(Some(mask), |rest| Some(rest & rest.wrapping_sub(1)));
+    rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
+}
+
+pub fn outcome(a: i64, b: i64) -> u64 {
+    match a.cmp(&b) {
+        Ordering::Less => LESS,
+        Ordering::Equal => EQUAL,
+        Ordering::Greater => GREATER,
+    }
+}
+
+/// The type under any options that share its tag.
+pub fn innermost(types: &Types, ty: TypeId) -> TypeId {
+    match types[ty] {
+        Type::Option(content) if types.has_tag(content) => innermost(types, content),
+        _ => ty,
+    }
+}
+
+/// Whether `<` applies to both slots.
+pub fn are_ordered(model: &Model, a: SlotId, b: SlotId) -> bool {
+    [a, b].iter().all(|&slot| matches!(model.types[model.slots[slot].ty], Type::Int(_)))
+}
+
+impl Literal {
+    /// Holds for just this value of the slot.
+    pub fn exactly(model: &Model, slot: SlotId, value: i64) -> Literal {
+        let domain = model.slots[slot].domain;
+        if is_small(domain) {
+            Literal::Among(slot, 1 << (value - domain.low))
+        } else {
+            Literal::Within(slot, value, value)
+        }
+    }
+
+    /// The slots that it reads, which may be the same one twice.
+    pub fn slots(self) -> [SlotId; 2] {
+        match self {
+            Literal::Among(slot, _) | Literal::Within(slot, ..) => [slot, slot],
+            Literal::Compare(a, b, _) => [a, b],
+        }
+    }
+
+    pub fn holds(self, model: &Model, state: &[i64]) -> bool {
+        match self {
+            Literal::Among(slot, mask) => mask >> (state[slot] - model.slots[slot].domain.low) & 1 == 1,
+            Literal::Within(slot, low, high) => (low..=high).contains(&state[slot]),
+            Literal::Compare(a, b, outcomes) => outcomes & outcome(state[a], state[b]) != 0,
+        }
+    }
+
+    pub fn term(self, terms: &mut Terms) -> Bool {
+        match self {
+            Literal::Among(slot, mask) => terms.literal(Variable::slot(slot), mask),
+            Literal::Within(slot, low, high) => {
+                terms.variable_among(Variable::slot(slot), &Tags::Range(Domain { low, high }))
+            }
+            Literal::Compare(a, b, outcomes) => {
+                let [a, b] = [a, b].map(|slot| terms.read(Variable::slot(slot)));
+                match outcomes {
+                    EQUAL | UNEQUAL => terms.equal(a, b).negated_if(outcomes == UNEQUAL),
+                    LESS => !terms.at_most(b, a),
+                    GREATER => !terms.at_most(a, b),
+                    _ if outcomes & LESS != 0 => terms.at_most(a, b),
+                    _ => terms.at_most(b, a),
+                }
+            }
+        }
+    }
+
+    /// The weakest literals that together say the same. Each excludes one value, one side or one outcome.
+    pub fn atoms(self, model: &Model) -> Vec<Literal> {
+        let without_each = |all: u64, mask: u64| bits(all & !mask).map(move |bit| all & !(1 << bit));
+        match self {
+            Literal::Among(slot, mask) => {
+                without_each(full_mask(model.slots[slot].domain), mask).map(|mask| Literal::Among(slot, mask)).collect()
+            }
+            Literal::Within(slot, low, high) => {
+                let all = model.slots[slot].domain;
+                let sides = [(low, all.high), (all.low, high)].into_iter().filter(|&side| side != (all.low, all.high));
+                sides.map(|(low, high)| Literal::Within(slot, low, high)).collect()
+            }
+            Literal::Compare(a, b, outcomes) if are_ordered(model, a, b) => {
+                without_each(EQUAL | UNEQUAL, outcomes).map(|outcomes| Literal::Compare(a, b, outcomes)).collect()
+            }
+            Literal::Compare(..) => vec![self],
+        }
+    }
+
+    /// The share of all values that it allows, roughly.
+    pub fn share(self, model: &Model) -> f64 {
+        match self {
+            Literal::Among(slot, mask) => f64::from(mask.count_ones()) / model.slots[slot].domain.size() as f64,
+            Literal::Within(_, low, high) => {
+                if low == high {
+                    0.01
+                } else {
+                    0.3
+                }
+            }
+            Literal::Compare(_, _, outcomes) => {
+                if outcomes == EQUAL {
+                    0.5
+                } else {
+                    0.7
+                }
+            }
+        }
+    }
+
+    /// Both literals as one, if they are about the same thing.
+    fn intersection(self, other: Literal) -> Option<Literal> {
+        use Literal::*;
+        match (self, other) {
+            _ if self.slots() != other.slots() => None,
+            (Among(slot, one), Among(_, other)) => Some(Among(slot, one & other)),
+            (Within(slot, a, b), Within(_, c, d)) => Some(Within(slot, a.max(c), b.min(d))),
+            (Compare(a, b, one), Compare(_, _, other)) => Some(Compare(a, b, one & other)),
+            _ => None,
+        }
+    }
+
+    /// Whether every value that it allows for `slot` is one of the tags.
+    pub fn confines(self, model: &Model, slot: SlotId, tags: &Tags) -> bool {
+        match (self, tags) {
+            _ if self.slots() != [slot, slot] => false,
+            (Literal::Among(_, mask), _) => {
+                bits(mask).all(|bit| tags.contains(model.slots[slot].domain.low + bit as i64))
+            }
+            (Literal::Within(_, low, high), Tags::Range(range)) => range.includes(Domain { low, high }),
+            (Literal::Within(_, low, high), _) => (low..=high).all(|value| tags.contains(value)),
+            (Literal::Compare(..), _) => false,
+        }
+    }
+}
+
+/// Literals in order of their slots, with at most one about each thing.
+///
+/// A cube reads a slot only if its earlier literals show that the slot is present. So it does not depend on absent
+/// slots, and its text, read from left to right, fails no safety check.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Cube(Vec<Literal>);
+
+impl Cube {
+    /// Leaves out the literals that say nothing, and those on slots that the others do not show to be present.
+    pub fn new(model: &Model, literals: impl IntoIterator<Item = Literal>) -> Cube {
+        let mut literals: Vec<Literal> = literals.into_iter().collect();
+        literals.sort_unstable_by_key(|literal| (matches!(literal, Literal::Compare(..)), literal.slots()));
+        literals.dedup_by(|next, kept| kept.intersection(*next).map(|both| *kept = both).is_some());
+        let mut cube = Cube(Vec::with_capacity(literals.len()));
+        for literal in literals {
+            let says_nothing = match literal {
+                Literal::Among(slot, mask) => mask == full_mask(model.slots[slot].domain),
+                Literal::Within(slot, low, high) => Domain { low, high }.includes(model.slots[slot].domain),
+                Literal::Compare(_, _, outcomes) => outcomes == EQUAL | UNEQUAL,
+            };
+            if !says_nothing && literal.slots().iter().all(|&slot| cube.shows_present(model, slot)) {
+                cube.0.push(literal);
+            }
+        }
+        cube
+    }
+
+    fn shows_present(&self, model: &Model, slot: SlotId) -> bool {
+        model.slots[slot].parent.as_ref().is_none_or(|(parent, tags)| {
+            let always =
+                is_small(model.slots[*parent].domain) && model.slots[*parent].domain.values().all(|v| tags.contains(v));
+            (always && self.shows_present(model, *parent))
+                || self.0.iter().any(|literal| literal.confines(model, *parent, tags))
+        })
+    }
+
+    pub fn literals(&self) -> &[Literal] {
+        &self.0
+    }
+
+    pub fn contains(&self, model: &Model, state: &[i64]) -> bool {
+        self.0.iter().all(|literal| literal.holds(model, state))
+    }
+
+    /// Whether each of its literals follows from one of `other`'s.
+    pub fn includes(&self, other: &Cube) -> bool {
+        self.0.iter().all(|wide| other.0.iter().any(|&narrow| wide.intersection(narrow) == Some(narrow)))
+    }
+
+    pub fn term(&self, terms: &mut Terms) -> Bool {
+        let literals: Vec<Bool> = self.0.iter().map(|literal| literal.term(terms)).collect();
+        terms.and(literals)
+    }
+
+    /// True outside all the cubes.
+    pub fn none_of(cubes: &[Cube], terms: &mut Terms) -> Bool {
+        let clauses: Vec<Bool> = cubes.iter().map(|cube| !cube.term(terms)).collect();
+        terms.and(clauses)
+    }
+
+    /// The share of all states that it contains, roughly.
+    pub fn share(&self, model: &Model) -> f64 {
+        self.0.iter().map(|literal| literal.share(model)).product()
+    }
+
+    /// The cube with `old` replaced by `new`.
+    pub fn replacing(&self, model: &Model, old: Literal, new: impl IntoIterator<Item = Literal>) -> Cube {
+        Cube::new(model, self.0.iter().copied().filter(|literal| *literal != old).chain(new))
+    }
+
+    /// Its literal about the same thing as `like`.
+    pub fn literal_like(&self, like: Literal) -> Option<Literal> {
+        self.0.iter().copied().find(|literal| literal.slots() == like.slots())
+    }
+}
+
+/// Whether `inner` reads a slot that is present only for some values of what `outer` reads.
+pub fn guards(model: &Model, outer: Literal, inner: Literal) -> bool {
+    let parent = |slot: &SlotId| model.slots[*slot].parent.as_ref().map(|(parent, _)| *parent);
+    let mut ancestors = inner.slots().into_iter().flat_map(|slot| std::iter::successors(parent(&slot), parent));
+    ancestors.any(|ancestor| outer.slots() == [ancestor; 2])
+}

@@ -1,0 +1,183 @@
+//! Lemmas: cubes that are forbidden for every choice of the index values that they name.
+
+use itertools::Itertools;
+
+use super::cube::{Cube, EQUAL, GREATER, LESS, Literal, bits, is_small, mask_of};
+use crate::lang::model::{Model, SlotId, State, Type, TypeId};
+use crate::semantics::symmetry::{Permutation, Placement};
+
+/// The most copies that one lemma may stand for.
+const MOST_COPIES: usize = 5040;
+
+/// A value of an index type.
+pub type Named = (TypeId, i64);
+
+/// Says that no state is in `cube`, however the values of the `quantified` index types are renamed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Lemma {
+    pub cube: Cube,
+    pub quantified: Vec<TypeId>,
+}
+
+/// A permutation of the values of some index types. The values that it does not list stay.
+#[derive(Clone, Debug, Default)]
+pub struct Renaming(Vec<(Named, i64)>);
+
+impl Renaming {
+    fn apply(&self, value: Named) -> i64 {
+        self.0.iter().find(|(from, _)| *from == value).map_or(value.1, |(_, to)| *to)
+    }
+}
+
+pub struct Orbits<'a> {
+    pub model: &'a Model,
+    placements: Vec<Placement>,
+    /// The index types that a lemma can quantify over.
+    pub types: Vec<TypeId>,
+}
+
+impl<'a> Orbits<'a> {
+    pub fn new(model: &'a Model) -> Self {
+        let placements = Placement::of_state(model);
+        let fits_masks =
+            |ty| model.slots.iter().zip(&placements).all(|(slot, at)| is_small(slot.domain) || at.holds != Some(ty));
+        let types = model.types.ids().filter(|&ty| matches!(model.types[ty], Type::Index { .. }) && fits_masks(ty));
+        Orbits { model, types: types.collect(), placements }
+    }
+
+    /// The index types whose renamings map `slots`, which are in ascending order, to themselves.
+    pub fn types_within(&self, slots: &[SlotId]) -> Vec<TypeId> {
+        let stays = |permutation: &Permutation| {
+            slots.iter().all(|&slot| slots.binary_search(&permutation.slot(slot, &self.placements[slot])).is_ok())
+        };
+        self.types
+            .iter()
+            .copied()
+            .filter(|&ty| Permutation::generators(&self.model.types, ty).iter().all(stays))
+            .collect()
+    }
+
+    /// The type of what a slot holds, under any options.
+    fn stored(&self, slot: SlotId) -> TypeId {
+        self.placements[slot].holds.unwrap_or(self.model.slots[slot].ty)
+    }
+
+    /// The values of `types` that the literals single out, in order: those on paths, and then those that a set of
+    /// stored values treats differently from the rest.
+    pub fn named(&self, literals: &[Literal], types: &[TypeId]) -> Vec<Named> {
+        let slots = literals.iter().flat_map(|literal| literal.slots());
+        let on_paths = slots.flat_map(|slot| &self.placements[slot].coordinates).filter(|at| types.contains(&at.ty));
+        let mut named: Vec<Named> = Vec::new();
+        for value in on_paths.map(|at| (at.ty, at.value)) {
+            if !named.contains(&value) {
+                named.push(value);
+            }
+        }
+        for &literal in literals {
+            if let Literal::Among(slot, mask) = literal
+                && types.contains(&self.stored(slot))
+            {
+                let (ty, low) = (self.stored(slot), self.model.slots[slot].domain.low);
+                let rest = self.model.types.domain(ty).values().map(|value| (ty, value)).filter(|v| !named.contains(v));
+                let (inside, outside): (Vec<_>, Vec<_>) = rest.partition(|(_, value)| mask >> (value - low) & 1 == 1);
+                named.extend(if inside.len() <= outside.len() { inside } else { outside });
+            }
+        }
+        named
+    }
+
+    /// Whether the cube has few enough copies to be quantified over `types`.
+    pub fn can_quantify(&self, cube: &Cube, types: &[TypeId]) -> bool {
+        let counts = self.named(cube.literals(), types).into_iter().counts_by(|(ty, _)| ty);
+        let choices = counts.into_iter().flat_map(|(ty, count)| self.model.types.domain(ty).values().rev().take(count));
+        choices.fold(1usize, |copies, choices| copies.saturating_mul(choices as usize)) <= MOST_COPIES
+    }
+
+    /// One renaming for each choice of the values that the cube names.
+    pub fn renamings(&self, cube: &Cube, types: &[TypeId]) -> Vec<Renaming> {
+        let (named, mut all) = (self.named(cube.literals(), types), vec![Renaming::default()]);
+        for ty in named.iter().map(|(ty, _)| *ty).sorted().dedup() {
+            let values = self.model.types.domain(ty).values();
+            let completed = |first: Vec<i64>| {
+                first.iter().copied().chain(values.clone().filter(|v| !first.contains(v))).collect_vec()
+            };
+            let own = named.iter().filter(|(of, _)| *of == ty).map(|(_, value)| *value).collect_vec();
+            let (count, from) = (own.len(), completed(own));
+            let choices = from.iter().copied().permutations(count).map(completed);
+            let extended = |(to, earlier): (Vec<i64>, &Renaming)| {
+                let moves = from.iter().zip(to).filter(|(from, to)| *from != to).map(|(from, to)| ((ty, *from), to));
+                Renaming(earlier.0.iter().copied().chain(moves).collect())
+            };
+            all = choices.cartesian_product(&all).map(extended).collect();
+        }
+        all
+    }
+
+    fn slot(&self, renaming: &Renaming, slot: SlotId) -> SlotId {
+        let coordinates = self.placements[slot].coordinates.iter();
+        let moves = coordinates.map(|at| (renaming.apply((at.ty, at.value)) - at.value) * at.stride as i64);
+        (slot as i64 + moves.sum::<i64>()) as SlotId
+    }
+
+    pub fn literal(&self, renaming: &Renaming, literal: Literal) -> Literal {
+        match literal {
+            Literal::Among(slot, mask) if renaming.0.iter().any(|((ty, _), _)| *ty == self.stored(slot)) => {
+                let (ty, domain) = (self.stored(slot), self.model.slots[slot].domain);
+                let renamed = |value| bits(mask).any(|bit| renaming.apply((ty, domain.low + bit as i64)) == value);
+                Literal::Among(self.slot(renaming, slot), mask_of(domain, renamed))
+            }
+            Literal::Among(slot, mask) => Literal::Among(self.slot(renaming, slot), mask),
+            Literal::Within(slot, low, high) => Literal::Within(self.slot(renaming, slot), low, high),
+            Literal::Compare(a, b, outcomes) => match (self.slot(renaming, a), self.slot(renaming, b)) {
+                (a, b) if a < b => Literal::Compare(a, b, outcomes),
+                (a, b) => {
+                    Literal::Compare(b, a, (outcomes & EQUAL) | (outcomes & LESS) << 2 | (outcomes & GREATER) >> 2)
+                }
+            },
+        }
+    }
+
+    /// The state that the renaming turns into `state`.
+    pub fn undo(&self, renaming: &Renaming, state: &[i64]) -> State {
+        let inverse = Renaming(renaming.0.iter().map(|&((ty, from), to)| ((ty, to), from)).collect());
+        let value = |slot| inverse.apply((self.stored(slot), state[self.slot(renaming, slot)]));
+        let mut original = (0..state.len()).map(value).collect_vec();
+        self.model.normalize(&mut original);
+        original
+    }
+
+    /// The distinct renamed copies of a cube, itself first.
+    pub fn copies(&self, cube: &Cube, types: &[TypeId]) -> Vec<Cube> {
+        let copy = |renaming| Cube::new(self.model, cube.literals().iter().map(|&l| self.literal(&renaming, l)));
+        self.renamings(cube, types).into_iter().map(copy).unique().collect()
+    }
+
+    /// What a lemma of `smaller` says here, if it quantifies over every index type that it names and that has grown.
+    pub fn carry_over(&self, smaller: &Orbits, lemma: &Lemma) -> Option<Lemma> {
+        let (old, new) = (smaller.model, self.model);
+        let slot_here = |slot: SlotId| new.slots.iter().position(|other| other.name == old.slots[slot].name);
+        let named = smaller.named(lemma.cube.literals(), &lemma.quantified);
+        let literal_here = |&literal: &Literal| {
+            let [a, b] = literal.slots();
+            let (slot, domain) = (slot_here(a)?, old.slots[a].domain);
+            let grown = new.slots[slot].domain;
+            match literal {
+                Literal::Among(_, mask) if is_small(grown) => {
+                    // A new value is treated like the last one that the lemma does not name.
+                    let stand_in = domain.values().rfind(|&value| !named.contains(&(smaller.stored(a), value)));
+                    let old_value =
+                        |value| if domain.contains(value) { Some(value) } else { stand_in.filter(|v| *v >= 1) };
+                    let allowed = |value| old_value(value).is_some_and(|value| mask >> (value - domain.low) & 1 == 1);
+                    Some(Literal::Among(slot, mask_of(grown, allowed)))
+                }
+                Literal::Within(_, low, high) if grown == domain => Some(Literal::Within(slot, low, high)),
+                Literal::Compare(_, _, outcomes) => Some(Literal::Compare(slot, slot_here(b)?, outcomes)),
+                _ => None,
+            }
+        };
+        let cube = Cube::new(new, lemma.cube.literals().iter().map(literal_here).collect::<Option<Vec<_>>>()?);
+        let was_quantified = |ty: &TypeId| lemma.quantified.iter().any(|&o| old.types.name(o) == new.types.name(*ty));
+        let quantified = self.types.iter().copied().filter(was_quantified).collect_vec();
+        self.can_quantify(&cube, &quantified).then_some(Lemma { cube, quantified })
+    }
+}

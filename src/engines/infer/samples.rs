@@ -1,0 +1,146 @@
+//! Reachable states, stored so that a cube is tested against 64 of them at a time.
+
+use super::cube::{Cube, Literal, bits, full_mask, is_small, outcome};
+use super::orbits::Orbits;
+use crate::lang::model::{Model, SlotId, State, TypeId};
+
+enum Column {
+    /// A slot that does not matter.
+    Unused,
+    /// For each value, a bit for each state.
+    Small(Vec<Vec<u64>>),
+    Wide(Vec<i64>),
+}
+
+pub struct Samples<'a> {
+    model: &'a Model,
+    columns: Vec<Column>,
+    count: usize,
+    /// The index types whose renamings keep every slot that matters among those that do.
+    closed: Vec<TypeId>,
+}
+
+impl<'a> Samples<'a> {
+    /// Only `slots`, which are in ascending order, are stored.
+    pub fn new(orbits: &Orbits<'a>, slots: &[SlotId]) -> Self {
+        let (model, closed) = (orbits.model, orbits.types_within(slots));
+        let mut columns: Vec<Column> = model.slots.iter().map(|_| Column::Unused).collect();
+        for &slot in slots {
+            let domain = model.slots[slot].domain;
+            columns[slot] = match is_small(domain) {
+                true => Column::Small(vec![Vec::new(); domain.size() as usize]),
+                false => Column::Wide(Vec::new()),
+            };
+        }
+        Samples { model, columns, count: 0, closed }
+    }
+
+    pub fn add(&mut self, state: &[i64]) {
+        let (word, bit) = (self.count / 64, self.count % 64);
+        for ((column, slot), &value) in self.columns.iter_mut().zip(&self.model.slots).zip(state) {
+            match column {
+                Column::Unused => {}
+                Column::Small(planes) => {
+                    if bit == 0 {
+                        planes.iter_mut().for_each(|plane| plane.push(0));
+                    }
+                    planes[(value - slot.domain.low) as usize][word] |= 1 << bit;
+                }
+                Column::Wide(values) => values.push(value),
+            }
+        }
+        self.count += 1;
+    }
+
+    pub fn bytes(&self) -> usize {
+        let bits = |column: &Column| match column {
+            Column::Unused => 0,
+            Column::Small(planes) => planes.len(),
+            Column::Wide(_) => 64,
+        };
+        self.count * self.columns.iter().map(bits).sum::<usize>() / 8
+    }
+
+    /// Whether the cube has few enough copies under renamings of `types`, and each reads only slots that are stored.
+    pub fn can_test(&self, orbits: &Orbits, cube: &Cube, types: &[TypeId]) -> bool {
+        let mut slots = cube.literals().iter().flat_map(|literal| literal.slots());
+        slots.all(|slot| !matches!(self.columns[slot], Column::Unused))
+            && types.iter().all(|ty| self.closed.contains(ty))
+            && orbits.can_quantify(cube, types)
+    }
+
+    /// A state in a cube that can be tested, which is a sample up to a renaming of the values of `types`.
+    pub fn find(&self, orbits: &Orbits, cube: &Cube, types: &[TypeId]) -> Option<State> {
+        orbits.renamings(cube, types).iter().find_map(|renaming| {
+            let row = self.row_in(cube.literals().iter().map(|&literal| orbits.literal(renaming, literal)))?;
+            Some(orbits.undo(renaming, &(0..self.columns.len()).map(|slot| self.value(slot, row)).collect::<State>()))
+        })
+    }
+
+    /// Whether the cube can be tested, and [`Self::find`] would find nothing.
+    pub fn avoid(&self, orbits: &Orbits, cube: &Cube, types: &[TypeId]) -> bool {
+        let copy = |renaming| self.row_in(cube.literals().iter().map(|&literal| orbits.literal(&renaming, literal)));
+        self.can_test(orbits, cube, types)
+            && orbits.renamings(cube, types).into_iter().all(|renaming| copy(renaming).is_none())
+    }
+
+    fn row_in(&self, literals: impl Iterator<Item = Literal> + Clone) -> Option<usize> {
+        const CHUNK: usize = 32;
+        let words = self.count.div_ceil(64);
+        (0..words).step_by(CHUNK).find_map(|start| {
+            let rows = &mut [u64::MAX; CHUNK][..CHUNK.min(words - start)];
+            if start + rows.len() == words {
+                rows[words - start - 1] >>= words * 64 - self.count;
+            }
+            for literal in literals.clone() {
+                self.restrict(literal, start, rows);
+                rows.iter().find(|&&word| word != 0)?;
+            }
+            let word = rows.iter().position(|&word| word != 0)?;
+            Some((start + word) * 64 + rows[word].trailing_zeros() as usize)
+        })
+    }
+
+    /// Clears the bits of the states in which the literal is false. `rows` starts at word `start`.
+    fn restrict(&self, literal: Literal, start: usize, rows: &mut [u64]) {
+        let ([a, b], low) = (literal.slots(), |slot: SlotId| self.model.slots[slot].domain.low);
+        match (literal, &self.columns[a], &self.columns[b]) {
+            (Literal::Among(_, mask), Column::Small(planes), _) if mask.is_power_of_two() => {
+                rows.iter_mut().zip(&planes[mask.ilog2() as usize][start..]).for_each(|(word, plane)| *word &= plane);
+            }
+            (Literal::Among(_, mask), Column::Small(planes), _) => {
+                for excluded in bits(full_mask(self.model.slots[a].domain) & !mask) {
+                    rows.iter_mut().zip(&planes[excluded][start..]).for_each(|(word, plane)| *word &= !plane);
+                }
+            }
+            (Literal::Compare(_, _, outcomes), Column::Small(left), Column::Small(right)) => {
+                let pairs = itertools::iproduct!((low(a)..).zip(left), (low(b)..).zip(right));
+                for ((_, left), (_, right)) in pairs.filter(|((x, _), (y, _))| outcomes & outcome(*x, *y) == 0) {
+                    let both = left[start..].iter().zip(&right[start..]);
+                    rows.iter_mut().zip(both).for_each(|(word, (left, right))| *word &= !(left & right));
+                }
+            }
+            _ => {
+                let holds = |row| match literal {
+                    Literal::Among(_, mask) => mask >> (self.value(a, row) - low(a)) & 1 == 1,
+                    Literal::Within(_, low, high) => (low..=high).contains(&self.value(a, row)),
+                    Literal::Compare(_, _, outcomes) => outcomes & outcome(self.value(a, row), self.value(b, row)) != 0,
+                };
+                for (position, word) in (start..).zip(rows) {
+                    *word = bits(*word).filter(|bit| holds(position * 64 + bit)).map(|bit| 1 << bit).sum();
+                }
+            }
+        }
+    }
+
+    fn value(&self, slot: SlotId, row: usize) -> i64 {
+        let domain = self.model.slots[slot].domain;
+        match &self.columns[slot] {
+            Column::Unused => domain.default_value(),
+            Column::Small(planes) => {
+                domain.low + planes.iter().position(|plane| plane[row / 64] >> (row % 64) & 1 == 1).unwrap_or(0) as i64
+            }
+            Column::Wide(values) => values[row],
+        }
+    }
+}

@@ -1,0 +1,235 @@
+//! The questions that both methods ask of a model, about its initial states and its single steps.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::cube::{Cube, Literal};
+use super::decider::{Decider, PremiseId};
+use super::lift::lift;
+use super::orbits::{Lemma, Orbits};
+use crate::base::budget::{Budget, Stop};
+use crate::base::error::Result;
+use crate::lang::model::{Model, State, TypeId};
+use crate::semantics::concrete::Interpreter;
+use crate::semantics::counterexample::Counterexample;
+use crate::semantics::symbolic::{Bool, Ground, Rewriter, Slice, Terms, Transition, Variable};
+use crate::semantics::symmetry::{Preserved, Symmetry};
+use crate::semantics::trace::Trace;
+
+/// About what a term costs, with all that is remembered about it.
+const BYTES_PER_TERM: usize = 200;
+
+/// One way for something to happen.
+#[derive(Clone, Copy)]
+pub struct Case {
+    /// A start or a rule instance.
+    pub position: usize,
+    /// What must hold of the state before it, and of its inputs.
+    pub term: Bool,
+}
+
+/// A case that happens from a particular state.
+#[derive(Clone)]
+pub struct Move {
+    pub case: Case,
+    pub state: State,
+    /// For each variable. Only the inputs are read.
+    pub values: Vec<i64>,
+}
+
+impl Move {
+    fn value(&self, variable: Variable) -> Option<i64> {
+        self.state.get(variable.index()).or(self.values.get(variable.index())).copied()
+    }
+}
+
+pub struct System<'a> {
+    pub model: &'a Model,
+    pub orbits: &'a Orbits<'a>,
+    pub budget: &'a Budget,
+    pub ground: Ground,
+    pub slice: Slice,
+    /// Index types whose values the model has been checked to treat alike.
+    pub symmetric: Vec<TypeId>,
+    /// The user's conjuncts.
+    pub wanted: PremiseId,
+    pub initial: PremiseId,
+    /// The ways for a step to fail a safety check, or to make one of the user's conjuncts false.
+    pub mishaps: Vec<Case>,
+    /// For each start, what holds of the states that it makes.
+    starts: Vec<Case>,
+    through: Vec<Rewriter>,
+    /// For each rule instance, what makes a literal hold after it.
+    images: FxHashMap<Literal, Vec<Bool>>,
+    decider: Decider,
+}
+
+impl<'a> System<'a> {
+    pub fn new(orbits: &'a Orbits<'a>, budget: &'a Budget) -> Result<Self, Stop> {
+        let model = orbits.model;
+        let mut ground = Ground::new(model, budget)?;
+        let slice = Slice::new(model, &ground, ground.conjuncts.iter().copied());
+        let symmetric = symmetric_types(orbits, &mut ground, &slice, budget)?;
+        let mut through = ground.rules.iter().map(Rewriter::through).collect_vec();
+        let mishaps = mishaps(&mut ground, &mut through, budget)?;
+        let terms = &mut ground.terms;
+        let starts = cases(ground.starts.iter().map(|start| made_by(terms, &slice, start)));
+        let mut decider = Decider::new(terms, slice.is_finite(), budget);
+        let both = [terms.and(ground.conjuncts.iter().copied()), terms.or(starts.iter().map(|start| start.term))];
+        let [wanted, initial] = both.map(|term| decider.premise(terms, term));
+        let images = FxHashMap::default();
+        Ok(System {
+            model,
+            orbits,
+            budget,
+            ground,
+            slice,
+            symmetric,
+            wanted,
+            initial,
+            mishaps,
+            starts,
+            through,
+            images,
+            decider,
+        })
+    }
+
+    pub fn terms(&mut self) -> &mut Terms {
+        &mut self.ground.terms
+    }
+
+    pub fn premise(&mut self, term: Bool) -> PremiseId {
+        self.decider.premise(&self.ground.terms, term)
+    }
+
+    /// The ways for a step to enter the cube from outside.
+    pub fn entrances(&mut self, cube: &Cube) -> Vec<Case> {
+        let terms = &mut self.ground.terms;
+        let (outside, before) =
+            (!cube.term(terms), cube.literals().iter().map(|literal| literal.term(terms)).collect_vec());
+        for (&literal, &term) in cube.literals().iter().zip(&before) {
+            let images = || self.through.iter_mut().map(|through| through.bool(terms, term)).collect();
+            self.images.entry(literal).or_insert_with(images);
+        }
+        let images = cube.literals().iter().map(|literal| &self.images[literal]).collect_vec();
+        cases(self.ground.rules.iter().enumerate().map(|(position, rule)| {
+            let after = images.iter().map(|images| images[position]);
+            match after.clone().any(|term| term == Bool::FALSE) || after.clone().eq(before.iter().copied()) {
+                true => Bool::FALSE,
+                false => terms.and(after.chain([rule.fires, outside])),
+            }
+        }))
+    }
+
+    /// One of the cases that can happen where the premises hold. `refuted` is as for [`Decider::witness`].
+    pub fn find(
+        &mut self,
+        premises: &[PremiseId],
+        cases: &[Case],
+        refuted: impl FnMut(usize, Vec<PremiseId>),
+    ) -> Result<Option<Move>, Stop> {
+        self.budget.check_memory(self.ground.terms.bool_count() * BYTES_PER_TERM)?;
+        let questions = cases.iter().map(|case| case.term).collect_vec();
+        let found = self.decider.witness(&mut self.ground.terms, premises, &questions, refuted)?;
+        Ok(found.map(|(position, values)| {
+            let mut state = values[..self.model.slots.len()].to_vec();
+            self.model.normalize(&mut state);
+            Move { case: cases[position], state, values }
+        }))
+    }
+
+    /// A cube around the move's state, from all of which the same inputs make its case happen.
+    pub fn lifted(&self, step: &Move) -> Cube {
+        lift(self.model, &self.ground.terms, step.case.term, &step.state, |variable| step.value(variable))
+    }
+
+    /// The state after a rule's move.
+    pub fn successor(&self, step: &Move) -> Result<State, Stop> {
+        let next = self.ground.rules[step.case.position].apply(&self.ground.terms, &step.state, |v| step.value(v));
+        let mut next = next.ok_or_else(Stop::overflow)?;
+        self.model.normalize(&mut next);
+        Ok(next)
+    }
+
+    /// A start that makes a state in the cube.
+    pub fn start_in(&mut self, cube: &Cube) -> Result<Option<Move>, Stop> {
+        let inside = cube.term(self.terms());
+        self.start_meeting(&[inside])
+    }
+
+    /// A start that makes the lemma false.
+    pub fn start_against(&mut self, lemma: &Lemma) -> Result<Option<Move>, Stop> {
+        let copies = self.orbits.copies(&lemma.cube, &lemma.quantified);
+        let options = copies.iter().map(|copy| copy.term(self.terms())).collect_vec();
+        self.start_meeting(&options)
+    }
+
+    fn start_meeting(&mut self, options: &[Bool]) -> Result<Option<Move>, Stop> {
+        let terms = &mut self.ground.terms;
+        let case = |(start, &option): (&Case, &Bool)| Case { term: terms.and([start.term, option]), ..*start };
+        let cases = self.starts.iter().cartesian_product(options).map(case).collect_vec();
+        self.find(&[], &cases, |_, _| {})
+    }
+
+    /// A start that fails a safety check, or that makes one of the user's conjuncts false.
+    pub fn bad_start(&mut self) -> Result<Option<Move>, Stop> {
+        match self.find(&[], &cases(self.ground.starts.iter().map(|start| start.faults)), |_, _| {})? {
+            None => self.start_meeting(&self.ground.conjuncts.iter().map(|&conjunct| !conjunct).collect_vec()),
+            fault => Ok(fault),
+        }
+    }
+
+    /// Runs a start and then rule instances in the interpreter, which must confirm a violation.
+    pub fn replay<'m>(&self, start: &Move, steps: impl Iterator<Item = &'m Move>) -> Result<Counterexample> {
+        let (interpreter, terms) = (Interpreter::new(self.model), &self.ground.terms);
+        let choices = self.ground.starts[start.case.position].choices(terms, &start.state, |v| start.value(v));
+        let mut trace = Trace::start(&interpreter, start.case.position, &start.state, &choices)?;
+        for step in steps {
+            let choices = self.ground.rules[step.case.position].choices(terms, trace.last_state(), |v| step.value(v));
+            trace.step(&interpreter, step.case.position, choices)?;
+        }
+        trace.into_counterexample(&interpreter, &super::properties_first(self.model))
+    }
+}
+
+/// From a term for each start or rule instance.
+fn cases(terms: impl Iterator<Item = Bool>) -> Vec<Case> {
+    terms.enumerate().filter(|(_, term)| *term != Bool::FALSE).map(|(position, term)| Case { position, term }).collect()
+}
+
+/// Enumeration reduces by all of the checked symmetry or by none, so lemmas must be able to quantify over all of it.
+fn symmetric_types(orbits: &Orbits, ground: &mut Ground, slice: &Slice, budget: &Budget) -> Result<Vec<TypeId>, Stop> {
+    let goals = &ground.conjuncts.clone();
+    let types =
+        Symmetry::check(orbits.model, ground, slice, Preserved { goals, ..Preserved::default() }, budget)?.types;
+    Ok(if types.iter().all(|ty| orbits.types.contains(ty)) { types } else { Vec::new() })
+}
+
+/// True of the states that a start makes. An `init` assigns every slot and reads none, and without one nothing is
+/// assigned, so the slots' own variables can stand for the result.
+fn made_by(terms: &mut Terms, slice: &Slice, start: &Transition) -> Bool {
+    let mut facts = vec![start.fires];
+    for &(slot, value) in start.updates.iter().filter(|(slot, _)| slice.contains(Variable::slot(*slot))) {
+        let held = terms.read(Variable::slot(slot));
+        facts.push(terms.equal(held, value));
+    }
+    terms.and(facts)
+}
+
+fn mishaps(ground: &mut Ground, through: &mut [Rewriter], budget: &Budget) -> Result<Vec<Case>, Stop> {
+    let terms = &mut ground.terms;
+    let parts = ground.conjuncts.iter().flat_map(|&conjunct| terms.factors(conjunct)).unique().collect_vec();
+    let mut found = Vec::new();
+    for part in parts {
+        budget.check()?;
+        found.extend(cases(ground.rules.iter().zip(&mut *through).map(
+            |(rule, through)| match through.bool(terms, part) {
+                after if after == part || after == Bool::TRUE => Bool::FALSE,
+                after => terms.and([rule.fires, !after]),
+            },
+        )));
+    }
+    found.extend(cases(ground.rules.iter().map(|rule| rule.faults)));
+    Ok(found)
+}

@@ -1,0 +1,66 @@
+//! Holds the matrix against the interpreter, run on every state of small random models.
+
+#[path = "../../../tests/suite/common/random.rs"]
+#[allow(dead_code)]
+mod random;
+
+use itertools::Itertools;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+
+use super::{Cell, prove};
+use crate::base::budget::Budget;
+use crate::lang::model::{Model, State};
+use crate::load::design::Design;
+use crate::semantics::concrete::{Interpreter, Odometer};
+
+/// Every state, with 0 for the one unbounded counter, which nothing reads.
+fn all_states(model: &Model) -> Vec<State> {
+    let domains = model.slots.iter().map(|slot| if slot.domain.is_bounded() { slot.domain.values() } else { 0..=0 });
+    let normalized = |mut state: State| {
+        model.normalize(&mut state);
+        state
+    };
+    domains.multi_cartesian_product().map(normalized).unique().collect()
+}
+
+/// For each rule instance: whether each cell holds, and last whether its safety checks do.
+fn by_brute_force(model: &Model) -> Vec<Vec<bool>> {
+    let (interpreter, rows) = (Interpreter::new(model), model.conjuncts.len());
+    let mut columns = vec![vec![true; rows + 1]; model.instances.len()];
+    for state in all_states(model).iter().filter(|state| (0..rows).all(|row| interpreter.holds(row, state).unwrap())) {
+        for (instance, column) in columns.iter_mut().enumerate() {
+            let mut odometer = Odometer::new(|_| true);
+            loop {
+                match interpreter.fire(instance, state, &mut odometer) {
+                    Ok(Some(next)) => (0..rows).for_each(|row| column[row] &= interpreter.holds(row, &next).unwrap()),
+                    Ok(None) => {}
+                    Err(_) => column[rows] = false,
+                }
+                if !odometer.advance() {
+                    break;
+                }
+            }
+        }
+    }
+    columns
+}
+
+#[test]
+fn every_cell_agrees_with_brute_force() {
+    let config = Config { cases: 300, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
+    let verdicts = std::cell::RefCell::new(Vec::new());
+    let agrees = |seed: u64| {
+        let text = random::RandomModel::new(seed).to_string();
+        let model = Design::default().with_text("random", &text).unwrap().model().unwrap();
+        let matrix = prove(&model, &Budget::default()).unwrap();
+        let columns =
+            matrix.rules.iter().zip(&matrix.safety).map(|(cells, safety)| cells.cells().chain(safety.cells()));
+        let holds = columns.map(|cells| cells.map(|cell| matches!(cell, Cell::Holds(_))).collect_vec()).collect_vec();
+        assert_eq!(holds, by_brute_force(&model), "{text}");
+        verdicts.borrow_mut().extend(holds.concat());
+        Ok(())
+    };
+    TestRunner::new(config).run(&proptest::num::u64::ANY, agrees).unwrap();
+    let counts = verdicts.into_inner().into_iter().counts();
+    assert!(counts[&true] > 1000 && counts[&false] > 1000, "{counts:?}");
+}

@@ -1,0 +1,238 @@
+//! Decides problems, one after another, on one solver that holds the invariant.
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashSet;
+
+use super::outcome::{Claim, Column, Proof, Refutation};
+use super::problem::{Prepared, Problem};
+use super::witness;
+use crate::base::budget::{Budget, Stop};
+use crate::base::error::{Error, Result};
+use crate::lang::model::ConjunctId;
+use crate::semantics::concrete::Interpreter;
+use crate::semantics::solvers::{Answer, Solver};
+use crate::semantics::symbolic::{Bool, Evaluator, Rewriter, Terms, Transition, Variable};
+use crate::semantics::trace::disagreement;
+
+/// A solver slows down as it fills with the gates of finished problems. It is replaced once it has this many for each
+/// of the invariant's terms, and [`SPARE_GATES`] more.
+const GATES_PER_TERM: usize = 2;
+const SPARE_GATES: usize = 1500;
+
+/// Loading a large invariant costs more than a few questions do. A worker with little to decide therefore starts with
+/// the conjuncts that it is asked about, and adds others when a counterexample breaks them, up to this many times.
+const MOST_REFINEMENTS: usize = 16;
+const ASSUMED_AT_ONCE: usize = 8;
+
+pub struct Worker<'a> {
+    prepared: &'a Prepared<'a>,
+    interpreter: &'a Interpreter<'a>,
+    budget: &'a Budget,
+    terms: Terms,
+    solver: Option<Solver>,
+
+    /// The conjuncts that problems assume so far.
+    assumed: FixedBitSet,
+    refinements: usize,
+    pub solver_calls: usize,
+}
+
+/// A row of a column, and what must hold before the step for its goal to hold after it.
+pub type Goal = (usize, Bool);
+
+impl<'a> Worker<'a> {
+    /// `asked` are the conjuncts with open cells.
+    pub fn new(
+        prepared: &'a Prepared<'a>,
+        interpreter: &'a Interpreter<'a>,
+        asked: &FixedBitSet,
+        budget: &'a Budget,
+    ) -> Self {
+        let mut assumed = FixedBitSet::with_capacity(prepared.ground.conjuncts.len());
+        assumed.union_with(asked);
+        if assumed.count_zeroes(..) < MOST_REFINEMENTS * ASSUMED_AT_ONCE {
+            assumed.insert_range(..);
+        }
+        let terms = prepared.ground.terms.clone();
+        Worker { prepared, interpreter, budget, terms, solver: None, assumed, refinements: 0, solver_calls: 0 }
+    }
+
+    /// Decides the open cells of `column`. Those that a limit leaves open have their reason in `column.stop`.
+    pub fn decide(&mut self, problem: &Problem, column: &mut Column) -> Result<()> {
+        // The conjuncts' terms come first, so the last of them says how many there are.
+        let invariant = self.prepared.ground.conjuncts.iter().map(|term| term.index()).max().unwrap_or(0);
+        if self.solver.as_ref().is_some_and(|solver| solver.size() > GATES_PER_TERM * invariant + SPARE_GATES) {
+            (self.terms, self.solver) = (self.prepared.ground.terms.clone(), None);
+        }
+        let decided = self.budget.check().map_err(Error::from).and_then(|()| {
+            let goals = self.goals(problem, column);
+            self.solve(problem, goals, column)
+        });
+        match decided {
+            Err(Error::Stopped(stop)) => column.stop = Some(stop),
+            other => return other,
+        }
+        Ok(())
+    }
+
+    /// Closes the cells that need no solver, and returns the rest.
+    pub fn goals(&mut self, problem: &Problem, column: &mut Column) -> Vec<Goal> {
+        let proof = |assumes_goal| Proof { premises: Vec::new(), assumes_goal, cached: false };
+        if problem.context == Bool::FALSE {
+            column.prove(column.open_rows(), proof(false));
+        }
+        let (rows, conjuncts) = (column.open_rows(), &self.prepared.ground.conjuncts);
+        let Some(step) = problem.step(&self.prepared.ground) else {
+            return rows.into_iter().map(|row| (row, Bool::FALSE)).collect();
+        };
+        let written: FixedBitSet = step.updates.iter().map(|(slot, _)| *slot).collect();
+        let (mut before, mut after) = self.rewriters(step);
+        let (mut made_true, mut kept, mut goals) = (Vec::new(), Vec::new(), Vec::new());
+        for row in rows {
+            if problem.assumes_invariant() && self.prepared.reads[row].is_disjoint(&written) {
+                kept.push(row);
+                continue;
+            }
+            match after.bool(&mut self.terms, conjuncts[row]) {
+                Bool::TRUE => made_true.push(row),
+                goal if problem.assumes_invariant() && self.follows(&mut before, conjuncts[row], goal) => {
+                    kept.push(row)
+                }
+                goal => goals.push((row, goal)),
+            }
+        }
+        column.prove(made_true, proof(false));
+        column.prove(kept, proof(true));
+        goals
+    }
+
+    /// Whether `goal` is, word for word, some of what the conjunct says before the step.
+    fn follows(&mut self, before: &mut Rewriter, conjunct: Bool, goal: Bool) -> bool {
+        let known = before.bool(&mut self.terms, conjunct);
+        let known = self.terms.factors(known);
+        known[..] == [Bool::FALSE] || self.terms.factors(goal).iter().all(|factor| known.binary_search(factor).is_ok())
+    }
+
+    /// Rewrite a term about the state before the step, and about the state after it, using the values that the guard fixes.
+    fn rewriters(&mut self, step: &Transition) -> (Rewriter, Rewriter) {
+        let literals: Vec<_> =
+            self.terms.factors(step.fires).iter().filter_map(|&factor| self.terms.as_literal(factor)).collect();
+        let fixed = literals.into_iter().filter(|(_, mask)| mask.count_ones() == 1).map(|(variable, mask)| {
+            (variable, self.terms.constant(self.terms.domain(variable).low + i64::from(mask.trailing_zeros())))
+        });
+        let fixed: Vec<_> = fixed.collect();
+        let mut before = Rewriter::new(fixed.iter().copied());
+        let updates = step.updates.iter().filter(|(slot, _)| self.prepared.slice.contains(Variable::slot(*slot)));
+        let updates = updates.map(|&(slot, value)| (Variable::slot(slot), before.int(&mut self.terms, value)));
+        let after = Rewriter::new(fixed.into_iter().chain(updates));
+        (before, after)
+    }
+
+    /// Asks about all goals at once. A counterexample removes the goals that it breaks, and the rest are asked again.
+    fn solve(&mut self, problem: &Problem, mut goals: Vec<Goal>, column: &mut Column) -> Result<()> {
+        for hint in std::mem::take(&mut column.hints) {
+            if self.refute(problem, &mut goals, &hint.values, column)? {
+                column.examples.push(hint);
+            }
+        }
+        for claim in std::mem::take(&mut column.claims) {
+            self.confirm(problem, &mut goals, claim, column)?;
+        }
+        while !goals.is_empty() {
+            let premises = if problem.assumes_invariant() { self.assumed.ones().collect() } else { Vec::new() };
+            if let Some(premises) = self.core(problem, &goals, &premises)? {
+                column.prove(goals.iter().map(|(row, _)| *row), Proof { premises, assumes_goal: false, cached: false });
+                break;
+            }
+            let values = self.values()?;
+            if problem.assumes_invariant() && self.assume_what_is_broken(&values) {
+                continue;
+            } else if problem.wants_example() {
+                column.show_possible();
+                column.examples.push(Refutation { values, is_saved: false });
+                break;
+            } else if !self.refute(problem, &mut goals, &values, column)? {
+                return Err(disagreement("it breaks no goal"));
+            }
+            column.examples.push(Refutation { values, is_saved: false });
+        }
+        Ok(())
+    }
+
+    /// Closes the goals that a claim is about, if its premises do give them.
+    fn confirm(&mut self, problem: &Problem, goals: &mut Vec<Goal>, claim: Claim, column: &mut Column) -> Result<()> {
+        let is_claimed = |(row, _): &Goal| claim.rows.binary_search(row).is_ok();
+        let claimed: Vec<Goal> = goals.iter().copied().filter(is_claimed).collect();
+        if !claimed.is_empty()
+            && let Some(premises) = self.core(problem, &claimed, &claim.premises)?
+        {
+            column.prove(claimed.iter().map(|(row, _)| *row), Proof { premises, assumes_goal: false, cached: true });
+            column.has_confirmed_claims = true;
+            goals.retain(|goal| !is_claimed(goal));
+        }
+        Ok(())
+    }
+
+    /// Adds to the assumptions conjuncts that `values` break, and returns whether there were any.
+    fn assume_what_is_broken(&mut self, values: &[i64]) -> bool {
+        let mut evaluator = Evaluator::new(&self.terms, |variable| Some(values[variable.index()]));
+        let broken =
+            self.assumed.zeroes().filter(|&id| evaluator.truth(self.prepared.ground.conjuncts[id]) != Some(true));
+        let broken: Vec<ConjunctId> = broken.take(ASSUMED_AT_ONCE).collect();
+        self.refinements += usize::from(!broken.is_empty());
+        self.assumed.extend(broken.iter().copied());
+        if self.refinements >= MOST_REFINEMENTS {
+            self.assumed.insert_range(..);
+        }
+        !broken.is_empty()
+    }
+
+    /// Fails the goals that `values` break, once the interpreter agrees. Returns whether there were any.
+    fn refute(&self, problem: &Problem, goals: &mut Vec<Goal>, values: &[i64], column: &mut Column) -> Result<bool> {
+        let rows = self.take_broken(goals, values);
+        if !rows.is_empty() {
+            column.refute(
+                &rows,
+                witness::replay_values(self.prepared, self.interpreter, problem.subject, values, &rows)?,
+            );
+        }
+        Ok(!rows.is_empty())
+    }
+
+    /// Some of `premises` that suffice for all goals, or `None` if they do not suffice.
+    pub fn core(
+        &mut self,
+        problem: &Problem,
+        goals: &[Goal],
+        premises: &[ConjunctId],
+    ) -> Result<Option<Vec<ConjunctId>>, Stop> {
+        let conjuncts = &self.prepared.ground.conjuncts;
+        let solver = self.solver.get_or_insert_with(|| Solver::new(self.prepared.slice.is_finite(), self.budget));
+        let question = [problem.context, !self.terms.and(goals.iter().map(|(_, goal)| *goal))];
+        let assumptions: Vec<Bool> = question.into_iter().chain(premises.iter().map(|&id| conjuncts[id])).collect();
+        let is_refuted = solver.check(&self.terms, &assumptions).map(|answer| answer == Answer::Unsat);
+        let core = is_refuted.and_then(|is_refuted| is_refuted.then(|| solver.core()).transpose());
+        self.solver_calls += std::mem::take(&mut solver.calls);
+        let Some(core) = core? else { return Ok(None) };
+        // Of conjuncts that are the same term, the first stands for all.
+        let mut used: FxHashSet<Bool> = core.into_iter().filter(|term| !question.contains(term)).collect();
+        Ok(Some(premises.iter().copied().filter(|&id| used.remove(&conjuncts[id])).collect()))
+    }
+
+    /// After [`Self::core`] has found none: the solver's value for each variable, slots first and then inputs.
+    pub fn values(&self) -> Result<Vec<i64>> {
+        let Prepared { model, ground, slice, .. } = self.prepared;
+        let solver = self.solver.as_ref().ok_or_else(|| disagreement("there is none"))?;
+        let assignment =
+            solver.assignment(&self.terms, ground.terms.variables().filter(|&variable| slice.contains(variable)))?;
+        let inputs = ground.terms.variables().skip(model.slots.len());
+        let inputs = inputs.map(|input| assignment.get(input).unwrap_or(self.terms.domain(input).sample_value()));
+        Ok(assignment.state(model).into_iter().chain(inputs).collect())
+    }
+
+    /// Takes out the goals that `values` break, and returns their rows.
+    pub fn take_broken(&self, goals: &mut Vec<Goal>, values: &[i64]) -> Vec<usize> {
+        let mut evaluator = Evaluator::new(&self.terms, |variable| Some(values[variable.index()]));
+        goals.extract_if(.., |(_, goal)| evaluator.truth(*goal) != Some(true)).map(|(row, _)| row).collect()
+    }
+}

@@ -1,0 +1,80 @@
+//! What a verdict covers, and what of the model it leaves out.
+
+use crate::base::budget::Budget;
+use crate::lang::model::{ConjunctId, Model, Role};
+use crate::load::design::Design;
+use crate::semantics::vacuity;
+
+/// For an index of any size, a property counts as constantly true if it is so at each size up to this.
+pub const LARGEST_SIZE_TRIED: i64 = 4;
+
+/// What a command tests.
+#[derive(Clone, Default)]
+pub struct Tested {
+    pub goals: Vec<ConjunctId>,
+    /// Deadlock and the `progress` goals.
+    pub progress: bool,
+    /// Only some of the obligations were selected.
+    pub is_partial: bool,
+}
+
+impl Tested {
+    /// These conjuncts and the safety checks.
+    pub fn goals(goals: Vec<ConjunctId>) -> Tested {
+        Tested { goals, ..Tested::default() }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, serde::Serialize)]
+pub struct Counts {
+    pub invariants: usize,
+    pub progress_goals: usize,
+}
+
+#[derive(Clone, Debug)]
+pub struct Scope {
+    pub properties: Vec<String>,
+    pub tested: Counts,
+    pub skipped: Counts,
+    pub safety_checks: bool,
+    pub deadlock: bool,
+    pub is_partial: bool,
+    /// The properties that no state makes false.
+    pub constantly_true: Vec<String>,
+}
+
+impl Scope {
+    /// `model` is the design's, at its declared size for an index that is `any`.
+    pub fn new(design: &Design, model: &Model, tested: &Tested, budget: &Budget) -> Scope {
+        let names = |ids: &[ConjunctId]| ids.iter().map(|&id| model.conjuncts[id].header.name.clone()).collect();
+        let properties = model.goals(false);
+        let invariants = tested.goals.iter().filter(|&&id| model.conjuncts[id].role == Role::Invariant).count();
+        let progress_goals = if tested.progress { model.progress.len() } else { 0 };
+        Scope {
+            properties: names(&properties),
+            tested: Counts { invariants, progress_goals },
+            skipped: Counts {
+                invariants: model.conjuncts.len() - properties.len() - invariants,
+                progress_goals: model.progress.len() - progress_goals,
+            },
+            safety_checks: !model.checks.is_empty(),
+            deadlock: tested.progress,
+            is_partial: tested.is_partial,
+            constantly_true: names(&constantly_true(design, model, &properties, budget)),
+        }
+    }
+}
+
+fn constantly_true(design: &Design, model: &Model, properties: &[ConjunctId], budget: &Budget) -> Vec<ConjunctId> {
+    let (mut found, open) =
+        (vacuity::constantly_true(model, properties, budget), crate::engines::any_size::open_indices(design));
+    for size in (1..=LARGEST_SIZE_TRIED).filter(|_| !open.is_empty()) {
+        // A size that the model refuses has no states.
+        if !found.is_empty()
+            && let Ok(model) = design.with_size(&open, size).model()
+        {
+            found = vacuity::constantly_true(&model, &found, budget);
+        }
+    }
+    found
+}

@@ -1,0 +1,342 @@
+//! A Murphi model with its names resolved and its types checked. Every name here is already a valid `.cxl` name.
+
+use rustc_hash::FxHashSet;
+
+use crate::base::source::Span;
+use crate::lang::syntax::RESERVED_WORDS;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct TypeId(pub usize);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct VarId(pub usize);
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RoutineId(pub usize);
+
+/// A declaration of storage that becomes an `option` or does not: a variable, a field, or the elements of an array type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Cell(pub usize);
+
+pub const BOOLEAN: TypeId = TypeId(0);
+pub const INTEGER: TypeId = TypeId(1);
+
+#[derive(Default)]
+pub struct Program {
+    pub types: Vec<Type>,
+    pub variables: Vec<Variable>,
+    pub routines: Vec<Routine>,
+    pub items: Vec<(Item, Span)>,
+    pub cell_count: usize,
+    /// If the first cell is an option, the second must be one.
+    pub flows: Vec<(Cell, Cell)>,
+    pub names: Names,
+}
+
+pub enum Item {
+    Constant(String, Expr),
+    Type(TypeId),
+    TypeAlias(String, TypeId),
+    /// Something about the constants that the translation relies on.
+    Requirement(Expr),
+    Variable(VarId),
+    Routine(RoutineId),
+    Rule(Rule),
+}
+
+pub struct Type {
+    pub name: Option<String>,
+    pub kind: TypeKind,
+    /// How deep it nests, and how many scalars it has if every array had one element.
+    pub depth: usize,
+    pub leaves: usize,
+}
+
+#[derive(Clone)]
+pub enum TypeKind {
+    Boolean,
+    Integer,
+    Range(Expr, Expr),
+    Scalarset(Expr),
+    Enum(Vec<String>),
+    /// A union that is `enumerated` indexes an array or is quantified over, so its variants can have no fields.
+    Union {
+        members: Vec<Member>,
+        enumerated: bool,
+    },
+    Array {
+        index: TypeId,
+        element: Slot,
+    },
+    Record(Vec<Field>),
+    /// A record that is used interchangeably with an earlier one of the same shape.
+    SameAs(TypeId),
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Member {
+    Constant(String),
+    Scalarset(TypeId),
+}
+
+/// The type and the cell of something that holds a value.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Slot {
+    pub ty: TypeId,
+    pub cell: Cell,
+}
+
+#[derive(Clone)]
+pub struct Field {
+    pub murphi_name: String,
+    pub name: String,
+    pub slot: Slot,
+}
+
+pub struct Variable {
+    pub name: String,
+    pub slot: Slot,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Global,
+    Local,
+    ValueParameter,
+    VarParameter,
+    /// Another name for a part of this variable, which is no alias itself.
+    Alias(VarId),
+    /// A quantified variable, or a name for a value.
+    Bound,
+}
+
+pub struct Routine {
+    pub name: String,
+    pub parameters: Vec<VarId>,
+    /// Stands for the value of a function.
+    pub result: Option<VarId>,
+    pub body: Vec<Stmt>,
+    /// The global variables and `var` parameters that it may change.
+    pub writes: Vec<VarId>,
+}
+
+pub struct Rule {
+    pub label: Option<String>,
+    pub parameters: Vec<VarId>,
+    pub aliases: Vec<Binding>,
+    pub kind: RuleKind,
+}
+
+pub enum RuleKind {
+    Start(Vec<Stmt>),
+    Step(Option<Expr>, Vec<Stmt>),
+    Invariant(Expr),
+}
+
+/// Names a place if `value` is an [`ExprKind::Copy`], and otherwise a value.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Binding {
+    pub variable: VarId,
+    pub value: Expr,
+}
+
+pub struct Stmt {
+    pub kind: StmtKind,
+    pub span: Span,
+}
+
+pub enum StmtKind {
+    Declare(VarId),
+    Bind(Binding),
+    Assign(Place, Expr),
+    Clear(Place),
+    /// Calls a procedure, or a function with side effects whose value the variable then names.
+    Call(Call, Option<VarId>),
+    If(Vec<(Expr, Vec<Stmt>)>, Vec<Stmt>),
+    /// A `switch` over distinct constants of an enum.
+    Switch(Expr, Vec<(Vec<String>, Vec<Stmt>)>, Vec<Stmt>),
+    For(VarId, Vec<Stmt>),
+    Assert(Expr, Option<String>),
+    Error(String),
+    Return(Option<Expr>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Place {
+    pub root: VarId,
+    pub steps: Vec<Step>,
+    pub slot: Slot,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Step {
+    Field(usize),
+    Index(Expr),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Call {
+    pub routine: RoutineId,
+    pub arguments: Vec<Expr>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Expr {
+    pub kind: Box<ExprKind>,
+    pub ty: TypeId,
+    /// The value of a constant integer or Boolean expression.
+    pub value: Option<i64>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum ExprKind {
+    Literal,
+    Constant(String),
+    Variant(String),
+    /// The value of a place. An undefined scalar is a violation.
+    Read(Place),
+    /// The content of a place, defined or not. It is only stored, passed or named.
+    Copy(Place),
+    Undefined,
+    IsUndefined(Place),
+    IsMember(Expr, TypeId),
+    /// Converts to or from a union.
+    Convert(Expr),
+    Not(Expr),
+    Negate(Expr),
+    Binary(Operator, Expr, Expr),
+    All(Vec<Expr>),
+    Any(Vec<Expr>),
+    Conditional(Expr, Expr, Expr),
+    Quantified(Quantifier, VarId, Expr),
+    Let(Binding, Expr),
+    Call(Call),
+    /// How many steps lead from a first value to a last one. A step in the wrong direction is a violation.
+    StepCount([Expr; 3]),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quantifier {
+    Forall,
+    Exists,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Implies,
+    Equal,
+    NotEqual,
+    /// CMurphi's `=` and `!=` on scalarsets and unions, where undefined is one more value.
+    Identical,
+    Distinct,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+}
+
+impl Program {
+    pub fn kind(&self, ty: TypeId) -> &TypeKind {
+        &self.types[self.original(ty).0].kind
+    }
+
+    /// The type that `ty` is another name for, or else `ty`.
+    pub fn original(&self, mut ty: TypeId) -> TypeId {
+        while let TypeKind::SameAs(earlier) = self.types[ty.0].kind {
+            ty = earlier;
+        }
+        ty
+    }
+
+    pub fn variable(&self, id: VarId) -> &Variable {
+        &self.variables[id.0]
+    }
+
+    pub fn is_scalar(&self, ty: TypeId) -> bool {
+        !matches!(self.kind(ty), TypeKind::Array { .. } | TypeKind::Record(_))
+    }
+
+    pub fn is_integer(&self, ty: TypeId) -> bool {
+        matches!(self.kind(ty), TypeKind::Integer | TypeKind::Range(..))
+    }
+
+    /// Whether CMurphi uses a value of this type without asking whether it is defined.
+    pub fn is_unchecked_in_cmurphi(&self, ty: TypeId) -> bool {
+        matches!(self.kind(ty), TypeKind::Scalarset(_) | TypeKind::Union { .. })
+    }
+
+    /// Whether two scalar types have the same values, however the constants are set.
+    pub fn same_values(&self, a: TypeId, b: TypeId) -> bool {
+        match (self.kind(a), self.kind(b)) {
+            (TypeKind::Range(a_low, a_high), TypeKind::Range(b_low, b_high)) => a_low == b_low && a_high == b_high,
+            _ => a == b,
+        }
+    }
+
+    /// What an enum, a scalarset or a union is made of.
+    pub fn members(&self, ty: TypeId) -> Vec<Member> {
+        match self.kind(ty) {
+            TypeKind::Enum(constants) => constants.iter().cloned().map(Member::Constant).collect(),
+            TypeKind::Scalarset(_) => vec![Member::Scalarset(ty)],
+            TypeKind::Union { members, .. } => members.clone(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The variable that `id` is, or is an alias into.
+    pub fn storage(&self, id: VarId) -> VarId {
+        if let Role::Alias(root) = self.variable(id).role { root } else { id }
+    }
+
+    pub fn is_writable(&self, id: VarId) -> bool {
+        matches!(self.variable(self.storage(id)).role, Role::Global | Role::Local | Role::VarParameter)
+    }
+
+    /// The part of a record or an array that `step` leads to.
+    pub fn part(&self, ty: TypeId, step: &Step) -> Slot {
+        match (self.kind(ty), step) {
+            (TypeKind::Record(fields), Step::Field(position)) => fields[*position].slot,
+            (TypeKind::Array { element, .. }, Step::Index(_)) => *element,
+            _ => unreachable!("places are type-checked"),
+        }
+    }
+}
+
+/// The names in one namespace.
+#[derive(Clone, Default)]
+pub struct Names {
+    taken: FxHashSet<String>,
+    clashes: usize,
+}
+
+impl Names {
+    pub fn reserve(&mut self, name: &str) {
+        self.taken.insert(name.to_owned());
+    }
+
+    /// A name like `wanted` that is neither taken nor reserved.
+    pub fn fresh(&mut self, wanted: &str) -> String {
+        let mut name = if Self::is_usable(wanted) { wanted.to_owned() } else { format!("{wanted}_") };
+        // Small suffixes read best; the shared counter keeps a flood of equal names linear.
+        let mut suffixes = 2..10;
+        while !self.taken.insert(name.clone()) {
+            self.clashes += 1;
+            name = format!("{wanted}_{}", suffixes.next().unwrap_or(self.clashes));
+        }
+        name
+    }
+
+    pub fn is_usable(name: &str) -> bool {
+        name != "_" && !RESERVED_WORDS.contains(&name)
+    }
+}
+
+impl Member {
+    pub fn constant(&self) -> Option<&String> {
+        if let Member::Constant(name) = self { Some(name) } else { None }
+    }
+}

@@ -1,0 +1,257 @@
+//! Finds the scalars whose undefinedness can be seen, which become options.
+//!
+//! Each start state and rule is run abstractly, with calls followed. A cell is optional if a part of it may be undefined
+//! where it is read, copied, or left in the state. So any other cell is defined whenever a rule starts, and what it holds
+//! between an `undefine` and the next assignment does not matter.
+
+mod holes;
+mod regions;
+
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::holes::{Elements, Holes, Leaf};
+use super::tree::{
+    Binding, Call, Cell, Expr, ExprKind, Item, Program, Role, Rule, RuleKind, Slot, Stmt, StmtKind, TypeId, VarId,
+};
+use crate::base::limits;
+
+/// Steps after which the analysis gives up, and everything that can be undefined in Murphi becomes an option.
+const EFFORT: usize = 20_000_000;
+
+pub fn optional_cells(program: &Program) -> FxHashSet<Cell> {
+    let mut analysis = Analysis {
+        program,
+        optional: FxHashSet::default(),
+        holes: None,
+        returned: None,
+        meanings: FxHashMap::default(),
+        undone: Vec::new(),
+        symbols: 0,
+        effort: 0,
+        depth: 0,
+    };
+    for (item, _) in &program.items {
+        if let Item::Rule(rule) = item
+            && analysis.rule(rule).is_err()
+        {
+            let bound = program.variables.iter().filter(|variable| variable.role == Role::Bound);
+            let never: FxHashSet<Cell> = bound.map(|variable| variable.slot.cell).collect();
+            return (0..program.cell_count).map(Cell).filter(|cell| !never.contains(cell)).collect();
+        }
+    }
+    let flows = program.flows.iter().copied().into_group_map();
+    let mut pending = analysis.optional.iter().copied().collect_vec();
+    while let Some(cell) = pending.pop() {
+        pending.extend(flows.get(&cell).into_iter().flatten().filter(|&&next| analysis.optional.insert(next)));
+    }
+    analysis.optional
+}
+
+struct TooLarge;
+type Progress<T = ()> = Result<T, TooLarge>;
+
+/// A place, with aliases and `var` parameters followed.
+#[derive(Clone)]
+struct Region {
+    start: Leaf,
+    elements: Elements,
+    slot: Slot,
+}
+
+#[derive(Clone)]
+enum Meaning {
+    Region(Region),
+    /// A value that does not change, and the type of the loop or ruleset that it comes from.
+    Symbol(usize, TypeId),
+}
+
+struct Analysis<'a> {
+    program: &'a Program,
+    optional: FxHashSet<Cell>,
+    /// `None` after a `return` or an `error`.
+    holes: Option<Holes>,
+    /// What holds at the `return` statements of the current routine or rule.
+    returned: Option<Holes>,
+    meanings: FxHashMap<VarId, Meaning>,
+    /// Everything undefined so far in this rule.
+    undone: Vec<(Leaf, Elements)>,
+    symbols: usize,
+    effort: usize,
+    depth: usize,
+}
+
+impl Analysis<'_> {
+    fn rule(&mut self, rule: &Rule) -> Progress {
+        self.holes = Some(Holes::default());
+        self.undone.clear();
+        let program = self.program;
+        if let RuleKind::Start(_) = rule.kind {
+            for id in (0..program.variables.len()).map(VarId) {
+                self.spend(1)?;
+                if program.variable(id).role == Role::Global {
+                    self.undefine(&self.whole(id))?;
+                }
+            }
+        }
+        rule.parameters.iter().for_each(|&parameter| _ = self.name_symbol(parameter));
+        rule.aliases.iter().try_for_each(|alias| self.bind(alias))?;
+        match &rule.kind {
+            RuleKind::Invariant(condition) => self.evaluate(condition)?,
+            RuleKind::Start(body) => self.run_to_return(body)?,
+            RuleKind::Step(guard, body) => {
+                guard.iter().try_for_each(|guard| self.evaluate(guard))?;
+                self.run_to_return(body)?;
+            }
+        }
+        let left = self.holes.iter().flat_map(Holes::cells);
+        self.optional.extend(left.filter(|(id, _)| program.variable(*id).role == Role::Global).map(|(_, cell)| cell));
+        Ok(())
+    }
+
+    fn spend(&mut self, effort: usize) -> Progress {
+        self.effort += effort;
+        if self.effort > EFFORT || self.depth > 2 * limits::NESTING { Err(TooLarge) } else { Ok(()) }
+    }
+
+    fn deeper(&mut self, visit: impl FnOnce(&mut Self) -> Progress) -> Progress {
+        self.depth += 1;
+        self.spend(1)?;
+        visit(self)?;
+        self.depth -= 1;
+        Ok(())
+    }
+
+    fn snapshot(&mut self) -> Progress<Option<Holes>> {
+        self.spend(self.holes.as_ref().map_or(0, Holes::size))?;
+        Ok(self.holes.clone())
+    }
+
+    fn run_to_return(&mut self, body: &[Stmt]) -> Progress {
+        let outer = self.returned.take();
+        self.run(body)?;
+        self.holes = Holes::join(self.holes.take(), std::mem::replace(&mut self.returned, outer));
+        Ok(())
+    }
+
+    fn run(&mut self, block: &[Stmt]) -> Progress {
+        block.iter().try_for_each(|statement| self.deeper(|analysis| analysis.statement(&statement.kind)))
+    }
+
+    fn statement(&mut self, statement: &StmtKind) -> Progress {
+        match statement {
+            StmtKind::Declare(local) => self.undefine(&self.whole(*local))?,
+            StmtKind::Bind(binding) => self.bind(binding)?,
+            StmtKind::Assign(place, value) => {
+                self.evaluate(value)?;
+                let region = self.region(place)?;
+                self.store(&region, value)?;
+            }
+            StmtKind::Clear(place) => self.region(place).and_then(|region| self.define(&region))?,
+            StmtKind::Call(call, _) => self.call(call)?,
+            StmtKind::If(clauses, otherwise) => {
+                clauses.iter().try_for_each(|(condition, _)| self.evaluate(condition))?;
+                self.branch(clauses.iter().map(|(_, body)| body).chain([otherwise]))?;
+            }
+            StmtKind::Switch(subject, cases, otherwise) => {
+                self.evaluate(subject)?;
+                self.branch(cases.iter().map(|(_, body)| body).chain([otherwise]))?;
+            }
+            StmtKind::For(variable, body) => self.repeat(*variable, body)?,
+            StmtKind::Assert(condition, _) => self.evaluate(condition)?,
+            StmtKind::Error(_) => self.holes = None,
+            StmtKind::Return(value) => {
+                value.iter().try_for_each(|value| self.evaluate(value))?;
+                self.returned = Holes::join(self.returned.take(), self.holes.take());
+            }
+        }
+        Ok(())
+    }
+
+    fn branch<'b>(&mut self, bodies: impl Iterator<Item = &'b Vec<Stmt>>) -> Progress {
+        let mut after = None;
+        for body in bodies {
+            let before = self.snapshot()?;
+            self.run(body)?;
+            after = Holes::join(after, std::mem::replace(&mut self.holes, before));
+        }
+        self.holes = after;
+        Ok(())
+    }
+
+    /// A loop runs at least once, as no type is empty.
+    fn repeat(&mut self, variable: VarId, body: &[Stmt]) -> Progress {
+        let (before, undone_before) = (self.snapshot()?, self.undone.len());
+        let mut symbol = self.name_symbol(variable);
+        self.run(body)?;
+        if self.undone.len() > undone_before {
+            // Later rounds start with what earlier ones undefined.
+            self.holes = Holes::join(before, self.holes.take());
+            self.undone.truncate(undone_before);
+            symbol = self.name_symbol(variable);
+            self.run(body)?;
+        }
+        self.spend(self.holes.as_ref().map_or(0, Holes::size) * (self.undone.len() - undone_before) / 16)?;
+        self.holes.iter_mut().for_each(|holes| holes.generalise(symbol, &self.undone[undone_before..]));
+        Ok(())
+    }
+
+    fn call(&mut self, call: &Call) -> Progress {
+        let routine = &self.program.routines[call.routine.0];
+        let mut meanings = Vec::new();
+        for (&parameter, argument) in routine.parameters.iter().zip(&call.arguments) {
+            meanings.push(match (&*argument.kind, self.program.variable(parameter).role) {
+                (ExprKind::Copy(place), Role::VarParameter) => Meaning::Region(self.region(place)?),
+                _ => self.evaluate(argument).map(|()| self.symbol_of(argument))?,
+            });
+        }
+        for ((&parameter, argument), meaning) in routine.parameters.iter().zip(&call.arguments).zip(meanings) {
+            self.store(&self.whole(parameter), argument)?;
+            self.meanings.insert(parameter, meaning);
+        }
+        // Functions without side effects are called from expressions, where they may be skipped.
+        let skipped = if routine.writes.is_empty() { Some(self.snapshot()?) } else { None };
+        let undone = self.undone.len();
+        self.run_to_return(&routine.body)?;
+        if let Some(before) = skipped {
+            self.holes = before;
+            self.undone.truncate(undone);
+        }
+        Ok(())
+    }
+
+    fn bind(&mut self, Binding { variable, value }: &Binding) -> Progress {
+        let meaning = match &*value.kind {
+            ExprKind::Copy(place) => Meaning::Region(self.region(place)?),
+            _ => self.evaluate(value).map(|()| self.symbol_of(value))?,
+        };
+        self.meanings.insert(*variable, meaning);
+        Ok(())
+    }
+
+    fn evaluate(&mut self, expression: &Expr) -> Progress {
+        self.deeper(|analysis| match &*expression.kind {
+            ExprKind::Literal | ExprKind::Constant(_) | ExprKind::Variant(_) | ExprKind::Undefined => Ok(()),
+            ExprKind::Read(place) | ExprKind::Copy(place) => analysis.observe(place),
+            ExprKind::IsUndefined(place) => {
+                analysis.optional.insert(place.slot.cell);
+                analysis.observe(place)
+            }
+            ExprKind::IsMember(operand, _)
+            | ExprKind::Convert(operand)
+            | ExprKind::Not(operand)
+            | ExprKind::Negate(operand)
+            | ExprKind::Quantified(_, _, operand) => analysis.evaluate(operand),
+            ExprKind::Binary(_, left, right) => analysis.evaluate_all([left, right]),
+            ExprKind::Conditional(condition, yes, no) => analysis.evaluate_all([condition, yes, no]),
+            ExprKind::All(operands) | ExprKind::Any(operands) => analysis.evaluate_all(operands),
+            ExprKind::StepCount(operands) => analysis.evaluate_all(operands),
+            ExprKind::Let(binding, body) => analysis.bind(binding).and_then(|()| analysis.evaluate(body)),
+            ExprKind::Call(call) => analysis.call(call),
+        })
+    }
+
+    fn evaluate_all<'b>(&mut self, operands: impl IntoIterator<Item = &'b Expr>) -> Progress {
+        operands.into_iter().try_for_each(|operand| self.evaluate(operand))
+    }
+}

@@ -1,0 +1,99 @@
+//! What the analysis knows about places and their indices.
+
+use super::holes::{Index, Leaf};
+use super::{Analysis, Meaning, Progress, Region};
+use crate::load::murphi::tree::{Cell, Expr, ExprKind, INTEGER, Place, Slot, Step, TypeKind, VarId};
+
+impl Analysis<'_> {
+    pub(super) fn whole(&self, root: VarId) -> Region {
+        Region {
+            start: Leaf { root, fields: Vec::new() },
+            elements: Vec::new(),
+            slot: self.program.variable(root).slot,
+        }
+    }
+
+    pub(super) fn name_symbol(&mut self, variable: VarId) -> usize {
+        self.symbols += 1;
+        self.meanings.insert(variable, Meaning::Symbol(self.symbols, self.program.variable(variable).slot.ty));
+        self.symbols
+    }
+
+    /// The symbol of a variable that cannot change, or else a new one.
+    pub(super) fn symbol_of(&mut self, value: &Expr) -> Meaning {
+        if let ExprKind::Read(place) | ExprKind::Copy(place) = &*value.kind
+            && place.steps.is_empty()
+            && let Some(symbol @ Meaning::Symbol(..)) = self.meanings.get(&place.root)
+        {
+            return symbol.clone();
+        }
+        self.symbols += 1;
+        Meaning::Symbol(self.symbols, INTEGER)
+    }
+
+    /// Evaluates the indices of `place`.
+    pub(super) fn region(&mut self, place: &Place) -> Progress<Region> {
+        let mut region = match self.meanings.get(&place.root) {
+            Some(Meaning::Region(region)) => region.clone(),
+            _ => self.whole(place.root),
+        };
+        for step in &place.steps {
+            match (step, self.program.kind(region.slot.ty)) {
+                (Step::Field(position), _) => region.start.fields.push(*position),
+                (Step::Index(position), &TypeKind::Array { index, .. }) => {
+                    self.evaluate(position)?;
+                    let Meaning::Symbol(symbol, ty) = self.symbol_of(position) else { unreachable!("it is a symbol") };
+                    region.elements.push(Index::One { symbol, sweeps: self.program.same_values(ty, index) });
+                }
+                _ => unreachable!("places are type-checked"),
+            }
+            region.slot = self.program.part(region.slot.ty, step);
+        }
+        Ok(region)
+    }
+
+    fn leaves(&mut self, region: &Region) -> Progress<Vec<(Leaf, Cell)>> {
+        let ty = &self.program.types[region.slot.ty.0];
+        self.spend(ty.leaves * (ty.depth + 1))?;
+        let (mut leaves, mut pending) = (Vec::new(), vec![(region.start.clone(), region.slot)]);
+        while let Some((leaf, Slot { ty, cell })) = pending.pop() {
+            match self.program.kind(ty) {
+                TypeKind::Array { element, .. } => pending.push((leaf, *element)),
+                TypeKind::Record(fields) => pending.extend(fields.iter().enumerate().map(|(position, field)| {
+                    (Leaf { root: leaf.root, fields: [&leaf.fields[..], &[position]].concat() }, field.slot)
+                })),
+                _ => leaves.push((leaf, cell)),
+            }
+        }
+        Ok(leaves)
+    }
+
+    pub(super) fn observe(&mut self, place: &Place) -> Progress {
+        let region = self.region(place)?;
+        for (leaf, cell) in self.leaves(&region)? {
+            if self.holes.as_ref().is_some_and(|holes| !holes.is_defined(&leaf, &region.elements)) {
+                self.optional.insert(cell);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn store(&mut self, region: &Region, value: &Expr) -> Progress {
+        if *value.kind == ExprKind::Undefined { self.undefine(region) } else { self.define(region) }
+    }
+
+    pub(super) fn define(&mut self, region: &Region) -> Progress {
+        for (leaf, _) in self.leaves(region)? {
+            self.holes.iter_mut().for_each(|holes| holes.define(&leaf, region.elements.clone()));
+        }
+        Ok(())
+    }
+
+    pub(super) fn undefine(&mut self, region: &Region) -> Progress {
+        for (leaf, cell) in self.leaves(region)? {
+            self.holes.iter_mut().for_each(|holes| holes.undefine(leaf.clone(), cell, region.elements.clone()));
+            self.undone.push((leaf, region.elements.clone()));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,282 @@
+//! Compiles expressions. Calls are inlined, quantifiers unrolled, and what is known by then is folded.
+
+use rustc_hash::FxHashMap;
+
+use super::machine::{Action, Op, Predicate, Program};
+use crate::lang::model::{
+    Arithmetic, Body, Domain, Expr, ExprKind, LocalId, Model, Quantifier, Rule, Tags, Type, TypeId,
+};
+
+impl Predicate {
+    /// Compiles `condition` with `parameters` bound to `arguments`.
+    pub fn compile(model: &Model, condition: &Expr, parameters: &[LocalId], arguments: &[i64]) -> Self {
+        let mut compiler = Compiler::new(model, parameters, arguments);
+        Predicate { test: compiler.scalar(condition), memory_size: compiler.memory_size }
+    }
+}
+
+impl Program {
+    pub fn compile(model: &Model, rule: &Rule, arguments: &[i64]) -> Self {
+        let mut compiler = Compiler::new(model, &rule.parameters.locals, arguments);
+        let test = compiler.scalar(&rule.guard);
+        let body = if matches!(test, Op::Constant(0)) { Vec::new() } else { compiler.block(&rule.body) };
+        Program { guard: Predicate { test, memory_size: compiler.memory_size }, body }
+    }
+}
+
+#[derive(Clone)]
+pub(super) enum Home {
+    Known(i64),
+    /// An address that stays the same while the local is in scope.
+    At(Op),
+}
+
+pub(super) struct Compiler<'m> {
+    pub model: &'m Model,
+    pub locals: FxHashMap<LocalId, Home>,
+    /// Where the function being inlined puts its value.
+    pub result: usize,
+    memory_size: usize,
+}
+
+pub(super) fn at(address: usize) -> Op {
+    Op::Constant(address as i64)
+}
+
+pub(super) fn after(actions: Vec<Action>, value: Op) -> Op {
+    if actions.is_empty() { value } else { Op::After(actions, Box::new(value)) }
+}
+
+pub(super) fn arithmetic(operator: Arithmetic, left: Op, right: Op, check: Option<usize>) -> Op {
+    if let (Op::Constant(left), Op::Constant(right)) = (&left, &right)
+        && let Some(value) = operator.apply(*left, *right)
+    {
+        return Op::Constant(value);
+    }
+    match (&left, &right) {
+        (_, Op::Constant(0)) if operator == Arithmetic::Add => left,
+        _ => Op::Arithmetic(operator, Box::new([left, right]), check),
+    }
+}
+
+pub(super) fn offset(address: Op, slots: usize) -> Op {
+    arithmetic(Arithmetic::Add, address, at(slots), None)
+}
+
+pub(super) fn load(address: Op) -> Op {
+    if let Op::Constant(address) = address { Op::Load(address as usize) } else { Op::LoadFrom(Box::new(address)) }
+}
+
+/// Whether `value`, which lies in `domain`, is one of the tags.
+pub(super) fn member(value: Op, domain: Domain, tags: &Tags) -> Op {
+    match value {
+        Op::Constant(known) => Op::Constant(tags.contains(known).into()),
+        Op::Load(at) if domain.size() <= 64 => {
+            let mask = domain.values().filter(|&tag| tags.contains(tag)).map(|tag| 1 << (tag - domain.low)).sum();
+            Op::Among { at, base: domain.low, mask }
+        }
+        _ => Op::Member(Box::new(value), tags.clone()),
+    }
+}
+
+fn not(operand: Op) -> Op {
+    match operand {
+        Op::Constant(truth) => Op::Constant((truth == 0).into()),
+        Op::Among { at, base, mask } => Op::Among { at, base, mask: !mask },
+        _ => Op::Not(Box::new(operand)),
+    }
+}
+
+/// Joins operands by `&&`, or else by `||`. It compiles none after one that is known to decide the result.
+fn junction(conjunction: bool, operands: impl Iterator<Item = Op>) -> Op {
+    let mut kept = Vec::new();
+    for operand in operands {
+        match operand {
+            Op::Constant(truth) if (truth != 0) == conjunction => {}
+            Op::Constant(_) => {
+                kept.push(operand);
+                break;
+            }
+            Op::All(inner) if conjunction => kept.extend(inner),
+            Op::Any(inner) if !conjunction => kept.extend(inner),
+            _ => kept.push(operand),
+        }
+    }
+    match kept.len() {
+        0 | 1 => kept.pop().unwrap_or(Op::Constant(conjunction.into())),
+        _ if conjunction => Op::All(kept),
+        _ => Op::Any(kept),
+    }
+}
+
+impl<'m> Compiler<'m> {
+    fn new(model: &'m Model, parameters: &[LocalId], arguments: &[i64]) -> Self {
+        let locals = parameters.iter().zip(arguments).map(|(&local, &value)| (local, Home::Known(value))).collect();
+        Compiler { model, locals, result: 0, memory_size: model.slots.len() }
+    }
+
+    pub fn width(&self, ty: TypeId) -> usize {
+        self.model.types.width(ty)
+    }
+
+    pub fn allocate(&mut self, slots: usize) -> usize {
+        self.memory_size += slots;
+        self.memory_size - slots
+    }
+
+    /// Computes `value` now, for use later.
+    pub fn pinned(&mut self, value: Op, out: &mut Vec<Action>) -> Op {
+        if let Op::Constant(_) = value {
+            return value;
+        }
+        let cell = self.allocate(1);
+        out.push(Action::Set(cell, value));
+        Op::Load(cell)
+    }
+
+    /// A name whose `Bind` was folded away is read only by code that never runs, so any memory will do for it.
+    fn home_of(&mut self, local: LocalId) -> Home {
+        let known = self.locals.get(&local).cloned();
+        known.unwrap_or_else(|| Home::At(at(self.allocate(self.width(self.model.locals[local].ty)))))
+    }
+
+    /// The first slot of the value.
+    pub fn scalar(&mut self, expr: &Expr) -> Op {
+        let (types, mut out) = (&self.model.types, Vec::new());
+        let value = match &expr.kind {
+            ExprKind::Constant(value) => Op::Constant(*value),
+            ExprKind::Local(local) => match self.home_of(*local) {
+                Home::Known(value) => Op::Constant(value),
+                Home::At(address) => load(address),
+            },
+            ExprKind::Some(content) if types.content_offset(expr.ty) == 0 => self.scalar(content),
+            ExprKind::Require(value, tags, check) if self.width(expr.ty) == 1 => {
+                let scalar = self.scalar(value);
+                let scalar = if matches!(scalar, Op::Load(_)) { scalar } else { self.pinned(scalar, &mut out) };
+                self.require(member(scalar.clone(), types.domain(value.ty), tags), *check, &mut out);
+                scalar
+            }
+            ExprKind::Content(outer) if self.width(outer.ty) == 1 => self.scalar(outer),
+            ExprKind::Member(value, tags) => member(self.scalar(value), types.domain(value.ty), tags),
+            ExprKind::Not(operand) => not(self.scalar(operand)),
+            ExprKind::And(operands) => junction(true, operands.iter().map(|operand| self.scalar(operand))),
+            ExprKind::Or(operands) => junction(false, operands.iter().map(|operand| self.scalar(operand))),
+            ExprKind::Quantified(quantifier, local, body) => {
+                let rounds = types.domain(self.model.locals[*local].ty).values().map(|value| {
+                    self.locals.insert(*local, Home::Known(value));
+                    self.scalar(body)
+                });
+                junction(*quantifier == Quantifier::Forall, rounds)
+            }
+            ExprKind::Equal(left, right) if self.width(left.ty) > 1 => Op::SameSlots(
+                Box::new([self.locate(left, &mut out), self.locate(right, &mut out)]),
+                self.width(left.ty),
+            ),
+            ExprKind::Equal(left, right) => match (self.scalar(left), self.scalar(right)) {
+                (other, Op::Constant(known)) => member(other, types.domain(left.ty), &Tags::OneOf(vec![known])),
+                (left, right) => Op::Equal(Box::new([left, right])),
+            },
+            ExprKind::Less(left, right) => self.ordered(left, right, i64::lt, Op::Less),
+            ExprKind::AtMost(left, right) => self.ordered(left, right, i64::le, Op::AtMost),
+            ExprKind::Arithmetic(operator, left, right, check) => {
+                arithmetic(*operator, self.scalar(left), self.scalar(right), *check)
+            }
+            ExprKind::Length(queue) => {
+                let address = self.locate(queue, &mut out);
+                self.length(address, queue.ty)
+            }
+            ExprKind::If(condition, then, otherwise) => match self.scalar(condition) {
+                Op::Constant(truth) => self.scalar(if truth != 0 { then } else { otherwise }),
+                condition => Op::If(Box::new([condition, self.scalar(then), self.scalar(otherwise)])),
+            },
+            ExprKind::Let(local, value, body) => {
+                self.define(*local, value, &mut out);
+                self.scalar(body)
+            }
+            ExprKind::Bind(local, value) => {
+                self.define(*local, value, &mut out);
+                Op::Constant(1)
+            }
+            ExprKind::Restricted(_, call) => self.scalar(call),
+            ExprKind::Call(function, arguments) => match &self.model.functions[*function].body {
+                Body::Expr(body) => {
+                    self.pass_arguments(*function, arguments, &mut out);
+                    self.scalar(body)
+                }
+                Body::Block(_) => load(self.locate(expr, &mut out)),
+            },
+            _ => load(self.locate(expr, &mut out)),
+        };
+        after(out, value)
+    }
+
+    fn ordered(&mut self, left: &Expr, right: &Expr, test: fn(&i64, &i64) -> bool, op: fn(Box<[Op; 2]>) -> Op) -> Op {
+        match (self.scalar(left), self.scalar(right)) {
+            (Op::Constant(left), Op::Constant(right)) => Op::Constant(test(&left, &right).into()),
+            (left, right) => op(Box::new([left, right])),
+        }
+    }
+
+    pub fn require(&mut self, condition: Op, check: usize, out: &mut Vec<Action>) {
+        if !matches!(condition, Op::Constant(1)) {
+            out.push(Action::If(condition, Vec::new(), vec![Action::Fail(check)]));
+        }
+    }
+
+    /// Whether the queue at `address` has an entry at `position`.
+    pub fn has_entry(&self, address: &Op, queue: TypeId, position: usize) -> Op {
+        let (types, cell) = (&self.model.types, self.model.types.cells(queue).0);
+        member(load(offset(address.clone(), position * types.width(cell))), types.domain(cell), &types.present(cell))
+    }
+
+    pub fn length(&self, address: Op, queue: TypeId) -> Op {
+        let entries = (0..self.model.types.cells(queue).1).map(|position| self.has_entry(&address, queue, position));
+        itertools::Itertools::tree_reduce(entries, |a, b| arithmetic(Arithmetic::Add, a, b, None))
+            .unwrap_or(Op::Constant(0))
+    }
+
+    /// The value's address, which has no effects and stays the same. A value that is not in a place is put in one.
+    pub fn locate(&mut self, expr: &Expr, out: &mut Vec<Action>) -> Op {
+        let types = &self.model.types;
+        match &expr.kind {
+            ExprKind::Var(var) => at(self.model.vars[*var].first_slot),
+            ExprKind::Local(local) => match self.home_of(*local) {
+                Home::At(address) => address,
+                Home::Known(_) => at(self.copy_of(expr, out)),
+            },
+            ExprKind::Field(base, field) => offset(self.locate(base, out), types.fields(base.ty)[*field].offset),
+            ExprKind::Content(base) => offset(self.locate(base, out), types.content_offset(base.ty)),
+            ExprKind::Require(base, tags, check) => {
+                let address = self.locate(base, out);
+                self.require(member(load(address.clone()), types.domain(base.ty), tags), *check, out);
+                address
+            }
+            ExprKind::Index(base, index) => {
+                let (address, index) = (self.locate(base, out), self.scalar(index));
+                let first = if let Type::Array { index, .. } = types[base.ty] { types.domain(index).low } else { 0 };
+                let element =
+                    self.element(address, arithmetic(Arithmetic::Add, index, Op::Constant(-first), None), expr.ty);
+                self.pinned(element, out)
+            }
+            ExprKind::Entry(queue, position) => {
+                let (address, position) = (self.locate(queue, out), self.scalar(position));
+                let position = self.pinned(position, out);
+                let positions = Tags::Range(Domain { low: 0, high: types.cells(queue.ty).1 as i64 - 1 });
+                match (member(position.clone(), Domain::INT, &positions), self.element(address, position, expr.ty)) {
+                    (Op::Constant(1), entry) => entry,
+                    (inside, entry) => {
+                        let none = self.allocate(self.width(expr.ty));
+                        out.push(Action::Fill { to: at(none), values: types.defaults(expr.ty).collect() });
+                        self.pinned(Op::If(Box::new([inside, entry, at(none)])), out)
+                    }
+                }
+            }
+            _ => at(self.copy_of(expr, out)),
+        }
+    }
+
+    /// The address of the element at `position`, from 0.
+    pub fn element(&self, first: Op, position: Op, ty: TypeId) -> Op {
+        arithmetic(Arithmetic::Add, first, arithmetic(Arithmetic::Multiply, position, at(self.width(ty)), None), None)
+    }
+}

@@ -1,0 +1,209 @@
+//! Compiles statements, and the expressions that build a value in memory.
+
+use super::compile::{Compiler, Home, at, load, offset};
+use super::machine::{Action, Op};
+use crate::lang::model::{Body, CheckId, Expr, ExprKind, FunctionId, LocalId, Stmt, StmtKind, Type};
+
+fn copy(to: Op, from: Op, slots: usize) -> Action {
+    if slots == 1 { set(to, load(from)) } else { Action::Copy { to, from, slots } }
+}
+
+fn set(address: Op, value: Op) -> Action {
+    if let Op::Constant(cell) = address { Action::Set(cell as usize, value) } else { Action::SetAt { address, value } }
+}
+
+impl Compiler<'_> {
+    /// Puts the value in fresh memory, and returns its address.
+    pub fn copy_of(&mut self, expr: &Expr, out: &mut Vec<Action>) -> usize {
+        let fresh = self.allocate(self.width(expr.ty));
+        self.build(expr, fresh, out);
+        fresh
+    }
+
+    /// Writes the value to memory that the expression does not read.
+    fn build(&mut self, expr: &Expr, to: usize, out: &mut Vec<Action>) {
+        let types = &self.model.types;
+        let defaults = |tag: Option<i64>| Action::Fill {
+            to: at(to),
+            values: tag.into_iter().chain(types.defaults(expr.ty).skip(tag.iter().count())).collect(),
+        };
+        match &expr.kind {
+            ExprKind::Constant(tag) => out.push(defaults(Some(*tag))),
+            ExprKind::Default(_) if !types.layout(expr.ty).iter().any(|shape| shape.in_stream) => {
+                out.push(defaults(None))
+            }
+            ExprKind::Default(first) | ExprKind::Any(first) => {
+                let only_streams = matches!(expr.kind, ExprKind::Default(_));
+                out.push(Action::Choose {
+                    at: to,
+                    layout: types.layout(expr.ty).to_vec(),
+                    first: *first,
+                    only_streams,
+                });
+            }
+            ExprKind::Some(content) => self.build_some(content, types.content_offset(expr.ty), to, out),
+            ExprKind::Construct(tag, fields) => {
+                out.extend(tag.map(|tag| defaults(Some(tag as i64))));
+                fields
+                    .iter()
+                    .for_each(|(field, value)| self.build(value, to + types.fields(expr.ty)[*field].offset, out));
+            }
+            ExprKind::List(entries) => {
+                out.push(defaults(None));
+                for (position, entry) in entries.iter().enumerate() {
+                    match types[expr.ty] {
+                        Type::Queue { cell, .. } => {
+                            self.build_some(entry, types.content_offset(cell), to + position * types.width(cell), out);
+                        }
+                        _ => self.build(entry, to + position * types.width(entry.ty), out),
+                    }
+                }
+            }
+            ExprKind::If(condition, then, otherwise) => {
+                let condition = self.scalar(condition);
+                self.branch(condition, [then, otherwise], out, |compiler, value, out| compiler.build(value, to, out));
+            }
+            ExprKind::Let(local, value, body) => {
+                self.define(*local, value, out);
+                self.build(body, to, out);
+            }
+            ExprKind::Call(function, arguments) => self.call(*function, arguments, to, out),
+            ExprKind::Fail(check) => out.push(Action::Fail(*check)),
+            _ if self.width(expr.ty) == 1 => out.push(Action::Set(to, self.scalar(expr))),
+            _ => {
+                let from = self.locate(expr, out);
+                out.push(copy(at(to), from, self.width(expr.ty)));
+            }
+        }
+    }
+
+    fn build_some(&mut self, content: &Expr, content_offset: usize, to: usize, out: &mut Vec<Action>) {
+        if content_offset > 0 {
+            out.push(Action::Set(to, Op::Constant(0)));
+        }
+        self.build(content, to + content_offset, out);
+    }
+
+    fn branch<T>(
+        &mut self,
+        condition: Op,
+        [then, otherwise]: [T; 2],
+        out: &mut Vec<Action>,
+        compile: impl Fn(&mut Self, T, &mut Vec<Action>),
+    ) {
+        if let Op::Constant(truth) = condition {
+            return compile(self, if truth != 0 { then } else { otherwise }, out);
+        }
+        let (mut first, mut second) = (Vec::new(), Vec::new());
+        compile(self, then, &mut first);
+        compile(self, otherwise, &mut second);
+        out.push(Action::If(condition, first, second));
+    }
+
+    /// Evaluates the value of a local.
+    fn home(&mut self, local: LocalId, value: &Expr, out: &mut Vec<Action>) -> Home {
+        if self.width(value.ty) > 1 || self.model.locals[local].mutable {
+            return Home::At(at(self.copy_of(value, out)));
+        }
+        match self.scalar(value) {
+            Op::Constant(known) => Home::Known(known),
+            value => {
+                let cell = self.allocate(1);
+                out.push(Action::Set(cell, value));
+                Home::At(at(cell))
+            }
+        }
+    }
+
+    pub fn define(&mut self, local: LocalId, value: &Expr, out: &mut Vec<Action>) {
+        let home = self.home(local, value, out);
+        self.locals.insert(local, home);
+    }
+
+    pub fn pass_arguments(&mut self, function: FunctionId, arguments: &[Expr], out: &mut Vec<Action>) {
+        // An argument may call this function too, so no parameter is bound until all are evaluated.
+        let parameters = self.model.functions[function].parameters.iter();
+        let homes = parameters.zip(arguments).map(|(parameter, argument)| match parameter.by_reference {
+            true => (parameter.local, Home::At(self.locate(argument, out))),
+            false => (parameter.local, self.home(parameter.local, argument, out)),
+        });
+        let homes: Vec<_> = homes.collect();
+        self.locals.extend(homes);
+    }
+
+    fn call(&mut self, function: FunctionId, arguments: &[Expr], result: usize, out: &mut Vec<Action>) {
+        self.pass_arguments(function, arguments, out);
+        match &self.model.functions[function].body {
+            Body::Expr(body) => self.build(body, result, out),
+            Body::Block(body) => {
+                let outer = std::mem::replace(&mut self.result, result);
+                out.push(Action::Scope(self.block(body)));
+                self.result = outer;
+            }
+        }
+    }
+
+    pub fn block(&mut self, block: &[Stmt]) -> Vec<Action> {
+        let mut out = Vec::new();
+        block.iter().for_each(|stmt| self.statement(stmt, &mut out));
+        out
+    }
+
+    fn statement(&mut self, stmt: &Stmt, out: &mut Vec<Action>) {
+        match &stmt.kind {
+            StmtKind::Assign(place, value) => {
+                let (to, slots) = (self.locate(place, out), self.width(place.ty));
+                if matches!((&self.model.types[place.ty], &value.kind), (Type::Stream(_), ExprKind::Any(_))) {
+                    out.push(Action::Advance(to.clone()));
+                }
+                let action =
+                    if slots == 1 { set(to, self.scalar(value)) } else { copy(to, self.locate(value, out), slots) };
+                out.push(action);
+            }
+            StmtKind::Let(local, value) => self.define(*local, value, out),
+            StmtKind::Ref(local, place) => {
+                let address = self.locate(place, out);
+                self.locals.insert(*local, Home::At(address));
+            }
+            StmtKind::Push(queue, value, check) => self.push(queue, value, *check, out),
+            StmtKind::Pop(queue, check) => self.pop(queue, *check, out),
+            StmtKind::If(condition, then, otherwise) => {
+                let condition = self.scalar(condition);
+                self.branch(condition, [then, otherwise], out, |compiler, block, out| {
+                    out.extend(compiler.block(block))
+                });
+            }
+            StmtKind::For(local, body) => {
+                for value in self.model.types.domain(self.model.locals[*local].ty).values() {
+                    self.locals.insert(*local, Home::Known(value));
+                    out.extend(self.block(body));
+                }
+            }
+            StmtKind::Call(procedure, arguments) => self.call(*procedure, arguments, self.result, out),
+            StmtKind::Fail(check) => out.push(Action::Fail(*check)),
+            StmtKind::Return(value) => {
+                value.iter().for_each(|value| self.build(value, self.result, out));
+                out.push(Action::Return);
+            }
+        }
+    }
+
+    fn push(&mut self, queue: &Expr, value: &Expr, check: CheckId, out: &mut Vec<Action>) {
+        let (cell, capacity) = self.model.types.cells(queue.ty);
+        let (address, entry) = (self.locate(queue, out), self.allocate(self.width(cell)));
+        self.build_some(value, self.model.types.content_offset(cell), entry, out);
+        out.push(Action::If(self.has_entry(&address, queue.ty, capacity - 1), vec![Action::Fail(check)], Vec::new()));
+        let length = if capacity == 1 { Op::Constant(0) } else { self.length(address.clone(), queue.ty) };
+        out.push(copy(self.element(address, length, cell), at(entry), self.width(cell)));
+    }
+
+    fn pop(&mut self, queue: &Expr, check: CheckId, out: &mut Vec<Action>) {
+        let (cell, capacity) = self.model.types.cells(queue.ty);
+        let (address, remaining) = (self.locate(queue, out), (capacity - 1) * self.width(cell));
+        self.require(self.has_entry(&address, queue.ty, 0), check, out);
+        if remaining > 0 {
+            out.push(copy(address.clone(), offset(address.clone(), self.width(cell)), remaining));
+        }
+        out.push(Action::Fill { to: offset(address, remaining), values: self.model.types.defaults(cell).collect() });
+    }
+}

@@ -1,0 +1,300 @@
+//! The compiled form of code, and the machine that runs it.
+
+use super::{Chooser, Script};
+use crate::base::budget::Stop;
+use crate::base::error::Error;
+use crate::lang::model::{Arithmetic, CheckId, ChoiceId, Shape, SlotId, State, Tags};
+
+/// Why code did not run to its end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Halt {
+    /// A safety check failed.
+    Fault(CheckId),
+    /// A number left the 64 bits that the interpreter has. This says nothing about the model.
+    Overflow,
+}
+
+impl From<Halt> for Error {
+    fn from(halt: Halt) -> Self {
+        match halt {
+            Halt::Overflow => Stop::overflow().into(),
+            Halt::Fault(_) => Error::Internal("a safety check failed where none was expected to".into()),
+        }
+    }
+}
+
+/// Computes one scalar: a value, a truth as 0 or 1, or an address.
+#[derive(Clone, Debug)]
+pub(super) enum Op {
+    Constant(i64),
+    Load(usize),
+    LoadFrom(Box<Op>),
+    /// Whether bit `memory[at] - base` of the mask is set.
+    Among {
+        at: usize,
+        base: i64,
+        mask: u64,
+    },
+    Member(Box<Op>, Tags),
+    Not(Box<Op>),
+    All(Vec<Op>),
+    Any(Vec<Op>),
+    Equal(Box<[Op; 2]>),
+    Less(Box<[Op; 2]>),
+    AtMost(Box<[Op; 2]>),
+    /// Whether so many slots are equal at two addresses.
+    SameSlots(Box<[Op; 2]>, usize),
+    Arithmetic(Arithmetic, Box<[Op; 2]>, Option<CheckId>),
+    If(Box<[Op; 3]>),
+    After(Vec<Action>, Box<Op>),
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Action {
+    Set(usize, Op),
+    SetAt {
+        address: Op,
+        value: Op,
+    },
+    Copy {
+        to: Op,
+        from: Op,
+        slots: usize,
+    },
+    Fill {
+        to: Op,
+        values: Vec<i64>,
+    },
+    /// Asks for each present slot, or with `only_streams` for each in a stream. The others get their defaults.
+    Choose {
+        at: usize,
+        layout: Vec<Shape>,
+        first: ChoiceId,
+        only_streams: bool,
+    },
+    /// Notes that the stream at this address has been popped.
+    Advance(Op),
+    If(Op, Vec<Action>, Vec<Action>),
+    /// The extent of a `Return`.
+    Scope(Vec<Action>),
+    Return,
+    Fail(CheckId),
+}
+
+/// A state, followed by room for locals.
+#[derive(Clone, Debug)]
+pub struct Memory {
+    cells: Vec<i64>,
+    slots: usize,
+    /// Each change to a slot by the latest body, with the value that it replaced.
+    journal: Vec<(SlotId, i64)>,
+    advanced: Vec<SlotId>,
+}
+
+impl Memory {
+    pub fn new(state: &[i64]) -> Self {
+        Memory { cells: state.to_vec(), slots: state.len(), journal: Vec::new(), advanced: Vec::new() }
+    }
+
+    pub fn state(&self) -> &[i64] {
+        &self.cells[..self.slots]
+    }
+
+    pub fn state_mut(&mut self) -> &mut [i64] {
+        &mut self.cells[..self.slots]
+    }
+
+    /// The slots that the latest body changed, perhaps with repeats.
+    pub fn written(&self) -> impl Iterator<Item = SlotId> {
+        self.journal.iter().map(|&(slot, _)| slot)
+    }
+
+    /// The first slot of each stream that the latest body popped.
+    pub fn advanced(&self) -> &[SlotId] {
+        &self.advanced
+    }
+
+    /// Restores the state from before the latest body, which can then run again without its guard.
+    pub fn undo(&mut self) {
+        while let Some((slot, value)) = self.journal.pop() {
+            self.cells[slot] = value;
+        }
+        self.advanced.clear();
+    }
+
+    fn machine<'a>(&'a mut self, size: usize, chooser: &'a mut dyn Chooser) -> Machine<'a> {
+        if self.cells.len() < size {
+            self.cells.resize(size, 0);
+        }
+        let Memory { cells, slots, journal, advanced } = self;
+        Machine { cells, slots: *slots, journal, advanced, chooser }
+    }
+}
+
+/// A compiled condition on one state.
+#[derive(Clone, Debug)]
+pub struct Predicate {
+    pub(super) test: Op,
+    pub(super) memory_size: usize,
+}
+
+impl Predicate {
+    pub fn evaluate(&self, memory: &mut Memory) -> Result<bool, Halt> {
+        memory.machine(self.memory_size, &mut Script(&[])).test(&self.test)
+    }
+
+    /// As a conjunct: false if it fails a safety check.
+    pub fn holds(&self, memory: &mut Memory) -> Result<bool, Halt> {
+        self.evaluate(memory).or_else(|halt| if halt == Halt::Overflow { Err(halt) } else { Ok(false) })
+    }
+}
+
+/// A compiled rule instance.
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub guard: Predicate,
+    pub(super) body: Vec<Action>,
+}
+
+impl Program {
+    /// Runs the body in place. The guard must just have held in this memory, since it binds locals.
+    pub fn execute(&self, memory: &mut Memory, chooser: &mut dyn Chooser) -> Result<(), Halt> {
+        memory.journal.clear();
+        memory.advanced.clear();
+        memory.machine(self.guard.memory_size, chooser).run(&self.body).map(drop)
+    }
+
+    /// The next state, or `None` if the guard is false.
+    pub fn fire(&self, state: &[i64], chooser: &mut dyn Chooser) -> Result<Option<State>, Halt> {
+        let mut memory = Memory::new(state);
+        if !self.guard.evaluate(&mut memory)? {
+            return Ok(None);
+        }
+        self.execute(&mut memory, chooser)?;
+        Ok(Some(memory.state().to_vec()))
+    }
+}
+
+#[derive(PartialEq, Eq)]
+enum Flow {
+    Continue,
+    Return,
+}
+
+struct Machine<'a> {
+    cells: &'a mut [i64],
+    slots: usize,
+    journal: &'a mut Vec<(SlotId, i64)>,
+    advanced: &'a mut Vec<SlotId>,
+    chooser: &'a mut dyn Chooser,
+}
+
+impl Machine<'_> {
+    fn test(&mut self, op: &Op) -> Result<bool, Halt> {
+        Ok(self.value(op)? != 0)
+    }
+
+    fn address(&mut self, op: &Op) -> Result<usize, Halt> {
+        Ok(self.value(op)? as usize)
+    }
+
+    #[inline(always)]
+    fn value(&mut self, op: &Op) -> Result<i64, Halt> {
+        match *op {
+            Op::Constant(value) => Ok(value),
+            Op::Load(at) => Ok(self.cells[at]),
+            Op::Among { at, base, mask } => Ok((mask >> (self.cells[at] - base) & 1) as i64),
+            _ => self.compound(op),
+        }
+    }
+
+    fn compound(&mut self, op: &Op) -> Result<i64, Halt> {
+        Ok(match op {
+            Op::Constant(_) | Op::Load(_) | Op::Among { .. } => self.value(op)?,
+            Op::LoadFrom(address) => self.address(address).map(|at| self.cells[at])?,
+            Op::Member(value, tags) => tags.contains(self.value(value)?).into(),
+            Op::Not(operand) => (!self.test(operand)?).into(),
+            Op::All(operands) => (!self.finds(operands, false)?).into(),
+            Op::Any(operands) => self.finds(operands, true)?.into(),
+            Op::Equal(pair) => (self.value(&pair[0])? == self.value(&pair[1])?).into(),
+            Op::Less(pair) => (self.value(&pair[0])? < self.value(&pair[1])?).into(),
+            Op::AtMost(pair) => (self.value(&pair[0])? <= self.value(&pair[1])?).into(),
+            Op::SameSlots(pair, slots) => {
+                let (left, right) = (self.address(&pair[0])?, self.address(&pair[1])?);
+                (self.cells[left..][..*slots] == self.cells[right..][..*slots]).into()
+            }
+            Op::Arithmetic(operator, pair, check) => match (self.value(&pair[0])?, self.value(&pair[1])?, check) {
+                (_, 0, Some(check)) => return Err(Halt::Fault(*check)),
+                (left, right, _) => operator.apply(left, right).ok_or(Halt::Overflow)?,
+            },
+            Op::If(parts) => {
+                let branch = if self.test(&parts[0])? { &parts[1] } else { &parts[2] };
+                self.value(branch)?
+            }
+            Op::After(actions, value) => self.run(actions).and_then(|_| self.value(value))?,
+        })
+    }
+
+    /// Whether some operand has the value `wanted`, stopping at the first.
+    fn finds(&mut self, operands: &[Op], wanted: bool) -> Result<bool, Halt> {
+        for operand in operands {
+            if self.test(operand)? == wanted {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    #[inline(always)]
+    fn write(&mut self, at: usize, value: i64) {
+        let old = std::mem::replace(&mut self.cells[at], value);
+        if old != value && at < self.slots {
+            self.journal.push((at, old));
+        }
+    }
+
+    fn run(&mut self, actions: &[Action]) -> Result<Flow, Halt> {
+        for action in actions {
+            match action {
+                Action::Set(at, value) => self.value(value).map(|value| self.write(*at, value))?,
+                Action::SetAt { address, value } => {
+                    let at = self.address(address)?;
+                    self.value(value).map(|value| self.write(at, value))?;
+                }
+                Action::Copy { to, from, slots } => {
+                    let (to, from) = (self.address(to)?, self.address(from)?);
+                    // Only a queue's `pop` overlaps in part, and it moves entries down.
+                    (0..*slots).for_each(|offset| self.write(to + offset, self.cells[from + offset]));
+                }
+                Action::Fill { to, values } => {
+                    let to = self.address(to)?;
+                    (to..).zip(values).for_each(|(at, &value)| self.write(at, value));
+                }
+                Action::Choose { at, layout, first, only_streams } => self.choose(*at, layout, *first, *only_streams),
+                Action::Advance(stream) => self.address(stream).map(|at| self.advanced.push(at))?,
+                Action::If(condition, then, otherwise) => {
+                    let branch = if self.test(condition)? { then } else { otherwise };
+                    if self.run(branch)? == Flow::Return {
+                        return Ok(Flow::Return);
+                    }
+                }
+                Action::Scope(body) => _ = self.run(body)?,
+                Action::Return => return Ok(Flow::Return),
+                Action::Fail(check) => return Err(Halt::Fault(*check)),
+            }
+        }
+        Ok(Flow::Continue)
+    }
+
+    fn choose(&mut self, at: usize, layout: &[Shape], first: ChoiceId, only_streams: bool) {
+        for (offset, shape) in layout.iter().enumerate() {
+            let mut parents =
+                std::iter::successors(shape.parent.as_ref(), |(parent, _)| layout[*parent].parent.as_ref());
+            let present = parents.all(|(parent, tags)| tags.contains(self.cells[at + parent]));
+            self.cells[at + offset] = match present && (shape.in_stream || !only_streams) {
+                true => self.chooser.choose(first + offset, shape.domain),
+                false => shape.domain.default_value(),
+            };
+        }
+    }
+}

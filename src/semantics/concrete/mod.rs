@@ -1,0 +1,73 @@
+//! The interpreter: the concrete reading of a model.
+//!
+//! It shares nothing with `ground` but the typed model, so that each can check the other. Code is compiled, for one
+//! rule instance at a time, to operations on a flat memory that starts with the state's slots.
+
+mod choices;
+mod compile;
+mod compile_statements;
+mod machine;
+mod sieve;
+
+use std::sync::OnceLock;
+
+pub use choices::{Chooser, Odometer, Script};
+pub use machine::{Halt, Memory, Predicate, Program};
+pub use sieve::Sieve;
+
+use crate::lang::model::{ConjunctId, InstanceId, Model, State};
+
+/// Runs a model's code on whole states. Each part is compiled when it is first used.
+pub struct Interpreter<'m> {
+    pub model: &'m Model,
+    rules: Vec<OnceLock<Program>>,
+    conjuncts: Vec<OnceLock<Predicate>>,
+    initially: Vec<Predicate>,
+}
+
+impl<'m> Interpreter<'m> {
+    pub fn new(model: &'m Model) -> Self {
+        Interpreter {
+            model,
+            rules: model.instances.iter().map(|_| OnceLock::new()).collect(),
+            conjuncts: model.conjuncts.iter().map(|_| OnceLock::new()).collect(),
+            initially: model.initially.iter().map(|condition| Predicate::compile(model, condition, &[], &[])).collect(),
+        }
+    }
+
+    pub fn rule(&self, instance: InstanceId) -> &Program {
+        let arguments = &self.model.instances[instance].arguments;
+        self.rules[instance].get_or_init(|| Program::compile(self.model, self.model.rule_of(instance), arguments))
+    }
+
+    pub fn conjunct(&self, id: ConjunctId) -> &Predicate {
+        self.conjuncts[id].get_or_init(|| Predicate::compile(self.model, &self.model.conjuncts[id].condition, &[], &[]))
+    }
+
+    /// The code of one of [`Model::starts`], which assigns every slot.
+    pub fn start(&self, start: usize) -> Program {
+        let start = &self.model.starts[start];
+        Program::compile(self.model, &self.model.inits[start.rule], &start.arguments)
+    }
+
+    /// The state after a rule instance, or `None` if its guard is false.
+    pub fn fire(&self, instance: InstanceId, state: &[i64], chooser: &mut dyn Chooser) -> Result<Option<State>, Halt> {
+        self.rule(instance).fire(state, chooser)
+    }
+
+    pub fn holds(&self, conjunct: ConjunctId, state: &[i64]) -> Result<bool, Halt> {
+        self.conjunct(conjunct).holds(&mut Memory::new(state))
+    }
+
+    /// A failed safety check counts unless another condition is false.
+    pub fn meets_initial_conditions(&self, state: &[i64]) -> Result<bool, Halt> {
+        let (mut memory, mut result) = (Memory::new(state), Ok(true));
+        for condition in &self.initially {
+            match condition.evaluate(&mut memory) {
+                Ok(false) => return Ok(false),
+                other => result = result.and(other),
+            }
+        }
+        result
+    }
+}

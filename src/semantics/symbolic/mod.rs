@@ -1,0 +1,173 @@
+//! The symbolic reading of a model: every conjunct and rule instance as a term over the state's slots.
+
+mod evaluate;
+mod integers;
+mod lower;
+mod lower_places;
+mod lower_statements;
+mod rewrite;
+mod slice;
+mod terms;
+
+pub use evaluate::Evaluator;
+pub use rewrite::Rewriter;
+pub use slice::{Reach, Slice};
+pub use terms::{Bool, BoolNode, Int, IntNode, Terms, Variable};
+
+use crate::base::budget::{Budget, Stop};
+use crate::lang::model::{ChoiceId, Expr, LocalId, Model, SlotId, State};
+use lower::Lowering;
+
+/// The first variables of `terms` are the model's slots, in order.
+///
+/// No term depends on what an absent slot holds, so a solver may give those any value: see [`Model::normalize`].
+#[derive(Clone, Debug)]
+pub struct Ground {
+    pub terms: Terms,
+    /// True where the conjunct holds and fails no safety check.
+    pub conjuncts: Vec<Bool>,
+    /// One for each rule instance.
+    pub rules: Vec<Transition>,
+    /// The initial states are what these make of any state. There is one for each of [`Model::starts`], or else just
+    /// one that changes nothing. `enabled` says that no `initially` condition rules the result out.
+    pub starts: Vec<Transition>,
+}
+
+/// One step, as terms over the state before it and its inputs.
+#[derive(Clone, Debug)]
+pub struct Transition {
+    /// The guard holds.
+    pub enabled: Bool,
+    /// The guard fails a safety check, or it holds and the body fails one.
+    pub faults: Bool,
+    /// The step happens: it is enabled and does not fault. `updates` mean something only then.
+    pub fires: Bool,
+    /// The slots that may change, in ascending order, with their new values.
+    pub updates: Vec<(SlotId, Int)>,
+    pub inputs: Vec<Input>,
+    /// In the order of the code.
+    pub pops: Vec<Pop>,
+}
+
+/// A `pop` of a stream.
+#[derive(Clone, Debug)]
+pub struct Pop {
+    /// The stream's first slot, or for a local an address past the state.
+    pub stream: SlotId,
+    /// The code does it.
+    pub when: Bool,
+    /// The first slot of the head that goes.
+    pub head: Int,
+    /// The positions in [`Transition::inputs`] of the head that comes.
+    pub inputs: std::ops::Range<usize>,
+}
+
+/// One scalar of one free choice.
+#[derive(Clone, Copy, Debug)]
+pub struct Input {
+    pub variable: Variable,
+    pub choice: ChoiceId,
+    /// The code reaches this choice.
+    pub asked: Bool,
+}
+
+impl Ground {
+    pub fn new(model: &Model, budget: &Budget) -> Result<Ground, Stop> {
+        let mut terms = Terms::default();
+        model.slots.iter().for_each(|slot| _ = terms.new_variable(slot.domain));
+        let mut lowering = Lowering::new(model, &mut terms, budget);
+        let conjuncts = model.conjuncts.iter().map(|conjunct| lowering.formula(&conjunct.condition, &[], &[]));
+        let conjuncts = conjuncts.collect::<Result<_, _>>()?;
+        let rules =
+            model.instances.iter().map(|instance| lowering.rule(&model.rules[instance.rule], &instance.arguments));
+        let rules = rules.collect::<Result<_, _>>()?;
+        let starts = match model.starts.is_empty() && model.inits.is_empty() {
+            true => vec![lowering.start(None)?],
+            false => model.starts.iter().map(|start| lowering.start(Some(start))).collect::<Result<_, _>>()?,
+        };
+        Ok(Ground { terms, conjuncts, rules, starts })
+    }
+
+    /// Lowers one condition without free names, and nothing else of the model.
+    pub fn lone_condition(model: &Model, condition: &Expr, budget: &Budget) -> Result<(Terms, Bool), Stop> {
+        let mut ground = Ground { terms: Terms::default(), conjuncts: vec![], rules: vec![], starts: vec![] };
+        model.slots.iter().for_each(|slot| _ = ground.terms.new_variable(slot.domain));
+        let term = ground.condition(model, condition, &[], &[], budget)?;
+        Ok((ground.terms, term))
+    }
+
+    /// Lowers one more condition of the model, with `parameters` bound to `arguments`.
+    pub fn condition(
+        &mut self,
+        model: &Model,
+        condition: &Expr,
+        parameters: &[LocalId],
+        arguments: &[i64],
+        budget: &Budget,
+    ) -> Result<Bool, Stop> {
+        Lowering::new(model, &mut self.terms, budget).formula(condition, parameters, arguments)
+    }
+
+    /// True where `slot` is one of `values`, counting an absent slot as holding its default, as a concrete state does.
+    pub fn slot_among(terms: &mut Terms, model: &Model, slot: SlotId, values: &crate::lang::model::Tags) -> Bool {
+        let parents = std::iter::successors(model.slots[slot].parent.as_ref(), |(parent, _)| {
+            model.slots[*parent].parent.as_ref()
+        });
+        let parents: Vec<Bool> =
+            parents.map(|(parent, tags)| terms.variable_among(Variable::slot(*parent), tags)).collect();
+        let (present, among) = (terms.and(parents), terms.variable_among(Variable::slot(slot), values));
+        terms.if_then_else(present, among, Bool::of(values.contains(model.slots[slot].domain.default_value())))
+    }
+}
+
+impl Transition {
+    /// The condition under which the step pops the stream that starts at `slot`.
+    pub fn advances(&self, terms: &mut Terms, slot: SlotId) -> Bool {
+        terms.or(self.pops.iter().filter(|pop| pop.stream == slot).map(|pop| pop.when))
+    }
+
+    /// The slot's new value, if it may change.
+    pub fn update(&self, slot: SlotId) -> Option<Int> {
+        self.updates.binary_search_by_key(&slot, |&(updated, _)| updated).ok().map(|at| self.updates[at].1)
+    }
+
+    /// A value for every variable, when the interpreter takes this step from `state` with these choices.
+    pub fn values(&self, terms: &Terms, state: &[i64], choices: &[i64]) -> Vec<i64> {
+        let inputs = terms.variables().skip(state.len()).map(|input| terms.domain(input).default_value());
+        let (mut values, mut choices): (Vec<i64>, _) = (state.iter().copied().chain(inputs).collect(), choices.iter());
+        for input in &self.inputs {
+            if Evaluator::new(terms, |variable| Some(values[variable.index()])).truth(input.asked) == Some(true)
+                && let Some(&choice) = choices.next()
+            {
+                values[input.variable.index()] = choice;
+            }
+        }
+        values
+    }
+
+    /// The choices that make the interpreter take this step from `state`. `input` gives the inputs that matter.
+    pub fn choices(&self, terms: &Terms, state: &[i64], input: impl Fn(Variable) -> Option<i64>) -> Vec<i64> {
+        let mut evaluator = self.evaluator(terms, state, &input);
+        let asked = self.inputs.iter().filter(|input| evaluator.truth(input.asked) == Some(true));
+        asked.map(|asked| input(asked.variable).unwrap_or(terms.domain(asked.variable).sample_value())).collect()
+    }
+
+    /// The state after this step, or `None` if a number overflows. The step must fire.
+    pub fn apply(&self, terms: &Terms, state: &[i64], input: impl Fn(Variable) -> Option<i64>) -> Option<State> {
+        let (mut evaluator, mut next) = (self.evaluator(terms, state, &input), state.to_vec());
+        for &(slot, value) in &self.updates {
+            next[slot] = evaluator.value(value)?;
+        }
+        Some(next)
+    }
+
+    fn evaluator<'a>(
+        &self,
+        terms: &'a Terms,
+        state: &'a [i64],
+        input: &'a impl Fn(Variable) -> Option<i64>,
+    ) -> Evaluator<'a, impl Fn(Variable) -> Option<i64> + 'a> {
+        let value = |variable: Variable| state.get(variable.index()).copied().or_else(|| input(variable));
+        Evaluator::new(terms, move |variable| value(variable).or(Some(terms.domain(variable).sample_value())))
+    }
+}
