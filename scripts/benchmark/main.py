@@ -14,12 +14,13 @@ from pathlib import Path
 
 from . import results
 from .measure import GNU_TIME, ROOT, Bench, Failed, Skipped
-from .rows import circuits, explore, matrix, scaling
+from .rows import certify, circuits, explore, matrix, scaling
 
 ROWS: dict[str, tuple[Callable[[Bench], results.Row], list[str]]] = {
     "matrix": (matrix.cold, ["z3"]),
     "recheck": (matrix.recheck, []),
     "cells": (matrix.cells, ["z3"]),
+    "certify": (certify.built_ins, ["cvc5"]),
     "bmc": (circuits.bmc, ["berkeley-abc", "z3"]),
     "infer": (circuits.infer, ["berkeley-abc"]),
     "explore": (explore.sizes, ["rumur", "cc"]),

@@ -13,6 +13,8 @@ pub enum Truth {
     Safe,
     /// The shortest violation has this many steps.
     Violated(usize),
+    /// No engine can tell, and each must say so.
+    Unknown,
     /// It is bad input.
     Refused,
 }
@@ -102,6 +104,7 @@ fn expectation(text: &str) -> Option<Expectation> {
     let truth = match truth {
         "inductive" => Truth::Inductive,
         "safe" => Truth::Safe,
+        "unknown" => Truth::Unknown,
         "refused" => Truth::Refused,
         _ => Truth::Violated(truth.strip_prefix("violated in ")?.parse().ok()?),
     };

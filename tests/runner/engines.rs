@@ -25,7 +25,8 @@ const ENGINES: &[(&str, Kind, &str)] = &[
     ("bmc", Kind::Search, "bmc --depth DEPTH"),
     ("infer", Kind::Inference, "infer -o inferred.cxl --drop-false --force"),
     ("matrix", Kind::Induction, "matrix"),
-    ("matrix", Kind::Induction, "matrix --no-cache"),
+    ("matrix", Kind::Induction, "matrix --certify"),
+    ("matrix", Kind::Induction, "matrix --encoding datatypes"),
 ];
 
 pub fn run_all(case: &Case, workspace: &Workspace) {
@@ -63,6 +64,7 @@ fn agrees(kind: Kind, truth: Truth, run: &Run) -> bool {
     let steps = |answer: Value| answer["trace"]["steps"].as_array().map(Vec::len);
     match (truth, kind) {
         (Truth::Refused, _) => run.code == 2,
+        (Truth::Unknown, _) => run.code == 3,
         (Truth::Safe, Kind::Induction) => run.code == 1,
         (Truth::Inductive | Truth::Safe, _) => run.code == 0,
         (Truth::Violated(shortest), Kind::Search) => run.code == 1 && steps(run.json()) == Some(shortest),

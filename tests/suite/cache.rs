@@ -37,8 +37,8 @@ fn after_edit(edited: &str, flags: &str) -> Value {
     workspace.json(&format!("matrix model.cxl {flags}"))
 }
 
-/// What must not depend on the cache.
-fn verdicts(result: &Value) -> Value {
+/// What must not depend on the cache, nor on the encoding.
+pub fn verdicts(result: &Value) -> Value {
     let failures = |list: &Value| {
         list.as_array().unwrap().iter().map(|f| json!([f["conjunct"], f["rule"], f["args"]])).collect::<Value>()
     };
@@ -47,7 +47,7 @@ fn verdicts(result: &Value) -> Value {
 }
 
 fn entries(workspace: &Workspace) -> Vec<std::path::PathBuf> {
-    fs::read_dir(workspace.path("cache/v1")).into_iter().flatten().map(|entry| entry.unwrap().path()).collect()
+    fs::read_dir(workspace.path("cache/v2")).into_iter().flatten().map(|entry| entry.unwrap().path()).collect()
 }
 
 #[test]
@@ -231,15 +231,71 @@ fn many_small_edits_do_not_pile_up_files() {
     assert_eq!(workspace.json("matrix model.cxl")["solver_calls"], 0);
 }
 
-#[test]
-fn a_cache_of_format_1_still_opens() {
+/// A workspace with a cache of format 1, from a folder of `tests/data/format-1`.
+fn with_released_cache(folder: &str) -> Workspace {
     let workspace = Workspace::new();
-    for entry in fs::read_dir(repository("tests/data/format-1/cache/v1")).unwrap().map(Result::unwrap) {
+    for entry in fs::read_dir(repository(&format!("tests/data/format-1/{folder}/v1"))).unwrap().map(Result::unwrap) {
         workspace.write(&format!("cache/v1/{}", entry.file_name().display()), fs::read(entry.path()).unwrap());
     }
+    workspace
+}
+
+#[test]
+fn a_cache_of_format_1_still_opens_and_is_checked_once() {
+    let workspace = with_released_cache("cache");
     workspace.write("model.cxl", fs::read(repository("tests/data/format-1/model.cxl")).unwrap());
-    let result = workspace.json("matrix model.cxl");
-    assert_eq!((&result["verdict"], &result["solver_calls"]), (&json!("proved"), &json!(0)));
+    let first = workspace.json("matrix model.cxl");
+    assert_eq!(first["verdict"], "proved");
+    assert!(cached(&first) > 0 && first["solver_calls"] != 0, "{first}");
+    fs::remove_dir_all(workspace.path("cache/v1")).unwrap();
+    let second = workspace.json("matrix model.cxl");
+    assert_eq!((&second["verdict"], &second["solver_calls"]), (&json!("proved"), &json!(0)));
+}
+
+/// With these caches, the release that wrote them proves the two models, and finds no initial state in the third.
+#[test]
+fn a_poisoned_cache_of_format_1_proves_nothing() {
+    for (name, failure) in [("false-conjunct", "Break breaks p"), ("overflow", "a push on a full queue")] {
+        let workspace = with_released_cache(&format!("poisoned/{name}"));
+        workspace
+            .write("model.cxl", fs::read(repository(&format!("tests/data/format-1/poisoned/{name}.cxl"))).unwrap());
+        workspace.run("matrix model.cxl").exits(1).says(failure);
+        assert_eq!(workspace.run("matrix model.cxl --json").exits(1).json()["solver_calls"], 0);
+    }
+    with_released_cache("poisoned/no-start").run("matrix builtin:german").exits(0);
+}
+
+#[test]
+fn clearing_removes_the_files_of_every_format() {
+    let workspace = with_released_cache("cache");
+    workspace.run("matrix builtin:german").exits(0);
+    workspace.run("cache clear").exits(0);
+    assert_eq!(entries(&workspace).len() + fs::read_dir(workspace.path("cache/v1")).unwrap().count(), 0);
+}
+
+#[cfg(unix)]
+#[test]
+fn the_folders_are_for_their_owner_alone() {
+    use std::os::unix::fs::PermissionsExt;
+    let workspace = Workspace::with_model(MODEL);
+    workspace.run("matrix model.cxl").exits(0);
+    for folder in ["cache", "cache/v2"] {
+        assert_eq!(fs::metadata(workspace.path(folder)).unwrap().permissions().mode() & 0o777, 0o700);
+    }
+}
+
+#[test]
+fn the_size_of_a_models_entries_grows_with_its_rules_and_not_with_their_square() {
+    const RULES: u64 = 300;
+    let rule = |n| format!("rule R{n} when t[{n}] {{ t[{n}] = false; t[{}] = true }}\n", (n + 1) % RULES);
+    let rules: String = (0..RULES).map(rule).collect();
+    let workspace = Workspace::with_model(&format!(
+        "type At = 0..{}\nvar t: [At]bool\ninit {{ t[0] = true }}\n{rules}property p = exists i: At. t[i]",
+        RULES - 1
+    ));
+    workspace.run("matrix model.cxl").exits(0);
+    assert!(workspace.json("cache")["bytes"].as_u64().unwrap() < RULES * 2000);
+    assert_eq!(workspace.json("matrix model.cxl")["solver_calls"], 0);
 }
 
 #[test]

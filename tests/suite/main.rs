@@ -6,6 +6,8 @@ mod bmc;
 mod browser;
 mod cache;
 #[cfg(unix)]
+mod certify;
+#[cfg(unix)]
 mod cluster;
 mod common;
 mod editors;
@@ -17,6 +19,7 @@ mod html;
 mod infer;
 mod isabelle;
 mod language;
+mod layers;
 mod litmus;
 mod matrix;
 mod murphi;
@@ -33,3 +36,4 @@ mod symmetry;
 mod traces;
 mod traces_replay;
 mod tutorial;
+mod unruly_random;

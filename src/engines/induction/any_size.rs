@@ -93,9 +93,16 @@ fn try_other_sizes(
             detail.suggestion.take().filter(|_| matches!(diagnosis, Diagnosis::UnreachableAtItsSize))
         {
             let sizes = OtherSizes { budget: &budget.within(SUGGESTION_TIME), ..sizes };
-            detail.suggestion = sizes.allows(&suggestion)?.then_some(suggestion);
+            detail.suggestion = is_plausible(&sizes, &suggestion)?.then_some(suggestion);
         }
         detail.diagnosis = Some(diagnosis);
     }
     Ok(())
+}
+
+/// Whether a suggested conjunct makes sense for any size, and no size is seen to make it false.
+fn is_plausible(sizes: &OtherSizes, suggestion: &str) -> Result<bool> {
+    let design = sizes.design.with_text("(suggested)", suggestion)?;
+    let Ok(problem) = Problem::new(&design, sizes.indices) else { return Ok(false) };
+    problem.model.conjuncts.len().checked_sub(1).map_or(Ok(false), |suggested| sizes.allows(&design, suggested))
 }

@@ -5,9 +5,8 @@
 mod random;
 
 use itertools::Itertools;
-use proptest::test_runner::{Config, RngSeed, TestRunner};
 
-use super::{Cell, prove};
+use super::{Cell, Matrix, Selection, datatypes, prove};
 use crate::base::budget::Budget;
 use crate::lang::model::{Model, State};
 use crate::load::design::Design;
@@ -45,22 +44,28 @@ fn by_brute_force(model: &Model) -> Vec<Vec<bool>> {
     columns
 }
 
+/// In the form of [`by_brute_force`].
+fn holding(matrix: &Matrix) -> Vec<Vec<bool>> {
+    let columns = matrix.rules.iter().zip(&matrix.safety).map(|(cells, safety)| cells.cells().chain(safety.cells()));
+    columns.map(|cells| cells.map(|cell| matches!(cell, Cell::Holds(_))).collect()).collect()
+}
+
 #[test]
-fn every_cell_agrees_with_brute_force() {
-    let config = Config { cases: 300, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
-    let verdicts = std::cell::RefCell::new(Vec::new());
-    let agrees = |seed: u64| {
+fn every_cell_of_a_random_model_agrees_with_brute_force() {
+    /// The encoding with datatypes is slow, and gets one model in so many.
+    const SAMPLE: u64 = 10;
+    let (budget, mut verdicts) = (Budget::default(), Vec::new());
+    for seed in random::seeds(300) {
         let text = random::RandomModel::new(seed).to_string();
         let model = Design::default().with_text("random", &text).unwrap().model().unwrap();
-        let matrix = prove(&model, &Budget::default()).unwrap();
-        let columns =
-            matrix.rules.iter().zip(&matrix.safety).map(|(cells, safety)| cells.cells().chain(safety.cells()));
-        let holds = columns.map(|cells| cells.map(|cell| matches!(cell, Cell::Holds(_))).collect_vec()).collect_vec();
-        assert_eq!(holds, by_brute_force(&model), "{text}");
-        verdicts.borrow_mut().extend(holds.concat());
-        Ok(())
-    };
-    TestRunner::new(config).run(&proptest::num::u64::ANY, agrees).unwrap();
-    let counts = verdicts.into_inner().into_iter().counts();
+        let expected = by_brute_force(&model);
+        assert_eq!(holding(&prove(&model, &budget).unwrap()), expected, "seed {seed}:\n{text}");
+        if seed.is_multiple_of(SAMPLE) {
+            let second = datatypes::run(&model, &Selection::default(), &budget, &|_| {}).unwrap();
+            assert_eq!(holding(&second), expected, "with datatypes, seed {seed}:\n{text}");
+        }
+        verdicts.extend(expected.concat());
+    }
+    let counts = verdicts.into_iter().counts();
     assert!(counts[&true] > 1000 && counts[&false] > 1000, "{counts:?}");
 }

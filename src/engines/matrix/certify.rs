@@ -132,3 +132,24 @@ fn ask_cvc5(model: &Model, matrix: &Matrix, budget: &Budget) -> Result<()> {
         .min_by_key(|error| !matches!(error, Error::Internal(_)))
         .map_or(Ok(()), Err)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engines::matrix::prove;
+    use crate::load::design::Design;
+
+    #[test]
+    fn a_wrong_answer_of_the_first_encoding_is_an_internal_error() {
+        let model = |value: bool| {
+            let text = format!("var x: bool rule Set {{ x = {value} }} property clear = !x");
+            Design::default().with_text("model", &text).unwrap().model().unwrap()
+        };
+        let budget = Budget::default();
+        for value in [true, false] {
+            let wrong = prove(&model(!value), &budget).unwrap();
+            let result = certify(&model(value), &Selection::default(), &wrong, &budget, &|_| {});
+            assert!(matches!(result, Err(Error::Internal(text)) if text.contains("the cell for clear of rule Set")));
+        }
+    }
+}

@@ -91,7 +91,7 @@ impl Encoding<'_> {
     fn fill(&self, ty: TypeId, value: &Dynamic, slots: &mut [i64]) -> Option<()> {
         let types = &self.model.types;
         let constructor = || {
-            let name = format!("|{}|", value.safe_decl().ok()?.name());
+            let name = value.safe_decl().ok()?.name();
             self.sorts.constructors(ty).iter().position(|constructor| constructor.name == name)
         };
         let mut fill_parts = |parts: Vec<(TypeId, usize)>| {

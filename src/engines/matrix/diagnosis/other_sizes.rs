@@ -4,8 +4,9 @@ use super::{Breach, Diagnosis, reachable_states, shortest_runs};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::engines::matrix::{Failure, Prepared};
-use crate::lang::model::Model;
+use crate::lang::model::{ConjunctId, Model};
 use crate::load::design::Design;
+use crate::semantics::streams;
 use crate::semantics::symbolic::Ground;
 
 /// A search at the sizes from 1 to `largest`, which all of `indices` have together.
@@ -24,12 +25,10 @@ impl OtherSizes<'_> {
         self.search(self.design, breaches)
     }
 
-    /// Whether a suggested conjunct is well-formed, and no size is seen to make it false.
-    pub fn allows(&self, suggestion: &str) -> Result<bool> {
-        let design = self.design.with_text("(suggested)", suggestion)?;
-        let Ok(problem) = crate::engines::any_size::Problem::new(&design, self.indices) else { return Ok(false) };
-        let suggested = problem.model.conjuncts.len().checked_sub(1).map(Breach::Conjunct);
-        Ok(matches!(self.search(&design, vec![suggested])?[..], [Diagnosis::UnreachableAtItsSize]))
+    /// Whether no size is seen to make a conjunct false. `design` is the own design with that conjunct added.
+    pub fn allows(&self, design: &Design, conjunct: ConjunctId) -> Result<bool> {
+        let cases = self.search(design, vec![Some(Breach::Conjunct(conjunct))])?;
+        Ok(matches!(cases[..], [Diagnosis::UnreachableAtItsSize]))
     }
 
     fn search(&self, design: &Design, mut open: Vec<Option<Breach>>) -> Result<Vec<Diagnosis>> {
@@ -49,7 +48,10 @@ impl OtherSizes<'_> {
                 Err(Error::Stopped(_) | Error::Input { .. }) => continue,
                 runs => runs?,
             };
-            for (position, run) in runs.into_iter().enumerate().filter_map(|(position, run)| Some((position, run?))) {
+            for (position, run) in runs.into_iter().enumerate() {
+                let Some(run) = run.filter(|run| streams::confirm_run(&model, run, self.budget).is_ok()) else {
+                    continue;
+                };
                 cases[position] = Diagnosis::FalseAtSize { size, model: Box::new(model.clone()), run };
                 open[position] = None;
             }
