@@ -47,6 +47,11 @@ const CASES: &[Case] = &[
     ("", "for i := 0 to x do w := i end", [Proved, Proved], None),
     ("", "b := x = 0 ? true : (u = 0 & b)", [Proved, Violated], Some("branch of `?:`")),
     ("", "b := x = 0 ? true : (x = 1 & b)", [Proved, Proved], None),
+    ("function f(): Small; begin x := 1; return 0 end;", "w := f() + x; assert w = 0", [Proved, Violated], Some("order of evaluation")),
+    ("function f(): Small; begin x := 1; return 0 end;", "assert f() < x", [Proved, Proved], None),
+    ("function f(): Small; begin x := x + 1; return x end; procedure p(j, k: Small); begin assert j < k end;", "p(f(), f())", [Proved, Violated], Some("order of evaluation")),
+    ("function f(): Small; begin x := 1; return 0 end;", "assert (x = 0) = (f() = 0 & !b)", [Proved, Violated], Some("order of evaluation")),
+    ("function f(): Node; begin return n end;", "o := f(); assert o = f()", [Violated, Proved], Some("CMurphi copies it")),
     ("", "w := 7; assert -w / 2 = -3 & -w % 2 = -1 & w % -2 = 1", [Proved, Proved], None),
 ];
 
@@ -97,6 +102,9 @@ fn what_only_one_tool_accepts_settles_the_dialect() {
         ("", "b := b && b", "rumur"),
         ("", "b := ¬b", "rumur"),
         ("", "w := 0x10", "rumur"),
+        ("", "w := x ^ 1", "rumur"),
+        ("liveness b;", "", "rumur"),
+        ("rule 1 b ==> end;", "", "cmurphi"),
         ("", "b := r = s", "rumur"),
         ("", "assert \"why\" true", "rumur"),
         ("", "switch x case u: end", "rumur"),

@@ -19,6 +19,8 @@ struct Scope {
     ids: Vec<&'static str>,
     may_call_functions: bool,
     may_call_procedures: bool,
+    /// Whether an expression may change `m`, `at` and `q`.
+    may_have_effects: bool,
 }
 
 impl Scope {
@@ -52,21 +54,36 @@ impl Generator {
     }
 
     fn target(&mut self, scope: &Scope) -> String {
-        let id = if self.slips() { "n" } else { self.one_of(&["1", "at", "SIZE"], &scope.ids) };
+        let moving = if scope.may_have_effects { "advance()" } else { "at" };
+        let id = if self.slips() { "n" } else { self.one_of(&["1", "at", "SIZE", moving], &scope.ids) };
         self.one_of(&["n", "m", "row[@]", "pair.left", "pair.right", "other.left"], &scope.targets).replace('@', id)
     }
 
     fn factor(&mut self, scope: &Scope, depth: usize) -> String {
-        match self.random.below(if depth == 0 { 7 } else { 11 }) {
+        match self.random.below(if depth == 0 { 7 } else { 14 }) {
             _ if self.slips() => "spare".to_owned(),
+            _ if scope.may_have_effects && self.random.below(8) == 0 => format!("swap({})", self.target(scope)),
             0 | 1 => self.random.pick(&["0", "1", "2", "3", "010", "011", "0xA", "007", "SIZE"]).to_owned(),
             2..=4 => self.target(scope),
             5 | 6 => self.one_of(&["at", "small", "steps"], &scope.numbers).to_owned(),
             7 => format!("{} {}", self.random.pick(&["-", "-", "+"]), self.factor(scope, depth - 1)),
             8 => format!("({} ? {} : {})", self.fact(scope, 0), self.sum(scope, 0), self.sum(scope, 0)),
             9 if scope.may_call_functions => format!("compute({})", self.number(scope, depth - 1)),
+            10 if scope.may_call_functions => format!("descend({})", self.number(scope, 0)),
+            11 | 12 => self.bitwise(scope),
             _ => format!("(({}) % 7)", self.sum(scope, depth - 1)),
         }
+    }
+
+    fn bitwise(&mut self, scope: &Scope) -> String {
+        // The Rumur of 2022 takes `&` and `|` for connectives if a bare field or element is on their left.
+        let mut text = format!("{}{}", self.random.pick(&["0 + ", "1 + ", "~"]), self.factor(scope, 0));
+        for _ in 0..=self.random.below(2) {
+            let operator = self.random.pick(&["&", "|", "^", "<<", ">>"]);
+            let operand = if operator.len() == 2 { self.target(scope) } else { self.factor(scope, 0) };
+            text += &format!(" {operator} {operand}");
+        }
+        format!("({text})")
     }
 
     fn sum(&mut self, scope: &Scope, depth: usize) -> String {
@@ -95,6 +112,7 @@ impl Generator {
 
     fn simple_fact(&mut self, scope: &Scope, depth: usize) -> String {
         match self.random.below(if depth == 0 { 8 } else { 12 }) {
+            0 if scope.may_have_effects => "toggle()".to_owned(),
             0..=2 => self.random.pick(&["p", "q", "!p", "¬q", "TRUE", "False"]).to_owned(),
             3 | 4 => {
                 let relation = self.random.pick(&["=", "==", "!=", "≠", "<", "<=", "≤", ">", ">=", "≥"]);
@@ -137,7 +155,10 @@ impl Generator {
 
     fn call(&mut self, scope: &Scope) -> String {
         let record = self.random.pick(&["pair", "other"]);
-        match self.random.below(4) {
+        match self.random.below(5) {
+            4 => {
+                format!("rotate({}, {}, {})", self.target(scope), self.target(scope), self.random.pick(&["small", "2"]))
+            }
             0 => format!("{} := take({})", self.random.pick(&["n", "m"]), self.number(scope, 0)),
             1 => format!("keep_if_set({})", self.random.pick(&["spare", "small", "n"])),
             _ => format!("update({}, {}, {record})", self.target(scope), self.number(scope, 0)),
@@ -178,6 +199,9 @@ impl Generator {
                     self.block(&scope.writing(name), depth - 1)
                 ),
             },
+            _ if scope.may_have_effects && self.random.below(2) == 0 => {
+                format!("while toggle() do p := {}; q := true end", self.fact(scope, 0))
+            }
             _ => format!("while small < 1 do small := small + 1; p := {} end", self.fact(scope, 0)),
         }
     }
@@ -195,6 +219,7 @@ impl Generator {
         };
         let guard = if self.random.below(3) == 0 { "true".to_owned() } else { self.fact(&scope, 1) };
         let (start, inner) = (if self.slips() { "" } else { "local := m;" }, scope.writing("local"));
+        let inner = Scope { may_have_effects: self.random.below(2) == 0, ..inner };
         let (first, second) = (self.block(&inner, 1), self.block(&inner, 0));
         let body = format!("var local: Num; begin steps := steps + 1; {start}\n  {first};\n  {second}");
         format!("{opening}rule steps < 4 & ({guard}) ==> {body}\nend{closing};\n")
@@ -221,6 +246,7 @@ impl Generator {
         let (updating, updated) = (self.block(&in_update, 0), self.number(&in_update, 0));
         let rules: String = (0..3).map(|_| self.rule(&in_rule)).collect();
         let invariant = self.invariant(&in_procedure);
+        let descent = self.sum(&plain.reading(&["value", "descend(value - 1)"]), 0);
         format!(
             "const SIZE: {size};
 type Id: 1..SIZE; Num: -2..2; Colour: enum {{ Red, Green, Blue }}; Pair: record left, right: Num end;
@@ -228,6 +254,13 @@ var n, m, spare: Num; small: 0..1; steps: 0..4; at: Id; p, q: boolean; colour: C
   pair, other: Pair;
 function is_set(value: Num): boolean; begin return !isundefined(value) end;
 function compute(value: Num): Num; begin if {test} then return -value end; return ({computed}) % 3 end;
+function descend(value: Num): Num; begin if value < 0 then return value end; return ({descent}) % 3 end;
+function swap(value: Num): Num; var old: Num; begin old := m; m := value; return old end;
+function advance(): Id; begin at := at % SIZE + 1; return at end;
+function toggle(): boolean; begin q := !q; return q end;
+procedure rotate(var first, second: Num; rounds: 0..2); begin
+  if rounds > 0 then rotate(second, first, rounds - 1); first := (first + second + 1) % 3 end
+end;
 function take(value: Num): Num; begin {taking}; return value end;
 procedure keep_if_set(value: Num); begin undefine spare; if !isundefined(value) then m := value end end;
 procedure update(var place: Num; value: Num; whole: Pair); begin

@@ -33,6 +33,7 @@ pub enum Difference {
     BackwardLoop,
     BackwardStep,
     SkippedBranch,
+    OperandOrder,
     UndefinedAssigned,
     UndefinedPassed,
     UndefinedCompared,
@@ -57,8 +58,12 @@ impl Difference {
                 "this branch of `?:` has a connective or a quantifier that may fail: \
                  Rumur evaluates it only if the branch is taken, and CMurphi always"
             }
+            Self::OperandOrder => {
+                "an operand here has side effects, and the order of evaluation is left to the C compiler: \
+                 with GCC, Rumur's order is not CMurphi's"
+            }
             Self::UndefinedAssigned => {
-                "the value assigned may be undefined: that is a violation in Rumur, and CMurphi copies it"
+                "the value assigned or returned may be undefined: that is a violation in Rumur, and CMurphi copies it"
             }
             Self::UndefinedPassed => {
                 "this value may be undefined: Rumur passes it on, and in CMurphi that is a violation"
@@ -100,6 +105,10 @@ impl Clues {
     pub fn union(&mut self) {
         self.has_union = true;
         self.only_in(Dialect::Cmurphi);
+    }
+
+    pub fn has_union(&self) -> bool {
+        self.has_union
     }
 
     pub fn differs(&mut self, difference: Difference, span: Span, matters: Matters) {

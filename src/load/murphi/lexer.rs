@@ -73,7 +73,7 @@ pub fn tokenize<'a>(
             ),
             Lexeme::Real => return Err(fault("`real` numbers are not supported")),
             Lexeme::Quote => {
-                let (length, quote) = closing_quote(rest).ok_or_else(|| fault("this string is never closed"))?;
+                let (length, quote) = closing_quote(slice, rest).ok_or_else(|| fault("this string is never closed"))?;
                 lexer.bump(length + quote.len_utf8());
                 Token::Text(&rest[..length])
             }
@@ -111,13 +111,19 @@ fn number(digits: &str, span: Span, dialect: Dialect, clues: &mut Clues) -> Opti
     }
 }
 
-fn closing_quote(text: &str) -> Option<(usize, char)> {
+/// Either kind of quote closes a string, but curly ones between two straight ones on a line are part of the text.
+fn closing_quote(opening: &str, text: &str) -> Option<(usize, char)> {
     let mut escaped = false;
-    text.char_indices().find(|&(_, character)| {
-        let closes = !escaped && matches!(character, '"' | '”');
+    let mut ends = text.char_indices().filter(|&(_, character)| {
+        let may_end = !escaped && matches!(character, '"' | '”' | '\n');
         escaped = !escaped && character == '\\';
-        closes
-    })
+        may_end
+    });
+    let first = ends.find(|&(_, character)| character != '\n')?;
+    if opening == "“" || first.1 == '"' {
+        return Some(first);
+    }
+    ends.find(|&(_, character)| character != '”').filter(|&(_, character)| character == '"').or(Some(first))
 }
 
 fn ascii_spelling(operator: &str) -> &str {

@@ -24,7 +24,7 @@ impl Expr {
             Literal | Constant(_) | Variant(_) | Undefined => Vec::new(),
             Read(place) | Copy(place) | IsUndefined(place) => place.indices().collect(),
             IsMember(a, _) | Convert(a) | Not(a) | Negate(a) | Quantified(_, _, a) => vec![a],
-            Binary(_, a, b) => vec![a, b],
+            Binary(_, a, b) | Bitwise(_, a, b) => vec![a, b],
             Conditional(a, b, c) | StepCount([a, b, c]) => vec![a, b, c],
             All(operands) | Any(operands) => operands.iter().collect(),
             Let(binding, body) => vec![&binding.value, body],
@@ -38,7 +38,7 @@ impl Expr {
             Literal | Constant(_) | Variant(_) | Undefined => Vec::new(),
             Read(place) | Copy(place) | IsUndefined(place) => place.indices_mut().collect(),
             IsMember(a, _) | Convert(a) | Not(a) | Negate(a) | Quantified(_, _, a) => vec![a],
-            Binary(_, a, b) => vec![a, b],
+            Binary(_, a, b) | Bitwise(_, a, b) => vec![a, b],
             Conditional(a, b, c) | StepCount([a, b, c]) => vec![a, b, c],
             All(operands) | Any(operands) => operands.iter_mut().collect(),
             Let(binding, body) => vec![&mut binding.value, body],
@@ -57,7 +57,7 @@ impl Place {
         self.steps.iter().filter_map(|step| if let Step::Index(index) = step { Some(index) } else { None })
     }
 
-    fn indices_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
+    pub fn indices_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
         self.steps.iter_mut().filter_map(|step| if let Step::Index(index) = step { Some(index) } else { None })
     }
 }

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::base::limits;
 use crate::base::source::Span;
 use crate::lang::syntax::RESERVED_WORDS;
 
@@ -9,7 +10,7 @@ use crate::lang::syntax::RESERVED_WORDS;
 pub struct TypeId(pub usize);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct VarId(pub usize);
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct RoutineId(pub usize);
 
 /// A declaration of storage that becomes an `option` or does not: a variable, a field, or the elements of an array type.
@@ -29,6 +30,8 @@ pub struct Program {
     /// If the first cell is an option, the second must be one.
     pub flows: Vec<(Cell, Cell)>,
     pub names: Names,
+    /// How many calls of one routine may be open at once. It is 0 in a model without recursion.
+    pub recursion_limit: usize,
 }
 
 pub enum Item {
@@ -67,7 +70,7 @@ pub enum TypeKind {
         element: Slot,
     },
     Record(Vec<Field>),
-    /// A record that is used interchangeably with an earlier one of the same shape.
+    /// A record or a scalarset that is used interchangeably with an earlier one of the same shape.
     SameAs(TypeId),
 }
 
@@ -117,6 +120,8 @@ pub struct Routine {
     pub body: Vec<Stmt>,
     /// The global variables and `var` parameters that it may change.
     pub writes: Vec<VarId>,
+    /// If it calls itself: the name of the constant that bounds the depth.
+    pub depth_limit: Option<String>,
 }
 
 pub struct Rule {
@@ -130,6 +135,7 @@ pub enum RuleKind {
     Start(Vec<Stmt>),
     Step(Option<Expr>, Vec<Stmt>),
     Invariant(Expr),
+    Liveness(Expr),
 }
 
 /// Names a place if `value` is an [`ExprKind::Copy`], and otherwise a value.
@@ -177,6 +183,8 @@ pub enum Step {
 pub struct Call {
     pub routine: RoutineId,
     pub arguments: Vec<Expr>,
+    /// An undefined value of the function is passed on, as by [`ExprKind::Copy`], and so is no violation.
+    pub is_copied: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -204,6 +212,7 @@ pub enum ExprKind {
     Not(Expr),
     Negate(Expr),
     Binary(Operator, Expr, Expr),
+    Bitwise(Bitwise, Expr, Expr),
     All(Vec<Expr>),
     Any(Vec<Expr>),
     Conditional(Expr, Expr, Expr),
@@ -212,6 +221,32 @@ pub enum ExprKind {
     Call(Call),
     /// How many steps lead from a first value to a last one. A step in the wrong direction is a violation.
     StepCount([Expr; 3]),
+}
+
+/// A bitwise operation on a left operand that fits in `bits` bits and a sign. Only a shift's right operand need not.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Bitwise {
+    pub operator: BitOperator,
+    pub bits: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum BitOperator {
+    And,
+    Or,
+    Xor,
+    /// To the left, by a count within these bounds. A negative count shifts to the right.
+    Shift {
+        least: i64,
+        greatest: i64,
+    },
+}
+
+impl Bitwise {
+    /// The most bits that an operand or a result may have, beside its sign.
+    pub const WIDEST: u32 = limits::RANGE_BOUND.ilog2();
+    /// A shift by this much gives 0, as in the widest of Rumur's value types.
+    pub const OVERSHIFT: i64 = 64;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -273,7 +308,7 @@ impl Program {
     pub fn same_values(&self, a: TypeId, b: TypeId) -> bool {
         match (self.kind(a), self.kind(b)) {
             (TypeKind::Range(a_low, a_high), TypeKind::Range(b_low, b_high)) => a_low == b_low && a_high == b_high,
-            _ => a == b,
+            _ => self.original(a) == self.original(b),
         }
     }
 
@@ -281,7 +316,7 @@ impl Program {
     pub fn members(&self, ty: TypeId) -> Vec<Member> {
         match self.kind(ty) {
             TypeKind::Enum(constants) => constants.iter().cloned().map(Member::Constant).collect(),
-            TypeKind::Scalarset(_) => vec![Member::Scalarset(ty)],
+            TypeKind::Scalarset(_) => vec![Member::Scalarset(self.original(ty))],
             TypeKind::Union { members, .. } => members.clone(),
             _ => Vec::new(),
         }
@@ -294,6 +329,16 @@ impl Program {
 
     pub fn is_writable(&self, id: VarId) -> bool {
         matches!(self.variable(self.storage(id)).role, Role::Global | Role::Local | Role::VarParameter)
+    }
+
+    /// Where the value of a call of a function is.
+    pub fn result_of(&self, call: &Call) -> Option<Slot> {
+        self.routines[call.routine.0].result.map(|result| self.variable(result).slot)
+    }
+
+    pub fn has_effects(&self, value: &Expr) -> bool {
+        matches!(&*value.kind, ExprKind::Call(call) if !self.routines[call.routine.0].writes.is_empty())
+            || value.operands().into_iter().any(|operand| self.has_effects(operand))
     }
 
     /// The part of a record or an array that `step` leads to.

@@ -70,7 +70,14 @@ impl Emitter<'_> {
                 (format!("{keyword} {}. {}", self.typed_name(*variable), self.expression(body)), Level::Open)
             }
             ExprKind::Let(binding, body) => (self.under_aliases(std::slice::from_ref(binding), body), Level::Open),
+            ExprKind::Call(call) if !call.is_copied && self.gives_option(call) => {
+                (self.call(call, None) + "!", Level::Postfix)
+            }
             ExprKind::Call(call) => (self.call(call, None), Level::Postfix),
+            ExprKind::Bitwise(bitwise, left, right) => {
+                let (left, right) = (self.expression(left), self.expression(right));
+                (format!("{}({left}, {right})", self.helper(Helper::Bitwise(*bitwise))), Level::Postfix)
+            }
             ExprKind::StepCount(operands) => {
                 let operands = self.joined(operands, ", ", Level::Open);
                 (format!("{}({operands})", self.helper(Helper::StepCount)), Level::Postfix)
@@ -171,13 +178,27 @@ impl Emitter<'_> {
     pub(super) fn call(&mut self, call: &Call, result: Option<&str>) -> String {
         let program = self.program;
         let routine = &program.routines[call.routine.0];
+        let name = if self.routine == Some(call.routine) { self.inner_copy.clone() } else { routine.name.clone() };
         let arguments = routine.parameters.iter().zip(&call.arguments).map(|(&parameter, argument)| {
             match program.variable(parameter) {
                 parameter if parameter.role == Role::VarParameter => self.expression(argument),
                 parameter => self.stored(argument, parameter.slot),
             }
         });
-        format!("{}({})", routine.name, arguments.chain(result.map(str::to_owned)).join(", "))
+        format!("{name}({})", arguments.chain(result.map(str::to_owned)).join(", "))
+    }
+
+    fn gives_option(&self, call: &Call) -> bool {
+        self.program.result_of(call).is_some_and(|result| self.is_option(result))
+    }
+
+    /// Whether `value` is printed as an option.
+    pub(super) fn may_be_none(&self, value: &Expr) -> bool {
+        match &*value.kind {
+            ExprKind::Copy(place) => self.is_option(place.slot),
+            ExprKind::Call(call) => call.is_copied && self.gives_option(call),
+            _ => false,
+        }
     }
 
     /// `value`, to be stored in `target`.
@@ -185,8 +206,8 @@ impl Emitter<'_> {
         let source = if let ExprKind::Convert(operand) = &*value.kind { operand } else { value };
         match &*source.kind {
             ExprKind::Undefined if self.is_option(target) => "none".to_owned(),
-            ExprKind::Copy(place) if self.is_option(place.slot) && !self.program.same_values(source.ty, target.ty) => {
-                let text = self.place(place);
+            _ if self.may_be_none(source) && !self.program.same_values(source.ty, target.ty) => {
+                let text = self.atom(source);
                 format!(
                     "if {text} == none then none else some({})",
                     self.convert(format!("{text}!"), source.ty, target.ty)

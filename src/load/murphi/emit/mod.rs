@@ -1,7 +1,10 @@
 //! Prints a [`Program`] as `.cxl`. This file prints the declarations.
 
+mod bitwise;
 mod expressions;
 mod lines;
+mod routines;
+mod rules;
 mod statements;
 mod unions;
 
@@ -9,9 +12,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::lines::Lines;
-use super::tree::{
-    Cell, Item, Member, Names, Program, Role, Routine, Rule, RuleKind, Slot, Stmt, StmtKind, TypeId, TypeKind, VarId,
-};
+use super::tree::{Bitwise, Cell, Item, Member, Names, Program, Role, RoutineId, Slot, TypeId, TypeKind, VarId};
 use super::{Dialect, Translation};
 use crate::base::source::Span;
 
@@ -31,7 +32,8 @@ pub fn translation(program: &Program, optional: &FxHashSet<Cell>, dialect: Diale
         helpers: FxHashMap::default(),
         pending_helpers: Vec::new(),
         scalar_variants: FxHashMap::default(),
-        result_parameter: None,
+        routine: None,
+        inner_copy: String::new(),
         lines: Lines::new(start),
     };
     emitter.file(dialect);
@@ -44,6 +46,7 @@ enum Helper {
     Conversion { from: TypeId, to: TypeId },
     Cleared(TypeId),
     StepCount,
+    Bitwise(Bitwise),
 }
 
 struct Emitter<'a> {
@@ -59,8 +62,9 @@ struct Emitter<'a> {
     pending_helpers: Vec<(Helper, Span)>,
     /// The variant of a union for a scalarset, or for one of its values.
     scalar_variants: FxHashMap<(TypeId, TypeId, Option<i64>), String>,
-    /// Where the current function leaves its value, if it has side effects and so becomes a procedure.
-    result_parameter: Option<VarId>,
+    /// The routine that is being printed, and the copy of it that it calls in place of itself.
+    routine: Option<RoutineId>,
+    inner_copy: String,
     lines: Lines,
 }
 
@@ -115,7 +119,7 @@ impl Emitter<'_> {
             Item::TypeAlias(name, ty) => format!("type {name} = {}", self.type_name(*ty)),
             Item::Variable(id) => format!("var {}", self.typed_name(*id)),
             Item::Type(ty) => return self.type_declaration(*ty),
-            Item::Routine(id) => return self.routine(&self.program.routines[id.0]),
+            Item::Routine(id) => return self.routine(*id),
             Item::Rule(rule) => return self.rule(rule),
         };
         self.lines.push(line);
@@ -167,70 +171,6 @@ impl Emitter<'_> {
         format!("{}: {}", variable.name, self.slot_type(variable.slot))
     }
 
-    fn routine(&mut self, routine: &Routine) {
-        let is_function = routine.result.is_some() && routine.writes.is_empty();
-        self.result_parameter = routine.result.filter(|_| !is_function);
-        let mut parameters = Vec::new();
-        for &id in routine.parameters.iter().chain(&self.result_parameter.clone()) {
-            let is_place = !routine.writes.is_empty() && self.program.variable(id).role != Role::ValueParameter;
-            parameters.push(format!("{}{}", if is_place { "var " } else { "" }, self.typed_name(id)));
-        }
-        let signature = format!("{}({})", routine.name, parameters.join(", "));
-        let header = match routine.result {
-            Some(result) if is_function => {
-                format!("fn {signature}: {}", self.slot_type(self.program.variable(result).slot))
-            }
-            _ => format!("proc {signature}"),
-        };
-        if let ([Stmt { kind: StmtKind::Return(Some(value)), .. }], true) = (&routine.body[..], is_function) {
-            let line = format!("{header} = {}", self.expression(value));
-            return self.lines.push(line);
-        }
-        self.lines.open(header);
-        self.block(&routine.body);
-        let returns = matches!(routine.body.last(), Some(Stmt { kind: StmtKind::Return(_), .. }));
-        if self.result_parameter.take().is_some() && !returns {
-            self.lines.push(format!("error \"{} ends without a value\"", routine.name));
-        }
-        self.lines.close();
-    }
-
-    fn rule(&mut self, rule: &Rule) {
-        let (namespace, keyword, unnamed) = match rule.kind {
-            RuleKind::Start(_) => (0, "init", "Start"),
-            RuleKind::Step(..) => (1, "rule", "Rule"),
-            RuleKind::Invariant(_) => (2, "property", "Invariant"),
-        };
-        let label = rule.label.as_deref().unwrap_or_default();
-        let name = self.rule_names[namespace].fresh(&identifier(label, unnamed));
-        if !label.trim().is_empty() && label != name {
-            self.lines.push_unbroken(format!("/// {}", label.replace(char::is_control, " ").trim()));
-        }
-        let parameters = rule.parameters.iter().map(|&id| self.typed_name(id)).join(", ");
-        let signature = if parameters.is_empty() { name.clone() } else { format!("{name}({parameters})") };
-        let body = match &rule.kind {
-            RuleKind::Invariant(condition) => {
-                let quantifier = if parameters.is_empty() { parameters } else { format!("forall {parameters}. ") };
-                let line = format!("{keyword} {name} = {quantifier}{}", self.under_aliases(&rule.aliases, condition));
-                return self.lines.push(line);
-            }
-            RuleKind::Step(Some(guard), body) => {
-                self.lines.push(format!("{keyword} {signature}"));
-                let line = format!("  when {}", self.under_aliases(&rule.aliases, guard));
-                self.lines.push(line);
-                self.lines.open("");
-                body
-            }
-            RuleKind::Start(body) | RuleKind::Step(None, body) => {
-                self.lines.open(format!("{keyword} {signature}"));
-                body
-            }
-        };
-        rule.aliases.iter().for_each(|alias| self.bind(alias));
-        self.block(body);
-        self.lines.close();
-    }
-
     /// The name of `helper`, which will be printed at the end.
     fn helper(&mut self, helper: Helper) -> String {
         if let Some(name) = self.helpers.get(&helper) {
@@ -239,6 +179,7 @@ impl Emitter<'_> {
         let wanted = match helper {
             Helper::Conversion { from, to } => format!("{}_from_{}", self.type_name(to), self.type_name(from)),
             Helper::Cleared(ty) => format!("cleared_{}", self.type_name(ty)),
+            Helper::Bitwise(bitwise) => bitwise.name(),
             Helper::StepCount => "step_count".to_owned(),
         };
         self.pending_helpers.push((helper, self.lines.origin));
@@ -250,6 +191,7 @@ impl Emitter<'_> {
         match helper {
             Helper::Conversion { from, to } => self.define_conversion(&name, from, to),
             Helper::Cleared(ty) => self.define_cleared(&name, ty),
+            Helper::Bitwise(bitwise) => self.define_bitwise(&name, bitwise),
             Helper::StepCount => {
                 let [first, last, step] = ["from", "to", "by"].map(|wanted| self.names.fresh(wanted));
                 self.lines.open(format!("fn {name}({first}: int, {last}: int, {step}: int): int"));
@@ -259,15 +201,5 @@ impl Emitter<'_> {
                 self.lines.close();
             }
         }
-    }
-}
-
-/// The words of a rule's label, as a name.
-fn identifier(label: &str, unnamed: &str) -> String {
-    let words = label.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').filter(|word| !word.is_empty()).join("_");
-    match words.chars().next() {
-        None => unnamed.to_owned(),
-        Some('0'..='9') => format!("{unnamed}_{words}"),
-        Some(_) => words,
     }
 }

@@ -21,10 +21,7 @@ impl Emitter<'_> {
             StmtKind::Assert(condition, Some(why)) => format!("assert {}, {}", self.condition(condition), quoted(why)),
             StmtKind::Error(message) => format!("error {}", quoted(message)),
             StmtKind::Return(None) => "return".to_owned(),
-            StmtKind::Return(Some(value)) => match self.result_parameter {
-                Some(result) => format!("{} = {}; return", self.program.variable(result).name, self.expression(value)),
-                None => format!("return {}", self.expression(value)),
-            },
+            StmtKind::Return(Some(value)) => self.return_value(value),
             StmtKind::Call(call, None) => self.call(call, None),
             StmtKind::Call(call, Some(result)) => self.call_for_value(call, *result),
             StmtKind::Bind(binding) => return self.bind(binding),

@@ -58,7 +58,7 @@ impl Emitter<'_> {
     pub(super) fn membership(&mut self, value: &Expr, ty: TypeId) -> String {
         let members = self.shared_members(value.ty, ty);
         let pattern = match self.program.kind(value.ty) {
-            TypeKind::Scalarset(_) => "_".to_owned(),
+            TypeKind::Scalarset(_) => if self.may_be_none(value) { "some" } else { "_" }.to_owned(),
             _ => members.iter().flat_map(|member| self.variants_of(value.ty, member)).map(|(name, _)| name).join(" | "),
         };
         format!("{} is {pattern}", self.atom(value))

@@ -1,6 +1,6 @@
 //! Constructors of expressions, which also work out the values of constant ones.
 
-use crate::load::murphi::tree::{BOOLEAN, Expr, ExprKind, INTEGER, Operator, TypeId};
+use crate::load::murphi::tree::{BOOLEAN, Binding, Expr, ExprKind, INTEGER, Operator, TypeId};
 
 impl Expr {
     pub(super) fn new(kind: ExprKind, ty: TypeId) -> Self {
@@ -73,6 +73,12 @@ impl Expr {
         let values = self.value.zip(yes.value.zip(no.value));
         let value = values.map(|(condition, (yes, no))| if condition == 1 { yes } else { no });
         Expr { value, ..Expr::new(ExprKind::Conditional(self, yes, no), ty) }
+    }
+
+    /// This expression, after `bindings` in their order.
+    pub(super) fn under(self, bindings: Vec<Binding>) -> Self {
+        let ty = self.ty;
+        bindings.into_iter().rev().fold(self, |body, binding| Expr::new(ExprKind::Let(binding, body), ty))
     }
 
     /// The greater of two constants if `order` is `AtLeast`, and the lesser if it is `AtMost`.

@@ -5,7 +5,7 @@ use crate::base::source::Span;
 use crate::load::murphi::dialect::{Dialect, Difference, Matters};
 use crate::load::murphi::lexer::Token;
 use crate::load::murphi::tree::{
-    Binding, Expr, ExprKind, Member, Place, Role, Slot, Step, Stmt, StmtKind, TypeId, TypeKind,
+    Binding, Call, Expr, ExprKind, Member, Place, Role, Slot, Step, Stmt, StmtKind, TypeId, TypeKind, VarId,
 };
 
 /// How a value gets into a variable.
@@ -13,12 +13,13 @@ use crate::load::murphi::tree::{
 pub enum Transfer {
     Assignment,
     Argument,
+    Return,
 }
 
 impl<'a> Parser<'a> {
     /// A value to store in `target`.
     pub(super) fn value_for(&mut self, target: Slot, transfer: Transfer) -> Parsed<Expr> {
-        if self.at_undeclared("undefined") {
+        if self.at_undeclared("undefined") && transfer != Transfer::Return {
             self.advance();
             self.clues.only_in(Dialect::Cmurphi);
             return Ok(Expr::new(ExprKind::Undefined, target.ty));
@@ -32,7 +33,7 @@ impl<'a> Parser<'a> {
             let cmurphi_copies =
                 self.cmurphi_copies(place, target.ty, transfer) && !(has_sign && transfer == Transfer::Assignment);
             let (rumur_copies, difference) = match transfer {
-                Transfer::Assignment => (false, Difference::UndefinedAssigned),
+                Transfer::Assignment | Transfer::Return => (false, Difference::UndefinedAssigned),
                 Transfer::Argument => (true, Difference::UndefinedPassed),
             };
             if rumur_copies != cmurphi_copies {
@@ -44,7 +45,38 @@ impl<'a> Parser<'a> {
                 *value.kind = ExprKind::Copy(place.clone());
             }
         }
+        if let (true, ExprKind::Call(call)) = (self.is_unchecked(value.ty), &mut *value.kind) {
+            self.program.flows.extend(self.program.result_of(call).map(|result| (result.cell, target.cell)));
+            call.is_copied = true;
+        }
         self.coerce(value, target.ty, span)
+    }
+
+    /// Whether a value of this type is used without asking whether it is defined.
+    pub(super) fn is_unchecked(&self, ty: TypeId) -> bool {
+        self.is_cmurphi() && self.program.is_unchecked_in_cmurphi(ty)
+    }
+
+    /// If `value` is a call that may give an unchecked undefined value, names it in `bindings` and reads that name.
+    pub(super) fn name_unchecked_call(&mut self, mut value: Expr, bindings: &mut Vec<Binding>) -> Expr {
+        let (true, ExprKind::Call(call)) = (self.is_unchecked(value.ty), &mut *value.kind) else { return value };
+        let Some(variable) = self.result_variable("result", call) else { return value };
+        call.is_copied = true;
+        bindings.push(Binding { variable, value });
+        self.read(variable)
+    }
+
+    /// A new name for the value of `call`, if it has one.
+    pub(super) fn result_variable(&mut self, name: &str, call: &Call) -> Option<VarId> {
+        let (slot, name) = (self.program.result_of(call)?, self.program.names.fresh(name));
+        Some(self.add_variable(name, slot, Role::Bound))
+    }
+
+    /// A new name for `place`, and what binds it.
+    pub(super) fn reference(&mut self, name: &str, place: Place) -> Binding {
+        let (name, slot) = (self.program.names.fresh(name), place.slot);
+        let variable = self.add_variable(name, slot, Role::Alias(self.program.storage(place.root)));
+        Binding { variable, value: Expr::new(ExprKind::Copy(place), slot.ty) }
     }
 
     fn cmurphi_copies(&self, source: &Place, target: TypeId, transfer: Transfer) -> bool {
@@ -55,6 +87,7 @@ impl<'a> Parser<'a> {
             || match transfer {
                 Transfer::Assignment => is_whole_variable || is_same_type && is_enum,
                 Transfer::Argument => is_same_type,
+                Transfer::Return => false,
             }
     }
 
@@ -110,9 +143,7 @@ impl<'a> Parser<'a> {
         if !self.has_enum_union(place.slot.ty) {
             return vec![statement(StmtKind::Clear(place))];
         }
-        let name = self.program.names.fresh("cleared");
-        let variable = self.add_variable(name, place.slot, Role::Alias(self.program.storage(place.root)));
-        let value = Expr::new(ExprKind::Copy(place.clone()), place.slot.ty);
+        let Binding { variable, value } = self.reference("cleared", place.clone());
         let part = |parser: &Self, step: Step| {
             let slot = parser.program.part(place.slot.ty, &step);
             Place { root: variable, steps: vec![step], slot }

@@ -1,6 +1,4 @@
-//! Constants, types, variables, routines and rules.
-
-use itertools::Itertools;
+//! Constants, types and variables.
 
 use super::types::Naming;
 use super::{Parsed, Parser, Symbol};
@@ -8,7 +6,7 @@ use crate::base::source::{Diagnostic, Span};
 use crate::load::murphi::Dialect;
 use crate::load::murphi::lexer::Token;
 use crate::load::murphi::tree::{
-    BOOLEAN, Expr, ExprKind, INTEGER, Item, Role, Routine, RoutineId, Rule, RuleKind, Stmt, StmtKind, TypeId, VarId,
+    BOOLEAN, BitOperator, Expr, ExprKind, INTEGER, Item, Operator, Role, Rule, RuleKind, TypeId, VarId,
 };
 
 impl<'a> Parser<'a> {
@@ -22,21 +20,17 @@ impl<'a> Parser<'a> {
             } else if !self.skip_semicolons() {
                 self.rule()?;
             }
-            if let Some(&call) = self.buried_calls.first() {
-                let help = "make the call a whole right-hand side, `if` condition, `switch` subject or `return` value";
-                let message = "a function with side effects is not supported in this position";
-                return Err(Diagnostic::new(call, message).with_help(help));
-            }
         }
         let is_start = |item: &Item| matches!(item, Item::Rule(Rule { kind: RuleKind::Start(_), .. }));
         if !self.program.items.iter().any(|(item, _)| is_start(item)) {
             return Err(Diagnostic::new(self.span(), "the model has no `startstate`"));
         }
+        self.apply_priorities();
         Ok(())
     }
 
     /// Reads `const`, `type` and `var` sections, and returns the variables.
-    fn declarations(&mut self, role: Role) -> Parsed<Vec<(VarId, Span)>> {
+    pub(super) fn declarations(&mut self, role: Role) -> Parsed<Vec<(VarId, Span)>> {
         let mut variables = Vec::new();
         while let Token::Fixed(section @ ("const" | "type" | "var")) = self.peek() {
             self.advance();
@@ -75,10 +69,10 @@ impl<'a> Parser<'a> {
         for name in names {
             let constant = match &*value.kind {
                 ExprKind::Variant(_) => value.clone(),
-                _ if value.value.is_none() => return Err(not_constant(span)),
                 _ => {
+                    let value = self.as_constant(&value, span).ok_or_else(|| not_constant(span))?;
                     let cxl_name = self.global_name(name.0);
-                    self.add_constant(cxl_name, value.clone(), name.1)
+                    self.add_constant(cxl_name, value, name.1)
                 }
             };
             self.declare(name, Symbol::Constant(constant))?;
@@ -109,7 +103,35 @@ impl<'a> Parser<'a> {
     pub(super) fn constant_integer(&mut self) -> Parsed<Expr> {
         let start = self.span();
         let value = self.expression_of(INTEGER)?;
-        if value.value.is_some() { Ok(value) } else { Err(not_constant(self.since(start))) }
+        let span = self.since(start);
+        self.as_constant(&value, span).ok_or_else(|| not_constant(span))
+    }
+
+    /// Where a constant is needed, Rumur takes `0 * x`, `0 / x` and the like for 0 without looking at `x`.
+    /// Nor does it look at the branch of a `?:` that is not taken.
+    fn as_constant(&mut self, value: &Expr, span: Span) -> Option<Expr> {
+        let absorbing = match &*value.kind {
+            _ if value.value.is_some() => return Some(value.clone()),
+            ExprKind::Binary(Operator::Multiply, left, right) => vec![left, right],
+            ExprKind::Binary(Operator::Divide | Operator::Remainder, left, right) if right.value.is_none() => {
+                vec![left]
+            }
+            ExprKind::Bitwise(shift, left, _) if matches!(shift.operator, BitOperator::Shift { .. }) => vec![left],
+            ExprKind::Conditional(condition, yes, no) => {
+                let truth = Expr::literal(condition.value?, BOOLEAN);
+                self.rely_on(condition, Operator::Equal, &truth, span);
+                return self.as_constant(if truth.value == Some(1) { yes } else { no }, span);
+            }
+            _ => Vec::new(),
+        };
+        if let Some(zero) = absorbing.into_iter().find(|operand| operand.value == Some(0)) {
+            self.clues.only_in(Dialect::Rumur);
+            self.rely_on(zero, Operator::Equal, &Expr::integer(0), span);
+            return Some(Expr::integer(0));
+        }
+        let ExprKind::Binary(operator, left, right) = &*value.kind else { return None };
+        let folded = self.as_constant(left, span)?.binary(*operator, self.as_constant(right, span)?);
+        folded.value.is_some().then_some(folded)
     }
 
     fn type_declaration(&mut self) -> Parsed<()> {
@@ -127,137 +149,13 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn variable_declaration(&mut self, role: Role) -> Parsed<Vec<(VarId, Span)>> {
+    pub(super) fn variable_declaration(&mut self, role: Role) -> Parsed<Vec<(VarId, Span)>> {
         let (names, ty) = self.typed_names()?;
         let declare = |name| {
             let slot = self.new_slot(ty);
             Ok((self.declare_variable(name, slot, role)?, name.1))
         };
         names.into_iter().map(declare).collect()
-    }
-
-    fn routine(&mut self) -> Parsed<()> {
-        let name = self.name()?;
-        let cxl_name = self.global_name(name.0);
-        self.declare(name, Symbol::Unfinished)?;
-        self.writes.clear();
-        let (parameters, body) = self.scoped(|parser| {
-            let parameters = parser.parameter_list()?;
-            if parser.eat(":") {
-                let ty = parser.type_expression(Naming::After(name.0))?;
-                parser.result = Some(parser.temporary(&format!("{}_result", name.0), ty));
-            }
-            parser.skip_semicolons();
-            Ok((parameters, parser.body()?))
-        })?;
-        if !self.eat("endfunction") {
-            self.expect_end("endprocedure")?;
-        }
-        let outlives_call = |id: &VarId| self.program.variable(*id).role != Role::Local;
-        let writes = self.writes.iter().copied().filter(outlives_call).unique().collect();
-        let id = RoutineId(self.program.routines.len());
-        self.program.routines.push(Routine { name: cxl_name, parameters, result: self.result.take(), body, writes });
-        self.program.items.push((Item::Routine(id), name.1));
-        self.declare(name, Symbol::Routine(id))
-    }
-
-    fn parameter_list(&mut self) -> Parsed<Vec<VarId>> {
-        self.expect("(")?;
-        let mut parameters = Vec::new();
-        while !self.eat(")") {
-            let role = if self.eat("var") { Role::VarParameter } else { Role::ValueParameter };
-            parameters.extend(self.variable_declaration(role)?.into_iter().map(|(id, _)| id));
-            self.skip_semicolons();
-        }
-        Ok(parameters)
-    }
-
-    /// Local declarations and statements.
-    fn body(&mut self) -> Parsed<Vec<Stmt>> {
-        self.scoped(|parser| {
-            let locals = parser.declarations(Role::Local)?;
-            parser.eat("begin");
-            let mut body =
-                locals.into_iter().map(|(id, span)| Stmt { kind: StmtKind::Declare(id), span }).collect_vec();
-            body.extend(parser.block()?);
-            Ok(body)
-        })
-    }
-
-    fn rule(&mut self) -> Parsed<()> {
-        let start = self.span();
-        let Token::Fixed(keyword @ ("ruleset" | "alias" | "rule" | "startstate" | "invariant" | "assert")) =
-            self.peek()
-        else {
-            return Err(self.expected("a declaration or a rule"));
-        };
-        self.advance();
-        if matches!(keyword, "ruleset" | "alias") {
-            return self.scoped(|parser| parser.rule_group(keyword));
-        }
-        let mut label = self.text();
-        let header = self.since(start);
-        let kind = match keyword {
-            "rule" => {
-                let guard = self.guard()?;
-                let body = self.body()?;
-                self.expect_end("endrule")?;
-                RuleKind::Step(guard, body)
-            }
-            "startstate" => {
-                let body = self.body()?;
-                self.expect_end("endstartstate")?;
-                RuleKind::Start(body)
-            }
-            _ => {
-                let condition = self.expression_of(BOOLEAN)?;
-                if keyword == "assert" || matches!(self.peek(), Token::Text(_)) {
-                    self.clues.only_in(Dialect::Rumur);
-                }
-                label = label.or_else(|| self.text());
-                RuleKind::Invariant(condition)
-            }
-        };
-        let rule = Rule { label, parameters: self.parameters.clone(), aliases: self.aliases.clone(), kind };
-        self.program.items.push((Item::Rule(rule), header));
-        Ok(())
-    }
-
-    fn guard(&mut self) -> Parsed<Option<Expr>> {
-        // A guard and a statement can start alike. Only a guard is followed by an arrow before the next rule.
-        let mut ahead = self.tokens[self.position..].iter().map(|(token, _)| *token);
-        if ahead.find(|token| matches!(token, Token::Fixed("==>" | "rule" | "begin"))) != Some(Token::Fixed("==>")) {
-            return Ok(None);
-        }
-        let guard = self.expression_of(BOOLEAN)?;
-        self.expect("==>")?;
-        Ok(Some(guard))
-    }
-
-    /// The rest of a `ruleset`, or of an `alias` around rules.
-    fn rule_group(&mut self, keyword: &str) -> Parsed<()> {
-        let (outer_parameters, outer_aliases) = (self.parameters.len(), self.aliases.len());
-        let (start, earlier_writes) = (self.span(), self.writes.len());
-        if keyword == "alias" {
-            let aliases = self.alias_list()?;
-            self.aliases.extend(aliases);
-        } else {
-            for domain in self.domains()? {
-                if domain.filter.is_some() {
-                    return Err(Diagnostic::new(self.since(start), "the bounds of a ruleset must be constant"));
-                }
-                self.parameters.push(domain.variable);
-                self.aliases.extend(domain.counter);
-            }
-        }
-        while !self.eat("end") && !self.eat(&format!("end{keyword}")) {
-            self.rule()?;
-            self.skip_semicolons();
-        }
-        self.keep_unchanged(&self.chosen_by(&self.aliases[outer_aliases..]), earlier_writes, start)?;
-        self.parameters.truncate(outer_parameters);
-        self.aliases.truncate(outer_aliases);
-        Ok(())
     }
 }
 

@@ -1,7 +1,7 @@
 //! Operators, from the loosest binding to the tightest.
 
 use super::{Parsed, Parser};
-use crate::base::source::{Diagnostic, Span};
+use crate::base::source::Span;
 use crate::load::murphi::dialect::{Dialect, Difference, Matters};
 use crate::load::murphi::lexer::Token;
 use crate::load::murphi::tree::{BOOLEAN, Expr, ExprKind, INTEGER, Operator, TypeId};
@@ -43,7 +43,7 @@ impl Parser<'_> {
         let (yes, no) = self.balance(yes, no, self.since(start))?;
         let ty = if self.program.is_integer(yes.ty) { INTEGER } else { yes.ty };
         let choice = condition.conditional(yes, no, ty);
-        Ok(early.into_iter().rev().fold(choice, |body, binding| Expr::new(ExprKind::Let(binding, body), ty)))
+        Ok(choice.under(early))
     }
 
     fn implication(&mut self) -> Parsed<Expr> {
@@ -64,7 +64,40 @@ impl Parser<'_> {
     }
 
     fn tight_disjunction(&mut self) -> Parsed<Expr> {
-        self.junction("|", |parser| parser.junction("&", Self::comparison, Expr::all), Expr::any)
+        self.junction("|", Self::exclusion, Expr::any)
+    }
+
+    fn exclusion(&mut self) -> Parsed<Expr> {
+        let conjunction = |parser: &mut Self| parser.junction("&", Self::comparison, Expr::all);
+        let start = self.span();
+        let first = conjunction(self)?;
+        self.bitwise_chain(first, start, &["^"], conjunction)
+    }
+
+    fn shift(&mut self) -> Parsed<Expr> {
+        let start = self.span();
+        let first = self.sum()?;
+        self.bitwise_chain(first, start, &["<<", ">>"], Self::sum)
+    }
+
+    /// What follows `left`, which began at `start`, in a chain of the bitwise operators `symbols`.
+    fn bitwise_chain(
+        &mut self,
+        mut left: Expr,
+        start: Span,
+        symbols: &[&str],
+        operand: fn(&mut Self) -> Parsed<Expr>,
+    ) -> Parsed<Expr> {
+        let depth = self.depth;
+        while let Some(symbol) = symbols.iter().find(|symbol| self.at(symbol)) {
+            left = self.coerce(left, INTEGER, self.since(start))?;
+            self.advance();
+            self.deepen()?;
+            let right = self.operand_of(INTEGER, operand)?;
+            left = self.bitwise(left, symbol, right, self.since(start))?;
+        }
+        self.depth = depth;
+        Ok(left)
     }
 
     fn junction(
@@ -79,7 +112,7 @@ impl Parser<'_> {
             return Ok(first);
         }
         if self.program.is_integer(first.ty) && matches!(operator, "&" | "|") {
-            return Err(Diagnostic::new(self.span(), format!("the bitwise operator `{operator}` is not supported")));
+            return self.bitwise_chain(first, start, &[operator], operand);
         }
         let mut operands = vec![self.coerce(first, BOOLEAN, self.since(start))?];
         while self.eat(operator) {
@@ -90,7 +123,7 @@ impl Parser<'_> {
 
     fn comparison(&mut self) -> Parsed<Expr> {
         let start = self.span();
-        let left = self.sum()?;
+        let left = self.shift()?;
         let operator = match self.peek() {
             Token::Fixed("=") => Operator::Equal,
             Token::Fixed("!=") => Operator::NotEqual,
@@ -103,11 +136,13 @@ impl Parser<'_> {
         let is_ordering = !matches!(operator, Operator::Equal | Operator::NotEqual);
         let left = if is_ordering { self.coerce(left, INTEGER, self.since(start))? } else { left };
         self.advance();
-        let right = self.sum()?;
+        let right = self.shift()?;
         self.compare(left, operator, right, self.since(start))
     }
 
     pub(super) fn compare(&mut self, left: Expr, operator: Operator, right: Expr, span: Span) -> Parsed<Expr> {
+        let mut calls = Vec::new();
+        let (left, right) = (self.name_unchecked_call(left, &mut calls), self.name_unchecked_call(right, &mut calls));
         let (left, right) = self.balance(left, right, span)?;
         if let (ExprKind::Variant(a), ExprKind::Variant(b)) = (&*left.kind, &*right.kind) {
             return Ok(Expr::literal(((a == b) == (operator == Operator::Equal)).into(), BOOLEAN));
@@ -124,7 +159,7 @@ impl Parser<'_> {
                 operator = if operator == Operator::Equal { Operator::Identical } else { Operator::Distinct };
             }
         }
-        Ok(left.binary(operator, right))
+        Ok(left.binary(operator, right).under(calls))
     }
 
     fn sum(&mut self) -> Parsed<Expr> {
@@ -148,9 +183,6 @@ impl Parser<'_> {
             left = left.binary(operator, self.operand_of(INTEGER, operand)?);
         }
         self.depth = depth;
-        if matches!(self.peek(), Token::Fixed("^" | "<<" | ">>")) {
-            return Err(self.expected("an operator"));
-        }
         Ok(left)
     }
 
@@ -160,6 +192,10 @@ impl Parser<'_> {
             self.nested(|parser| parser.operand_of(BOOLEAN, Self::comparison)).map(Expr::not)
         } else if self.eat("-") {
             self.nested(|parser| parser.operand_of(INTEGER, Self::prefixed)).map(Expr::negated)
+        } else if self.eat("~") {
+            self.clues.only_in(Dialect::Rumur);
+            let operand = self.nested(|parser| parser.operand_of(INTEGER, Self::prefixed))?;
+            Ok(Expr::integer(-1).folded(Operator::Subtract, operand))
         } else if self.eat("+") {
             self.nested(|parser| parser.operand_of(INTEGER, Self::prefixed))
         } else {

@@ -48,12 +48,14 @@ impl<'a> Parser<'a> {
         let step = if self.eat("by") { Some(self.expression_of(INTEGER)?) } else { None };
         let span = self.since(name.1);
         self.note_direction(&first, &last, step.as_ref(), span);
-        let direction = step.as_ref().map_or(Some(if first.value <= last.value { 1 } else { -1 }), |step| step.value);
-        match (first.value, last.value, direction) {
-            (Some(from), Some(to), Some(by))
-                if by > 0 && from <= to || by < 0 && from >= to && (step.is_some() || !self.is_cmurphi()) =>
-            {
+        match (first.value, last.value, step.as_ref().map_or(Some(1), |step| step.value)) {
+            (_, _, Some(0)) => Err(Diagnostic::new(span, "the step of this loop is 0")),
+            (Some(from), Some(to), Some(by)) if by > 0 && from <= to || by < 0 && from >= to => {
                 self.constant_domain(name, [first, last, step.unwrap_or(Expr::integer(by))], span)
+            }
+            (Some(_), Some(_), Some(_)) if !self.is_cmurphi() => {
+                let help = "Rumur refuses this too; with --dialect cmurphi the loop runs no round";
+                Err(Diagnostic::new(span, "the step of this loop leads away from its last value").with_help(help))
             }
             _ => self.varying_domain(name, first, last, step, span),
         }
@@ -217,11 +219,22 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn while_loop(&mut self, block: &mut Vec<Stmt>, span: Span) -> Parsed<()> {
-        let condition = self.expression_of(BOOLEAN)?;
-        self.expect("do")?;
         let earlier_writes = self.writes.len();
+        let mut condition = self.expression_of(BOOLEAN)?;
+        self.expect("do")?;
         let body = self.block()?;
         self.expect_end("endwhile")?;
+        let statement = |kind| Stmt { kind, span };
+        // A condition with side effects must not be evaluated again once it has been false.
+        let mut otherwise = Vec::new();
+        if self.program.has_effects(&condition) {
+            let running = self.temporary_local("running", BOOLEAN);
+            let set =
+                |truth: bool| statement(StmtKind::Assign(self.whole(running), Expr::literal(truth.into(), BOOLEAN)));
+            block.extend([statement(StmtKind::Declare(running)), set(true)]);
+            otherwise.push(set(false));
+            condition = Expr::all(vec![self.read(running), condition]);
+        }
         let counted = body.iter().find_map(|statement| self.counter_span(statement, &self.writes[earlier_writes..]));
         let overrun = counted.is_none().then(|| {
             let message = "this while loop has not ended after WHILE_LIMIT rounds; --set can raise that";
@@ -229,8 +242,8 @@ impl<'a> Parser<'a> {
         });
         let last_round = counted.unwrap_or_else(|| self.while_limit(span).folded(Operator::Subtract, Expr::integer(1)));
         let variable = self.round_variable("while", last_round, span)?;
-        let round = Stmt { kind: StmtKind::If(vec![(condition, body)], Vec::new()), span };
-        block.extend([StmtKind::For(variable, vec![round])].into_iter().chain(overrun).map(|kind| Stmt { kind, span }));
+        let round = statement(StmtKind::If(vec![(condition, body)], otherwise));
+        block.extend([StmtKind::For(variable, vec![round])].into_iter().chain(overrun).map(statement));
         Ok(())
     }
 

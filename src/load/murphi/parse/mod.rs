@@ -1,12 +1,16 @@
 //! Reads tokens into a typed [`Program`]. This file holds the cursor and the scopes.
 
+mod bitwise;
 mod build;
+mod choices;
 mod copies;
 mod declarations;
+mod effects;
 mod expressions;
 mod loops;
 mod operands;
-mod order;
+mod routines;
+mod rules;
 mod statements;
 mod types;
 
@@ -24,7 +28,7 @@ use crate::base::source::{Diagnostic, Span};
 type Parsed<T> = Result<T, Diagnostic>;
 
 /// Parts of Rumur's and CMurphi's languages that have no translation.
-const UNSUPPORTED_WORDS: &str = "assume choose cover external externfun interleaved liveness multiset multisetadd \
+const UNSUPPORTED_WORDS: &str = "assume choose cover external externfun externproc interleaved multiset multisetadd \
     multisetcount multisetremove multisetremovepred process program real traceuntil";
 
 /// Names that only one tool lets a model declare, as the other reserves them.
@@ -70,8 +74,6 @@ enum Symbol {
     Type(TypeId),
     Variable(VarId),
     Routine(RoutineId),
-    /// The routine that is being read.
-    Unfinished,
 }
 
 type Scope<'a> = FxHashMap<&'a str, Symbol>;
@@ -95,11 +97,14 @@ struct Parser<'a> {
     result: Option<VarId>,
     /// The variable behind each write so far.
     writes: Vec<VarId>,
-    /// Calls with side effects that are still inside an expression.
-    buried_calls: Vec<Span>,
+    /// The routine that is being read.
+    routine: Option<RoutineId>,
+    /// The priority of each rule, by its position in the items.
+    priorities: Vec<(usize, i64)>,
     /// Constant bounds of the named integers that have no range type.
     intervals: FxHashMap<VarId, loops::Interval>,
     while_limit: Option<Expr>,
+    recursion_limit: Option<String>,
 }
 
 impl<'a> Parser<'a> {
@@ -179,9 +184,6 @@ impl<'a> Parser<'a> {
 
     fn expected(&self, wanted: &str) -> Diagnostic {
         let found = match self.peek() {
-            Token::Fixed(operator @ ("^" | "~" | "<<" | ">>")) => {
-                return Diagnostic::new(self.span(), format!("the bitwise operator `{operator}` is not supported"));
-            }
             Token::Fixed(text) | Token::Name(text) => format!("`{text}`"),
             Token::Number(number) => format!("`{number}`"),
             Token::Text(_) => "a string".to_owned(),
@@ -226,9 +228,6 @@ impl<'a> Parser<'a> {
         }
         let (name, span) = self.name()?;
         match self.lookup(name) {
-            Some(Symbol::Unfinished) => {
-                Err(Diagnostic::new(span, format!("recursion is not supported: `{name}` calls itself")))
-            }
             Some(symbol) => Ok((symbol.clone(), name, span)),
             None => {
                 let known = self.scopes.iter().flat_map(|scope| scope.keys().copied());
@@ -244,7 +243,7 @@ impl<'a> Parser<'a> {
             }
         }
         match self.scopes.last_mut().and_then(|scope| scope.insert(name, symbol)) {
-            None | Some(Symbol::Unfinished) => Ok(()),
+            None => Ok(()),
             Some(_) => Err(Diagnostic::new(span, format!("`{name}` is declared twice"))),
         }
     }
@@ -277,6 +276,11 @@ impl<'a> Parser<'a> {
     fn temporary(&mut self, name: &str, ty: TypeId) -> VarId {
         let (name, slot) = (self.program.names.fresh(name), self.new_slot(ty));
         self.add_variable(name, slot, Role::Bound)
+    }
+
+    fn temporary_local(&mut self, name: &str, ty: TypeId) -> VarId {
+        let (name, slot) = (self.program.names.fresh(name), self.new_slot(ty));
+        self.add_variable(name, slot, Role::Local)
     }
 
     fn whole(&self, root: VarId) -> Place {

@@ -49,12 +49,9 @@ impl Parser<'_> {
             }
             (Symbol::Routine(id), name, span) => {
                 let call = self.call(id, span)?;
-                let routine = &self.program.routines[id.0];
-                let result = routine.result.ok_or_else(|| Diagnostic::new(span, format!("`{name}` has no value")))?;
-                if !routine.writes.is_empty() {
-                    self.buried_calls.push(span);
-                }
-                Ok(Expr::new(ExprKind::Call(call), self.program.variable(result).slot.ty))
+                let result = self.program.result_of(&call);
+                let result = result.ok_or_else(|| Diagnostic::new(span, format!("`{name}` has no value")))?;
+                Ok(Expr::new(ExprKind::Call(call), result.ty))
             }
             (_, name, span) => Err(Diagnostic::new(span, format!("expected a value, found the type `{name}`"))),
         }
@@ -111,6 +108,7 @@ impl Parser<'_> {
 
     /// The arguments of a call whose name, at `span`, has been taken.
     pub(super) fn call(&mut self, routine: RoutineId, span: Span) -> Parsed<Call> {
+        self.note_call(routine, span)?;
         let callee = &self.program.routines[routine.0];
         let (parameters, writes) = (callee.parameters.clone(), callee.writes.clone());
         let wrong_count = Diagnostic::new(span, format!("`{}` takes {} argument(s)", callee.name, parameters.len()));
@@ -127,7 +125,7 @@ impl Parser<'_> {
             return Err(wrong_count);
         }
         self.writes.extend(writes.into_iter().filter(|id| !parameters.contains(id)));
-        Ok(Call { routine, arguments })
+        Ok(Call { routine, arguments, is_copied: false })
     }
 
     fn argument(&mut self, parameter: VarId, is_written: bool) -> Parsed<Expr> {
@@ -174,23 +172,27 @@ impl Parser<'_> {
         if !self.program.members(value.ty).iter().any(|member| members.contains(member)) {
             return Err(Diagnostic::new(self.since(start), "`ismember` takes a union and one of its member types"));
         }
-        Ok(Expr::new(ExprKind::IsMember(value, ty), BOOLEAN))
+        let mut calls = Vec::new();
+        let mut value = self.name_unchecked_call(value, &mut calls);
+        if let (ExprKind::Read(place), true) = (&*value.kind, self.is_unchecked(value.ty)) {
+            *value.kind = ExprKind::Copy(place.clone());
+        }
+        Ok(Expr::new(ExprKind::IsMember(value, ty), BOOLEAN).under(calls))
     }
 
     fn quantified(&mut self, quantifier: Quantifier, long_end: &str) -> Parsed<Expr> {
         let domains = self.domains()?;
         let mut body = self.expression_of(BOOLEAN)?;
         self.expect_end(long_end)?;
-        let bind = |body, binding| Expr::new(ExprKind::Let(binding, body), BOOLEAN);
         for domain in domains.into_iter().rev() {
-            body = domain.counter.into_iter().fold(body, bind);
+            body = body.under(Vec::from_iter(domain.counter));
             body = match (domain.filter, quantifier) {
                 (Some(filter), Quantifier::Forall) => filter.binary(Operator::Implies, body),
                 (Some(filter), Quantifier::Exists) => Expr::all(vec![filter, body]),
                 (None, _) => body,
             };
             body = Expr::new(ExprKind::Quantified(quantifier, domain.variable, body), BOOLEAN);
-            body = domain.setup.into_iter().rev().fold(body, bind);
+            body = body.under(domain.setup);
         }
         Ok(body)
     }

@@ -8,7 +8,7 @@ use crate::base::source::{Diagnostic, Span};
 use crate::load::murphi::Dialect;
 use crate::load::murphi::lexer::Token;
 use crate::load::murphi::tree::{
-    BOOLEAN, Binding, Expr, ExprKind, Operator, Place, Role, Step, Stmt, StmtKind, TypeKind,
+    BOOLEAN, Binding, Call, Expr, ExprKind, Operator, Place, Role, Step, Stmt, StmtKind, TypeKind,
 };
 
 type Case = (Vec<(Expr, Span)>, Vec<Stmt>);
@@ -41,9 +41,9 @@ impl<'a> Parser<'a> {
     fn statement(&mut self, block: &mut Vec<Stmt>) -> Parsed<()> {
         let start = self.span();
         let kind = if matches!(self.peek(), Token::Name(_)) {
-            self.assignment_or_call(block)?
+            self.assignment_or_call()?
         } else if self.eat("if") {
-            let conditional = self.if_clauses(block)?;
+            let conditional = self.nested(Self::if_clauses)?;
             self.expect_end("endif")?;
             conditional
         } else if self.eat("switch") {
@@ -74,8 +74,8 @@ impl<'a> Parser<'a> {
         } else if self.eat("error") {
             StmtKind::Error(self.text().ok_or_else(|| self.expected("a string"))?)
         } else if self.eat("return") {
-            let value = self.result.map(|result| self.expression_of(self.program.variable(result).slot.ty));
-            StmtKind::Return(value.transpose()?.map(|value| self.hoist(value, block)))
+            let value = self.result.map(|result| self.value_for(self.program.variable(result).slot, Transfer::Return));
+            StmtKind::Return(value.transpose()?)
         } else {
             return Err(self.expected("a statement"));
         };
@@ -91,41 +91,32 @@ impl<'a> Parser<'a> {
         Ok(place)
     }
 
-    fn assignment_or_call(&mut self, block: &mut Vec<Stmt>) -> Parsed<StmtKind> {
+    fn assignment_or_call(&mut self) -> Parsed<StmtKind> {
         if self.peek_second() != Token::Fixed("(") {
             let place = self.target()?;
             self.expect(":=")?;
             let value = self.value_for(place.slot, Transfer::Assignment)?;
-            return Ok(StmtKind::Assign(place, self.hoist(value, block)));
+            return Ok(StmtKind::Assign(place, value));
         }
         let (symbol, name, span) = self.symbol()?;
         let Symbol::Routine(id) = symbol else {
             return Err(Diagnostic::new(span, format!("`{name}` is not a procedure")));
         };
         let call = self.call(id, span)?;
-        let result = self.program.routines[id.0].result.map(|result| self.program.variable(result).slot.ty);
-        Ok(StmtKind::Call(call, result.map(|ty| self.temporary("ignored", ty))))
+        let result = self.result_variable("ignored", &call);
+        Ok(StmtKind::Call(Call { is_copied: true, ..call }, result))
     }
 
     /// From the first condition of an `if` to just before its `end`.
-    fn if_clauses(&mut self, block: &mut Vec<Stmt>) -> Parsed<StmtKind> {
-        let condition = self.expression_of(BOOLEAN)?;
-        let condition = self.hoist(condition, block);
-        self.expect("then")?;
-        let mut clauses = vec![(condition, self.block()?)];
-        let (span, mut otherwise) = (self.span(), Vec::new());
-        if self.eat("elsif") {
-            match self.nested(|parser| parser.if_clauses(&mut otherwise))? {
-                StmtKind::If(later, last) if otherwise.is_empty() => {
-                    clauses.extend(later);
-                    otherwise = last;
-                }
-                kind => otherwise.push(Stmt { kind, span }),
-            }
-        } else if self.eat("else") {
-            otherwise = self.block()?;
+    fn if_clauses(&mut self) -> Parsed<StmtKind> {
+        let mut clauses = Vec::new();
+        while clauses.is_empty() || self.eat("elsif") {
+            self.deepen()?;
+            let condition = self.expression_of(BOOLEAN)?;
+            self.expect("then")?;
+            clauses.push((condition, self.block()?));
         }
-        Ok(StmtKind::If(clauses, otherwise))
+        Ok(StmtKind::If(clauses, if self.eat("else") { self.block()? } else { Vec::new() }))
     }
 
     fn switch(&mut self, block: &mut Vec<Stmt>) -> Parsed<StmtKind> {
@@ -133,7 +124,6 @@ impl<'a> Parser<'a> {
         if !self.program.is_scalar(subject.ty) {
             return Err(Diagnostic::new(span, "`switch` does not apply to a record or an array"));
         }
-        let subject = self.hoist(subject, block);
         let mut cases: Vec<Case> = Vec::new();
         while self.eat("case") {
             let mut labels = vec![self.spanned_expression()?];
@@ -152,8 +142,14 @@ impl<'a> Parser<'a> {
             let bodies = cases.into_iter().map(|(_, body)| body);
             return Ok(StmtKind::Switch(subject, labels.into_iter().zip(bodies).collect(), otherwise));
         }
-        let variable = self.temporary("subject", subject.ty);
-        block.push(Stmt { kind: StmtKind::Bind(Binding { variable, value: subject }), span });
+        let mut bindings = Vec::new();
+        let subject = self.name_unchecked_call(subject, &mut bindings);
+        let named = match subject.place() {
+            Some(place) if self.is_unchecked(subject.ty) => self.reference("subject", place.clone()),
+            _ => Binding { variable: self.temporary("subject", subject.ty), value: subject },
+        };
+        let variable = named.variable;
+        block.extend(bindings.into_iter().chain([named]).map(|binding| Stmt { kind: StmtKind::Bind(binding), span }));
         let mut clauses = Vec::new();
         for (labels, body) in cases {
             let test = |(label, span)| self.compare(self.read(variable), Operator::Equal, label, span);
@@ -227,8 +223,7 @@ impl<'a> Parser<'a> {
         if self.text().is_some() {
             return Ok(());
         }
-        let (value, span) = self.spanned_expression()?;
-        let mut value = self.hoist(value, block);
+        let (mut value, span) = self.spanned_expression()?;
         match *value.kind {
             ExprKind::Read(place) if self.put_reads(&place, span) => *value.kind = ExprKind::Read(place),
             ExprKind::Read(place) if place.steps.iter().all(|step| matches!(step, Step::Field(_))) => return Ok(()),

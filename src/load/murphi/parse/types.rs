@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 use super::{Parsed, Parser, Symbol};
 use crate::base::limits;
 use crate::base::source::{Diagnostic, Span};
+use crate::load::murphi::Dialect;
 use crate::load::murphi::lexer::Token;
 use crate::load::murphi::tree::{
     BOOLEAN, Expr, ExprKind, Field, INTEGER, Item, Member, Names, Operator, Slot, Type, TypeId, TypeKind,
@@ -215,7 +216,8 @@ impl<'a> Parser<'a> {
 
     /// Brings two values to the type that holds both.
     pub(super) fn balance(&mut self, left: Expr, right: Expr, span: Span) -> Parsed<(Expr, Expr)> {
-        if left.ty == right.ty {
+        let is_scalarset = matches!(self.program.kind(left.ty), TypeKind::Scalarset(_));
+        if left.ty == right.ty || is_scalarset && self.unify(left.ty, right.ty, span) {
             return Ok((left, right));
         }
         let (left_members, right_members) = (self.program.members(left.ty), self.program.members(right.ty));
@@ -244,6 +246,15 @@ impl<'a> Parser<'a> {
                 self.rely_on(&a_low, Operator::Equal, &b_low, span);
                 self.rely_on(&a_high, Operator::Equal, &b_high, span);
                 a_low.value == b_low.value && a_high.value == b_high.value
+            }
+            // Rumur tells scalarsets apart only by their sizes.
+            (TypeKind::Scalarset(a_size), TypeKind::Scalarset(b_size))
+                if a_size.value == b_size.value && !self.is_cmurphi() && !self.clues.has_union() =>
+            {
+                self.clues.only_in(Dialect::Rumur);
+                self.rely_on(&a_size, Operator::Equal, &b_size, span);
+                self.program.types[a.max(b).0].kind = TypeKind::SameAs(a.min(b));
+                true
             }
             (TypeKind::Array { index: i, element: x }, TypeKind::Array { index: j, element: y }) => {
                 self.unify(i, j, span) && self.unify_slots(x, y, span)

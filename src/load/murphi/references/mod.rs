@@ -51,7 +51,7 @@ fn pass_by_reference(program: &mut Program, parameters: &FxHashSet<VarId>) {
 fn rewrite_calls(program: &mut Program, parameters: &FxHashSet<VarId>, block: &mut Vec<Stmt>) {
     for mut statement in std::mem::take(block) {
         match &mut statement.kind {
-            StmtKind::Call(Call { routine, arguments }, _) => {
+            StmtKind::Call(Call { routine, arguments, .. }, _) => {
                 for (parameter, argument) in program.routines[routine.0].parameters.clone().into_iter().zip(arguments) {
                     if parameters.contains(&parameter) {
                         let place = place_for(program, parameter, argument, statement.span, block);

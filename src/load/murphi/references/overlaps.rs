@@ -1,6 +1,7 @@
 //! Finds the calls that may change an argument before they last read its parameter.
 //!
 //! Each routine is summarised once, in terms of its parameters and the global variables. A call puts its arguments in.
+//! A recursive routine is summarised again until its summary stops growing.
 
 use std::collections::BTreeSet;
 
@@ -18,7 +19,7 @@ pub struct Overlap {
 }
 
 /// How an argument reaches a read.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct Route {
     /// The parameters without `var` that it goes through.
     pub parameters: BTreeSet<VarId>,
@@ -29,10 +30,18 @@ pub struct Route {
 pub fn find(program: &Program) -> Vec<Overlap> {
     let (mut summaries, mut found) = (Vec::new(), Vec::new());
     for routine in &program.routines {
-        let mut walk = Walk::new(program, &summaries, &mut found);
-        walk.block(&routine.body);
-        let summary = walk.summary;
-        summaries.push(summary);
+        let own = summaries.len();
+        summaries.push(Summary::default());
+        loop {
+            let mut walk = Walk::new(program, &summaries, &mut found);
+            walk.block(&routine.body);
+            let summary = walk.summary;
+            let is_settled = routine.depth_limit.is_none() || summary == summaries[own];
+            summaries[own] = summary;
+            if is_settled {
+                break;
+            }
+        }
     }
     for (item, _) in &program.items {
         if let Item::Rule(rule) = item
@@ -71,7 +80,7 @@ struct LateRead {
     written: Path,
 }
 
-#[derive(Default)]
+#[derive(Default, PartialEq)]
 struct Summary {
     writes: FxHashSet<Path>,
     late_reads: FxHashMap<LateRead, Route>,

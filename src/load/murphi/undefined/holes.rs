@@ -63,6 +63,10 @@ impl Holes {
         self.0.get(leaf).is_none_or(|hole| hole.is_defined(elements))
     }
 
+    pub fn has_any_in(&self, root: VarId) -> bool {
+        self.0.range(Leaf { root, fields: Vec::new() }..).next().is_some_and(|(leaf, _)| leaf.root == root)
+    }
+
     pub fn cells(&self) -> impl Iterator<Item = (VarId, Cell)> {
         self.0.iter().map(|(leaf, hole)| (leaf.root, hole.cell))
     }

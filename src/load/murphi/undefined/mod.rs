@@ -3,7 +3,10 @@
 //! Each start state and rule is run abstractly, with calls followed. A cell is optional if a part of it may be undefined
 //! where it is read, copied, or left in the state. So any other cell is defined whenever a rule starts, and what it holds
 //! between an `undefine` and the next assignment does not matter.
+//!
+//! A cell that is known to be optional is no longer tracked. So most routines soon have nothing to tell, and are skipped.
 
+mod calls;
 mod holes;
 mod regions;
 
@@ -12,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::holes::{Elements, Holes, Leaf};
 use super::tree::{
-    Binding, Call, Cell, Expr, ExprKind, Item, Program, Role, Rule, RuleKind, Slot, Stmt, StmtKind, TypeId, VarId,
+    Binding, Cell, Expr, ExprKind, Item, Program, Role, RoutineId, Rule, RuleKind, Slot, Stmt, StmtKind, TypeId, VarId,
 };
 use crate::base::limits;
 
@@ -23,27 +26,24 @@ pub fn optional_cells(program: &Program) -> FxHashSet<Cell> {
     let mut analysis = Analysis {
         program,
         optional: FxHashSet::default(),
+        flows: program.flows.iter().copied().into_group_map().into_iter().collect(),
+        harmless: FxHashSet::default(),
         holes: None,
         returned: None,
         meanings: FxHashMap::default(),
         undone: Vec::new(),
+        recursing: Vec::new(),
         symbols: 0,
         effort: 0,
         depth: 0,
     };
-    for (item, _) in &program.items {
-        if let Item::Rule(rule) = item
-            && analysis.rule(rule).is_err()
-        {
-            let bound = program.variables.iter().filter(|variable| variable.role == Role::Bound);
-            let never: FxHashSet<Cell> = bound.map(|variable| variable.slot.cell).collect();
-            return (0..program.cell_count).map(Cell).filter(|cell| !never.contains(cell)).collect();
-        }
-    }
-    let flows = program.flows.iter().copied().into_group_map();
-    let mut pending = analysis.optional.iter().copied().collect_vec();
-    while let Some(cell) = pending.pop() {
-        pending.extend(flows.get(&cell).into_iter().flatten().filter(|&&next| analysis.optional.insert(next)));
+    let rules =
+        program.items.iter().filter_map(|(item, _)| if let Item::Rule(rule) = item { Some(rule) } else { None });
+    let mut starts_first = rules.sorted_by_key(|rule| !matches!(rule.kind, RuleKind::Start(_)));
+    if starts_first.try_for_each(|rule| analysis.rule(rule)).is_err() {
+        let bound = program.variables.iter().filter(|variable| variable.role == Role::Bound);
+        let never: FxHashSet<Cell> = bound.map(|variable| variable.slot.cell).collect();
+        analysis.make_optional((0..program.cell_count).map(Cell).filter(|cell| !never.contains(cell)).collect());
     }
     analysis.optional
 }
@@ -69,6 +69,9 @@ enum Meaning {
 struct Analysis<'a> {
     program: &'a Program,
     optional: FxHashSet<Cell>,
+    flows: FxHashMap<Cell, Vec<Cell>>,
+    /// Routines that have run with all that they can reach defined, and undefined none of it.
+    harmless: FxHashSet<RoutineId>,
     /// `None` after a `return` or an `error`.
     holes: Option<Holes>,
     /// What holds at the `return` statements of the current routine or rule.
@@ -76,6 +79,9 @@ struct Analysis<'a> {
     meanings: FxHashMap<VarId, Meaning>,
     /// Everything undefined so far in this rule.
     undone: Vec<(Leaf, Elements)>,
+    /// The recursive routines that are running. Their inner calls are not followed, so whatever is undefined on entry
+    /// or becomes so inside is taken to be seen.
+    recursing: Vec<RoutineId>,
     symbols: usize,
     effort: usize,
     depth: usize,
@@ -97,7 +103,7 @@ impl Analysis<'_> {
         rule.parameters.iter().for_each(|&parameter| _ = self.name_symbol(parameter));
         rule.aliases.iter().try_for_each(|alias| self.bind(alias))?;
         match &rule.kind {
-            RuleKind::Invariant(condition) => self.evaluate(condition)?,
+            RuleKind::Invariant(condition) | RuleKind::Liveness(condition) => self.evaluate(condition)?,
             RuleKind::Start(body) => self.run_to_return(body)?,
             RuleKind::Step(guard, body) => {
                 guard.iter().try_for_each(|guard| self.evaluate(guard))?;
@@ -105,8 +111,18 @@ impl Analysis<'_> {
             }
         }
         let left = self.holes.iter().flat_map(Holes::cells);
-        self.optional.extend(left.filter(|(id, _)| program.variable(*id).role == Role::Global).map(|(_, cell)| cell));
+        let in_state = left.filter(|(id, _)| program.variable(*id).role == Role::Global);
+        self.make_optional(in_state.map(|(_, cell)| cell).collect());
         Ok(())
+    }
+
+    /// Makes `cells` optional, and all that they flow into.
+    fn make_optional(&mut self, mut cells: Vec<Cell>) {
+        while let Some(cell) = cells.pop() {
+            if self.optional.insert(cell) {
+                cells.extend(self.flows.get(&cell).into_iter().flatten());
+            }
+        }
     }
 
     fn spend(&mut self, effort: usize) -> Progress {
@@ -196,30 +212,6 @@ impl Analysis<'_> {
         Ok(())
     }
 
-    fn call(&mut self, call: &Call) -> Progress {
-        let routine = &self.program.routines[call.routine.0];
-        let mut meanings = Vec::new();
-        for (&parameter, argument) in routine.parameters.iter().zip(&call.arguments) {
-            meanings.push(match (&*argument.kind, self.program.variable(parameter).role) {
-                (ExprKind::Copy(place), Role::VarParameter) => Meaning::Region(self.region(place)?),
-                _ => self.evaluate(argument).map(|()| self.symbol_of(argument))?,
-            });
-        }
-        for ((&parameter, argument), meaning) in routine.parameters.iter().zip(&call.arguments).zip(meanings) {
-            self.store(&self.whole(parameter), argument)?;
-            self.meanings.insert(parameter, meaning);
-        }
-        // Functions without side effects are called from expressions, where they may be skipped.
-        let skipped = if routine.writes.is_empty() { Some(self.snapshot()?) } else { None };
-        let undone = self.undone.len();
-        self.run_to_return(&routine.body)?;
-        if let Some(before) = skipped {
-            self.holes = before;
-            self.undone.truncate(undone);
-        }
-        Ok(())
-    }
-
     fn bind(&mut self, Binding { variable, value }: &Binding) -> Progress {
         let meaning = match &*value.kind {
             ExprKind::Copy(place) => Meaning::Region(self.region(place)?),
@@ -231,27 +223,14 @@ impl Analysis<'_> {
 
     fn evaluate(&mut self, expression: &Expr) -> Progress {
         self.deeper(|analysis| match &*expression.kind {
-            ExprKind::Literal | ExprKind::Constant(_) | ExprKind::Variant(_) | ExprKind::Undefined => Ok(()),
             ExprKind::Read(place) | ExprKind::Copy(place) => analysis.observe(place),
             ExprKind::IsUndefined(place) => {
-                analysis.optional.insert(place.slot.cell);
+                analysis.make_optional(vec![place.slot.cell]);
                 analysis.observe(place)
             }
-            ExprKind::IsMember(operand, _)
-            | ExprKind::Convert(operand)
-            | ExprKind::Not(operand)
-            | ExprKind::Negate(operand)
-            | ExprKind::Quantified(_, _, operand) => analysis.evaluate(operand),
-            ExprKind::Binary(_, left, right) => analysis.evaluate_all([left, right]),
-            ExprKind::Conditional(condition, yes, no) => analysis.evaluate_all([condition, yes, no]),
-            ExprKind::All(operands) | ExprKind::Any(operands) => analysis.evaluate_all(operands),
-            ExprKind::StepCount(operands) => analysis.evaluate_all(operands),
             ExprKind::Let(binding, body) => analysis.bind(binding).and_then(|()| analysis.evaluate(body)),
             ExprKind::Call(call) => analysis.call(call),
+            _ => expression.operands().into_iter().try_for_each(|operand| analysis.evaluate(operand)),
         })
-    }
-
-    fn evaluate_all<'b>(&mut self, operands: impl IntoIterator<Item = &'b Expr>) -> Progress {
-        operands.into_iter().try_for_each(|operand| self.evaluate(operand))
     }
 }

@@ -68,11 +68,17 @@ impl Analysis<'_> {
         Ok(leaves)
     }
 
+    /// The leaves of `region`, or none if its whole variable is defined.
+    fn doubtful_leaves(&mut self, region: &Region) -> Progress<Vec<(Leaf, Cell)>> {
+        let has_holes = self.holes.as_ref().is_some_and(|holes| holes.has_any_in(region.start.root));
+        if has_holes { self.leaves(region) } else { Ok(Vec::new()) }
+    }
+
     pub(super) fn observe(&mut self, place: &Place) -> Progress {
         let region = self.region(place)?;
-        for (leaf, cell) in self.leaves(&region)? {
+        for (leaf, cell) in self.doubtful_leaves(&region)? {
             if self.holes.as_ref().is_some_and(|holes| !holes.is_defined(&leaf, &region.elements)) {
-                self.optional.insert(cell);
+                self.make_optional(vec![cell]);
             }
         }
         Ok(())
@@ -83,7 +89,7 @@ impl Analysis<'_> {
     }
 
     pub(super) fn define(&mut self, region: &Region) -> Progress {
-        for (leaf, _) in self.leaves(region)? {
+        for (leaf, _) in self.doubtful_leaves(region)? {
             self.holes.iter_mut().for_each(|holes| holes.define(&leaf, region.elements.clone()));
         }
         Ok(())
@@ -91,8 +97,12 @@ impl Analysis<'_> {
 
     pub(super) fn undefine(&mut self, region: &Region) -> Progress {
         for (leaf, cell) in self.leaves(region)? {
-            self.holes.iter_mut().for_each(|holes| holes.undefine(leaf.clone(), cell, region.elements.clone()));
-            self.undone.push((leaf, region.elements.clone()));
+            if !self.recursing.is_empty() {
+                self.make_optional(vec![cell]);
+            } else if !self.optional.contains(&cell) {
+                self.holes.iter_mut().for_each(|holes| holes.undefine(leaf.clone(), cell, region.elements.clone()));
+                self.undone.push((leaf, region.elements.clone()));
+            }
         }
         Ok(())
     }

@@ -1,46 +1,11 @@
-//! The order of evaluation, where it is not simply from left to right.
+//! What the tools evaluate, and what they name, in a `?:`.
 
 use super::{Parsed, Parser};
 use crate::base::source::{Diagnostic, Span};
 use crate::load::murphi::dialect::{Difference, Matters};
-use crate::load::murphi::tree::{
-    BOOLEAN, Binding, Expr, ExprKind, INTEGER, Operator, Place, Role, Step, Stmt, StmtKind, TypeKind, VarId,
-};
+use crate::load::murphi::tree::{BOOLEAN, Binding, Expr, ExprKind, Operator, Place, Role, Step, TypeKind, VarId};
 
 impl Parser<'_> {
-    /// If evaluating `value` starts with a call that has side effects, moves that call to a statement of its own.
-    pub(super) fn hoist(&mut self, mut value: Expr, block: &mut Vec<Stmt>) -> Expr {
-        *value.kind = match *value.kind {
-            ExprKind::Call(call) if !self.program.routines[call.routine.0].writes.is_empty() => {
-                let result = self.temporary("result", value.ty);
-                let span = self.buried_calls.pop().unwrap_or_default();
-                block.push(Stmt { kind: StmtKind::Call(call, Some(result)), span });
-                ExprKind::Read(self.whole(result))
-            }
-            ExprKind::Not(operand) => ExprKind::Not(self.hoist(operand, block)),
-            ExprKind::Convert(operand) => ExprKind::Convert(self.hoist(operand, block)),
-            ExprKind::Binary(operator, left, right) => {
-                let start = block.len();
-                let left = self.hoist(left, block);
-                if block.len() > start && value.ty == INTEGER && right.value.is_none() {
-                    self.assert_unchanged(&right, start, block);
-                }
-                ExprKind::Binary(operator, left, right)
-            }
-            other => other,
-        };
-        value
-    }
-
-    /// In `f() + x` the C compiler decides which comes first. So the statements from `start` on must not change `x`.
-    fn assert_unchanged(&mut self, operand: &Expr, start: usize, block: &mut Vec<Stmt>) {
-        let (variable, span) = (self.temporary("before_call", INTEGER), block[start].span);
-        block.insert(start, Stmt { kind: StmtKind::Bind(Binding { variable, value: operand.clone() }), span });
-        let message = "this call changes the other operand, and Murphi leaves their order to the C compiler";
-        let unchanged = self.read(variable).binary(Operator::Equal, operand.clone());
-        block.push(Stmt { kind: StmtKind::Assert(unchanged, Some(message.to_owned())), span });
-    }
-
     /// CMurphi evaluates the connectives and quantifiers in a branch of `?:` before it chooses. This moves them to `early`.
     pub(super) fn evaluate_early(&mut self, branch: &mut Expr, span: Span, early: &mut Vec<Binding>) {
         if branch.value.is_some() {
@@ -108,7 +73,7 @@ impl Parser<'_> {
     }
 }
 
-fn is_connective(value: &Expr) -> bool {
+pub(super) fn is_connective(value: &Expr) -> bool {
     match &*value.kind {
         ExprKind::All(_) | ExprKind::Any(_) | ExprKind::Binary(Operator::Implies, ..) | ExprKind::Quantified(..) => {
             true
