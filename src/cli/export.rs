@@ -14,6 +14,7 @@ use crate::export::smtlib::{self, Certificate};
 use crate::export::{aiger, murphi};
 use crate::lang::model::Model;
 use crate::report::text::{counted, good};
+use crate::semantics::streams::Copies;
 use crate::semantics::symbolic::Ground;
 
 /// Write a model or its proof for another tool to check
@@ -91,6 +92,10 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     let design = session.design(&arguments.model)?;
     let model = design.model()?;
     session.record_sizes(&design, &model);
+    if Copies::of(&model, &session.budget)?.is_some() {
+        session
+            .warn("a copy of a stream is not kept equal to its source, so a counterexample to the export may be false");
+    }
     let Export { contents, summary, mut fields } = match to {
         Format::Smtlib => certificate(&model, arguments, session)?,
         Format::Isar => outline(&model, arguments, session)?,

@@ -85,10 +85,19 @@ impl<'m> Copies<'m> {
         }))
     }
 
+    /// Whether a start pops streams of which it has made copies. A trace does not record which entries that has seen.
+    fn are_popped_by_a_start(&self) -> bool {
+        self.made_by_a_start && self.ground.starts.iter().any(|start| !start.pops.is_empty())
+    }
+
+    /// Whether every state that meets the initial conditions may be one that cannot happen.
+    pub fn may_leave_no_start(&self) -> bool {
+        self.are_popped_by_a_start() && !self.model.initially.is_empty()
+    }
+
     /// Whether the trace is sure to be possible, with every copy giving the entries of its source.
     pub fn allow(&self, trace: &Trace, first: FirstState) -> bool {
-        // A trace does not record its start, so it cannot show which entries that has seen.
-        if self.made_by_a_start && self.ground.starts.iter().any(|start| !start.pops.is_empty()) {
+        if self.are_popped_by_a_start() {
             return false;
         }
         let (mut sequences, mut state) = (vec![None; self.streams.len()], &trace.initial[..]);

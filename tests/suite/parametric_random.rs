@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::common::Workspace;
-use crate::common::random::{Random, RandomModel};
+use crate::common::random::{Random, RandomModel, is_seeded_as_usual, seeds};
 use serde_json::Value;
 
 const PRELUDE: &str = "\
@@ -134,13 +134,12 @@ fn compare(model: &str) -> (u64, u64) {
     (any["cells"]["holds"].as_u64().unwrap(), any["cells"]["fails"].as_u64().unwrap())
 }
 
-/// `CXLPROVE_SEEDS=N` tries more models.
 fn compare_many(model: impl Fn(u64) -> String) {
-    let seeds = std::env::var("CXLPROVE_SEEDS").map_or(6, |count| count.parse().unwrap());
-    let (holding, failing): (Vec<u64>, Vec<u64>) = (0..seeds).map(|seed| compare(&model(seed))).unzip();
+    const MODELS: u64 = 6;
+    let (holding, failing): (Vec<u64>, Vec<u64>) = seeds(MODELS).map(|seed| compare(&model(seed))).unzip();
     let (holding, failing) = (holding.iter().sum::<u64>(), failing.iter().sum::<u64>());
     println!("{holding} cells hold and {failing} fail");
-    assert!(holding >= seeds && failing >= seeds);
+    assert!(!is_seeded_as_usual() || (holding >= MODELS && failing >= MODELS));
 }
 
 #[test]

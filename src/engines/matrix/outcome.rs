@@ -220,17 +220,25 @@ impl Matrix {
                 Subject::NoStart => matrix.start_undecided = column.stop,
             }
         }
-        if matrix.verdict() == Verdict::Failed
+        if (matrix.verdict() == Verdict::Failed || !model.initially.is_empty())
             && let Some(copies) = Copies::of(model, budget)?
         {
-            for column in matrix.rules.iter_mut().chain(&mut matrix.safety) {
-                column.reopen(|witness| !copies.allow(witness, FirstState::Arbitrary), streams::doubt());
-            }
-            for column in matrix.starts.iter_mut().chain(&mut matrix.start_safety) {
-                column.reopen(|witness| !copies.allow(witness, FirstState::Initial), streams::doubt());
-            }
+            matrix.doubt(&copies);
         }
         Ok(matrix)
+    }
+
+    /// Takes back the findings that may need a copy of a stream to differ from its source.
+    fn doubt(&mut self, copies: &Copies) {
+        for column in self.rules.iter_mut().chain(&mut self.safety) {
+            column.reopen(|witness| !copies.allow(witness, FirstState::Arbitrary), streams::doubt());
+        }
+        for column in self.starts.iter_mut().chain(&mut self.start_safety) {
+            column.reopen(|witness| !copies.allow(witness, FirstState::Initial), streams::doubt());
+        }
+        if copies.may_leave_no_start() {
+            self.start_undecided.get_or_insert_with(streams::doubt);
+        }
     }
 
     pub fn cell(&self, conjunct: ConjunctId, instance: InstanceId) -> Cell<'_> {

@@ -79,6 +79,7 @@ impl Theory {
     fn read_body(&mut self, commands: &[Command]) -> bool {
         let mut blocks = vec![Block { place: Place::Global, restricted: Vec::new(), bundle: None }];
         let mut previous: Option<&Command> = None;
+        let mut goal: Option<&Command> = None;
         for command in commands {
             let Some(block) = blocks.last_mut() else { break };
             match (command.role, command.keyword.text) {
@@ -87,6 +88,7 @@ impl Theory {
                     blocks.push(inner);
                 }
                 (Role::Structure, "end") => self.commands.extend(blocks.pop().map(Block::close)),
+                (Role::ProofEnd, "oops") => self.commands.extend(goal.take().and_then(abandoned)),
                 (_, "termination") if block.place == Place::Global => {
                     let name = command.arguments.first().filter(|token| token.kind != Kind::Sign).map(name_of);
                     self.terminates(name.as_ref().and_then(|name| name.text.rsplit('.').next()));
@@ -94,6 +96,9 @@ impl Theory {
                 _ => self.add(block, read_command(command, block.place), previous),
             }
             previous = Some(command);
+            if keywords::may_state_a_goal(command.keyword.text, command.role) {
+                goal = previous;
+            }
         }
         blocks.is_empty()
     }
@@ -139,6 +144,13 @@ impl Block {
         }
         declarations
     }
+}
+
+/// `oops` takes back the command that stated the goal, which matters if that has been followed.
+fn abandoned(goal: &Command) -> Option<Vec<Declaration>> {
+    let was_followed = !matches!(goal.role, Role::Proof | Role::Target) || goal.keyword.is("termination");
+    let cause = format!("a `{}` that is abandoned with `oops` is not supported", goal.keyword.text);
+    was_followed.then(|| vec![Hazard::everywhere(goal.keyword.span, cause).into()])
 }
 
 fn read_command(command: &Command, place: Place) -> Vec<Declaration> {

@@ -60,7 +60,15 @@ pub fn of_target(command: &Command) -> Vec<Declaration> {
         return Vec::new();
     }
     let reason = "type classes are not supported";
-    let mut found = unsupported(typed_names(command.arguments).collect(), Space::Constants, reason);
+    let mut names = Vec::new();
+    let mut is_fixing = false;
+    for (at, token) in command.arguments.iter().enumerate() {
+        if token.kind == Kind::Word && super::keywords::is_minor(token.text) {
+            is_fixing = token.is("fixes") || (is_fixing && token.is("and"));
+            names.extend(leading_names(&command.arguments[at + 1..]).filter(|_| is_fixing));
+        }
+    }
+    let mut found = unsupported(names, Space::Constants, reason);
     found.extend(naming::unsupported_notation(command.arguments, reason));
     found
 }
@@ -69,10 +77,20 @@ pub fn unsupported(names: Vec<Name>, space: Space, reason: &str) -> Vec<Declarat
     names.into_iter().map(|name| Declaration::Unsupported { name, space, reason: reason.to_owned() }).collect()
 }
 
-/// The names in `a ... and b ... where ...`.
+/// The names in `a b ... and c ... where ...`.
 pub fn heads(specification: &[Token]) -> Vec<Name> {
     let head = specification.split(|token| token.is("where") || token.is("for")).next().unwrap_or_default();
-    head.split(|token| token.is("and")).filter_map(|part| Reader::new(part).subject()).collect()
+    let names = |part| {
+        let mut reader = Reader::new(part);
+        reader.subject().into_iter().chain(leading_names(reader.tokens))
+    };
+    head.split(|token| token.is("and")).flat_map(names).collect()
+}
+
+/// The names in `a b :: ...`, which share one type.
+fn leading_names<'a>(tokens: &'a [Token<'a>]) -> impl Iterator<Item = Name> + use<'a> {
+    let is_keyword = |token: &Token| token.kind == Kind::Word && super::keywords::is_minor(token.text);
+    tokens.iter().take_while(move |token| token.kind != Kind::Sign && !is_keyword(token)).map(name_of)
 }
 
 /// The names that have `::` after them.

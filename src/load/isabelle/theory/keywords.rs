@@ -93,6 +93,17 @@ pub fn role(word: &str) -> Option<Role> {
     })
 }
 
+/// Whether a proof may follow the command, outside any other proof.
+#[rustfmt::skip]
+pub fn may_state_a_goal(word: &str, role: Role) -> bool {
+    matches!(role, Role::Constants | Role::Types | Role::Naming)
+        || matches!(
+            word,
+            "lemma" | "theorem" | "corollary" | "proposition" | "schematic_goal" | "termination" | "instance"
+            | "subclass" | "sublocale" | "specification" | "code_pred" | "notepad"
+        )
+}
+
 /// Whether `word` is a step that comes only inside a proof, and never straight after a declaration.
 #[rustfmt::skip]
 pub fn is_inner_step(word: &str) -> bool {

@@ -67,7 +67,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The name that the command declares: the first one, which may be inside its equation.
-    pub fn subject(mut self) -> Option<Name> {
+    pub fn subject(&mut self) -> Option<Name> {
         self.type_parameters();
         self.skip_label();
         let Name { text, span } = self.text()?;
