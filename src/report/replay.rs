@@ -137,6 +137,7 @@ impl Report<'_> {
                 let hint = did_you_mean(name, self.model.rules.iter().map(|rule| rule.header.name.as_str()));
                 std::iter::once("the model has no such rule".to_owned()).chain(hint).join("; ")
             }
+            Obstacle::NoMessage => "the rule finds no such message, or has other arguments".into(),
             Obstacle::NoInstance => "the rule has no instance with these arguments".into(),
             Obstacle::Guard(span) => format!("{} is false", quoted(self.model, *span)),
         }

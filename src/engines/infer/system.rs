@@ -203,7 +203,9 @@ fn symmetric_types(orbits: &Orbits, ground: &mut Ground, slice: &Slice, budget: 
     let goals = &ground.conjuncts.clone();
     let types =
         Symmetry::check(orbits.model, ground, slice, Preserved { goals, ..Preserved::default() }, budget)?.types;
-    Ok(if types.iter().all(|ty| orbits.types.contains(ty)) { types } else { Vec::new() })
+    // A lemma speaks of a bag's cells, whose order follows the values in them.
+    let is_quantified = |&ty: &TypeId| orbits.types.contains(&ty) && !orbits.model.types.orders_a_bag(ty);
+    Ok(if types.iter().all(is_quantified) { types } else { Vec::new() })
 }
 
 /// True of the states that a start makes. An `init` assigns every slot and reads none, and without one nothing is

@@ -6,6 +6,8 @@ mod snapshot;
 pub use recording::Recording;
 pub use snapshot::Snapshot;
 
+use itertools::Itertools;
+
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::source::Span;
@@ -13,6 +15,7 @@ use crate::engines::litmus::{self, Conditions};
 use crate::lang::model::{ConjunctId, InstanceId, Litmus, Model};
 use crate::semantics::concrete::{Interpreter, Memory};
 use crate::semantics::falsity;
+use crate::semantics::follow::arguments::{arguments, cells};
 use crate::semantics::follow::{Follower, Target};
 use crate::semantics::streams;
 use crate::semantics::trace::{Trace, Violation};
@@ -30,6 +33,8 @@ pub enum Wrong {
 pub enum Obstacle {
     NoRule,
     NoInstance,
+    /// The rule takes a message, and cannot take the recorded one.
+    NoMessage,
     /// The part of the guard that is false.
     Guard(Span),
 }
@@ -95,7 +100,10 @@ pub fn replay(model: &Model, query: &Query, budget: &Budget) -> Result<Replay> {
         let Some(step) = steps.next() else {
             break (0, if judge.recorded_kind == Some("progress") { Ending::Unchecked } else { Ending::Completed });
         };
-        let instance = match find_instance(model, step) {
+        let found = follower.positions().iter().map(|at| find_instance(model, step, &at.state)).collect_vec();
+        // The runs take one instance together, and may have the message in different cells.
+        follower.is_partial |= !found.iter().map(|found| found.as_ref().ok()).all_equal();
+        let instance = match found.into_iter().find_or_first(Result::is_ok).unwrap_or(Err(Obstacle::NoInstance)) {
             Ok(instance) => instance,
             Err(obstacle) => break (0, Ending::Blocked(obstacle)),
         };
@@ -136,13 +144,18 @@ fn start<'a>(
     Follower::start(interpreter, budget, &Target { values: first.values.clone(), condition: None, hint: &hint })
 }
 
-fn find_instance(model: &Model, step: &RecordedStep) -> Result<InstanceId, Obstacle> {
+fn find_instance(model: &Model, step: &RecordedStep, before: &[i64]) -> Result<InstanceId, Obstacle> {
     let rule = model.find_rule(&step.rule).map_err(|_| Obstacle::NoRule)?;
     let has_arguments = |&instance: &InstanceId| {
-        model.arguments(instance).map(|(ty, value)| model.types.to_json(ty, &[value])).eq(step.args.iter().cloned())
+        arguments(model, instance, Some(before))
+            .iter()
+            .map(|argument| argument.to_json(model))
+            .eq(step.args.iter().cloned())
     };
-    let mut instances = (0..model.instances.len()).filter(|&instance| model.instances[instance].rule == rule);
-    instances.find(has_arguments).ok_or(Obstacle::NoInstance)
+    let instances = (0..model.instances.len()).filter(|&instance| model.instances[instance].rule == rule);
+    let takes_messages = instances.clone().any(|instance| !cells(model, instance).is_empty());
+    let found = instances.filter(has_arguments).find_or_first(|&instance| cells(model, instance) == step.cells);
+    found.ok_or(if takes_messages { Obstacle::NoMessage } else { Obstacle::NoInstance })
 }
 
 /// Whether no rule is enabled.

@@ -32,6 +32,9 @@ pub struct RecordedStep {
     pub state: Map<String, Value>,
     #[serde(default)]
     pub choices: Vec<i64>,
+    /// Where the messages among `args` were, which tells equal ones in a queue apart.
+    #[serde(default)]
+    pub cells: Vec<usize>,
 }
 
 #[derive(Clone, Deserialize)]
@@ -134,14 +137,25 @@ fn choose(path: &Path, mut listed: Vec<(String, Document)>, name: Option<&str>) 
 impl RecordedStep {
     /// `Rule(1, S)`, as the model would name the instance.
     pub fn name(&self) -> String {
-        let argument = |value: &Value| match value {
-            Value::Null => "none".to_owned(),
-            Value::String(name) => name.clone(),
-            other => other.to_string(),
-        };
-        match self.args.iter().map(argument).join(", ") {
+        match self.args.iter().map(argument_text).join(", ") {
             arguments if arguments.is_empty() => self.rule.clone(),
             arguments => format!("{}({arguments})", self.rule),
         }
+    }
+}
+
+/// A recorded argument. Its type may be gone, so fields go by their names.
+fn argument_text(value: &Value) -> String {
+    match value {
+        Value::Null => "none".to_owned(),
+        Value::String(name) => name.clone(),
+        Value::Object(fields) => {
+            let field = |(name, value): (&String, &Value)| match value {
+                Value::Object(_) => format!("{name}({})", argument_text(value)),
+                _ => format!("{name}: {}", argument_text(value)),
+            };
+            fields.iter().map(field).join(", ")
+        }
+        other => other.to_string(),
     }
 }

@@ -1,5 +1,6 @@
 //! A recorded state, matched by names with the state of a model that may have been edited since.
 
+use itertools::Itertools;
 use serde_json::{Map, Value};
 
 use crate::lang::model::{Model, SlotId, State, Type, TypeId, Types};
@@ -46,6 +47,14 @@ impl Snapshot {
             (&Type::Option(content), _) => {
                 let is_wrapped = matches!(types[content], Type::Option(_));
                 self.read_some(types, ty, content, at, value.get(0).filter(|_| is_wrapped).unwrap_or(value));
+            }
+            (&Type::Array { index, .. }, Value::Array(members)) if types.set_member(ty).is_some() => {
+                let all = types.domain(index).values().map(|member| types.to_json(index, &[member])).collect_vec();
+                if members.iter().all(|member| all.contains(member)) {
+                    self.values.extend((at..).zip(all.iter().map(|member| i64::from(members.contains(member)))));
+                } else {
+                    self.foreign.push((at, value.to_string()));
+                }
             }
             (&Type::Array { index, element }, Value::Array(elements)) => {
                 for (position, value) in elements.iter().take(types.domain(index).size() as usize).enumerate() {

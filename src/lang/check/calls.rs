@@ -35,6 +35,9 @@ impl Checker<'_> {
         {
             return self.construct(span, ty, &name, None, &Vec::from_iter(0..fields.len()), arguments);
         }
+        if name.text == "ahead" && self.names.enums_with("ahead").is_empty() {
+            return self.ahead(span, arguments);
+        }
         let ty = self.only_enum(&name, hint)?;
         self.variant(span, ty, &name, arguments)
     }

@@ -103,7 +103,7 @@ impl Checker<'_> {
         match &expr.kind {
             Name(name) => self.binding(name).is_none() && self.names.position(Namespace::Value, name).is_none(),
             Call(inner, _) | Some(inner) | If(_, inner, _) => self.needs_hint(inner),
-            None | Default | List(_) | Number(_) => true,
+            None | Default | List(_) | Set(_) | Number(_) => true,
             _ => false,
         }
     }
@@ -134,7 +134,7 @@ impl Checker<'_> {
     }
 
     /// What is compared with a value of `ty`. A number in `some(...)` need not be one that the option can hold.
-    fn comparand(&mut self, expr: &ast::Expr, ty: TypeId) -> Checked<Expr> {
+    pub(super) fn comparand(&mut self, expr: &ast::Expr, ty: TypeId) -> Checked<Expr> {
         match (&expr.kind, &self.model.types[ty]) {
             (ast::ExprKind::Some(content), &Type::Option(inner)) if self.is_integer(inner) => self.number(content),
             _ => self.expression(expr, Some(ty)),
@@ -147,7 +147,7 @@ impl Checker<'_> {
         self.convert(number, Types::INT)
     }
 
-    fn equal(&mut self, span: Span, left: Expr, right: Expr) -> Checked<Expr> {
+    pub(super) fn equal(&mut self, span: Span, left: Expr, right: Expr) -> Checked<Expr> {
         if self.has_stream(left.ty) {
             return self.fail(span, "streams cannot be compared");
         }
@@ -167,7 +167,7 @@ impl Checker<'_> {
         let (left, right) = (self.convert(left, ty)?, self.convert(right, ty)?);
         Ok(match right.kind {
             ExprKind::Constant(tag) => Expr { span, ..left.member(Tags::OneOf(vec![tag])) },
-            _ => Expr::boolean(span, ExprKind::Equal(Box::new(left), Box::new(right))),
+            _ => self.same(span, left, right),
         })
     }
 

@@ -89,7 +89,7 @@ impl Checker<'_> {
             DeclarationKind::Property(condition) => self.conjunct(declaration, Role::Property, condition)?,
             DeclarationKind::Invariant(condition) => self.conjunct(declaration, Role::Invariant, condition)?,
             DeclarationKind::Progress(binders, condition) => {
-                let parameters = self.binders(binders)?;
+                let parameters = self.simple_parameters(binders)?;
                 let condition = self.formula(condition, self.combinations(&parameters))?;
                 self.model.progress.push(Progress { header: header(declaration), parameters, condition });
             }
@@ -123,6 +123,7 @@ impl Checker<'_> {
     }
 
     fn conjunct(&mut self, declaration: &Declaration, role: Role, condition: &ast::Expr) -> Checked<()> {
+        self.scope.in_invariant = role == Role::Invariant;
         let condition = self.formula(condition, 1)?;
         self.model.conjuncts.push(Conjunct { header: header(declaration), role, condition });
         Ok(())
@@ -158,31 +159,13 @@ impl Checker<'_> {
                 Body::Block(block)
             }
         };
-        self.expansion.add_function(&self.model, &body);
-        self.effectful.push(self.scope.has_effects);
-        self.model.functions.push(Function { parameters, result, body });
-        let function = self.model.functions.len() - 1;
+        let function = Function { parameters, result, body, sorts_a_bag: false };
+        let function = self.add_function(function, self.scope.has_effects);
         if !matches!(kind, FunctionKind::Restriction) {
             return Ok(Meaning::Function(function));
         }
         self.model.restrictions.push(Restriction { header: header(declaration) });
         Ok(Meaning::Restriction(self.model.restrictions.len() - 1, function))
-    }
-
-    pub(super) fn binders(&mut self, binders: &[ast::Binder]) -> Checked<Binders> {
-        self.require_unique(binders.iter().flat_map(|binder| &binder.names))?;
-        let mut bound = Binders::default();
-        for binder in binders {
-            let (ty, first) = (self.simple_type(&binder.ty), bound.locals.len());
-            for name in &binder.names {
-                if binder.distinct {
-                    let position = bound.locals.len();
-                    bound.distinct.extend((first..position).map(|earlier| (earlier, position)));
-                }
-                bound.locals.push(self.bind(&name.text, ty, Storage::ReadOnly)?);
-            }
-        }
-        Ok(bound)
     }
 
     fn combinations(&self, binders: &Binders) -> u64 {
@@ -191,13 +174,20 @@ impl Checker<'_> {
     }
 
     fn rule(&mut self, declaration: &Declaration, rule: &ast::Rule) -> Checked<Rule> {
-        let parameters = self.binders(&rule.binders)?;
-        let agent = rule.agent.as_ref().map(|call| self.acting_agent(call)).transpose();
+        let (parameters, entry) = match declaration.kind {
+            DeclarationKind::Rule(_) => self.rule_parameters(&rule.binders)?,
+            _ => (self.simple_parameters(&rule.binders)?, Vec::new()),
+        };
+        let agent = rule.agent.as_ref().map(|call| self.acting_agent(call, &entry)).transpose();
         let guard = match &rule.guard {
             Some(guard) => self.guard(guard),
             None => Ok(Expr::truth(declaration.name.span, true)),
         };
-        self.scope.context = Context::Action;
+        let guard = guard.map(|guard| match entry.is_empty() {
+            true => guard,
+            false => Expr::boolean(guard.span, ExprKind::And(entry.into_iter().chain([guard]).collect())),
+        });
+        (self.scope.context, self.scope.in_body) = (Context::Action, true);
         let body = self.block(&rule.body)?;
         Ok(Rule { header: header(declaration), parameters, agent: agent?, guard: guard?, body })
     }
@@ -243,7 +233,7 @@ impl Checker<'_> {
     }
 
     fn agent(&mut self, declaration: &Declaration, binders: &[ast::Binder], places: &[ast::Expr]) -> Checked<Meaning> {
-        let parameters = self.binders(binders)?;
+        let parameters = self.simple_parameters(binders)?;
         let places = self.each(places, |checker, place| match checker.expression(place, None)? {
             place if matches!(place.root().kind, ExprKind::Var(_)) => Ok(place),
             _ => checker.fail(place.span, "expected a state variable, or a part of one"),
@@ -252,14 +242,22 @@ impl Checker<'_> {
         Ok(Meaning::Agent(self.model.agents.len() - 1))
     }
 
-    fn acting_agent(&mut self, call: &ast::Call) -> Checked<(AgentId, Vec<Expr>)> {
+    /// `entry` is the part of the guard that gives messages and unions their values.
+    fn acting_agent(&mut self, call: &ast::Call, entry: &[Expr]) -> Checked<(AgentId, Vec<Expr>)> {
         let Meaning::Agent(agent) =
             self.require_declared(Namespace::Agent, "agent", &call.name.text, call.name.span)?
         else {
             return Err(Reported);
         };
         let parameters = self.model.agents[agent].parameters.locals.clone();
-        Ok((agent, self.value_arguments(&call.name, &parameters, &call.arguments)?))
+        let arguments = self.value_arguments(&call.name, &parameters, &call.arguments)?;
+        let is_bound_by_guard = |argument: &&Expr| {
+            entry.iter().any(|step| matches!(step.kind, ExprKind::Bind(local, _) if argument.mentions(local)))
+        };
+        match arguments.iter().find(is_bound_by_guard) {
+            Some(argument) => self.fail(argument.span, "an agent's argument can use only parameters of simple types"),
+            None => Ok((agent, arguments)),
+        }
     }
 }
 

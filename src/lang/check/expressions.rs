@@ -3,7 +3,7 @@
 use super::names::{Meaning, Namespace};
 use super::{Checked, Checker, Context, Storage};
 use crate::base::source::{Diagnostic, Span};
-use crate::lang::model::{Arithmetic, Expr, ExprKind, LocalId, Quantifier, Type, TypeId, Types};
+use crate::lang::model::{Arithmetic, Expr, ExprKind, LocalId, Type, TypeId, Types};
 use crate::lang::syntax::ast::{self, ExprKind as Written};
 
 impl Checker<'_> {
@@ -41,8 +41,11 @@ impl Checker<'_> {
             Written::Some(content) => self.some(span, content, hint),
             Written::Default => self.default_value(span, hint),
             Written::List(entries) => self.list(span, entries, hint),
+            Written::Set(members) => self.set_literal(span, members, hint),
+            Written::Test(..) => self.fail(span, "only `.remove_if` takes a test of this form"),
+            Written::Count(binders, body) => self.count(span, binders, body),
             Written::Any(ty) => {
-                let ty = self.ty(ty)?;
+                let ty = self.bagless_type(ty, "`any` cannot choose")?;
                 self.effect(span, "make a choice")?;
                 Ok(Expr { ty, span, kind: ExprKind::Any(self.new_choice(ty)) })
             }
@@ -64,7 +67,10 @@ impl Checker<'_> {
                 boolean(ExprKind::Or(vec![premise?.negated(), conclusion?]))
             }
             Written::Compare(comparison, left, right) => self.compare(span, *comparison, left, right),
-            Written::In(subject, members) => self.membership(span, subject, members),
+            Written::In(subject, container) => match &container.kind {
+                Written::Set(members) => self.membership(span, subject, members),
+                _ => self.containment(span, subject, container),
+            },
             Written::Arithmetic(operator, left, right) => self.arithmetic(span, *operator, left, right),
             Written::If(condition, then, otherwise) => {
                 let arm =
@@ -77,7 +83,7 @@ impl Checker<'_> {
                 let body = self.expression(body, hint)?;
                 defined.map(|(local, value)| let_in(span, local, value, body))
             }
-            Written::Match(subject, arms) => self.match_expression(span, subject, arms, hint),
+            Written::Match(subjects, arms) => self.match_expression(span, subjects, arms, hint),
             Written::Quantified(quantifier, binders, body) => self.quantified(span, *quantifier, binders, body),
         }
     }
@@ -160,28 +166,6 @@ impl Checker<'_> {
             }
         };
         Ok(Expr { ty: Types::INT, span, kind })
-    }
-
-    fn quantified(
-        &mut self,
-        span: Span,
-        quantifier: Quantifier,
-        binders: &[ast::Binder],
-        body: &ast::Expr,
-    ) -> Checked<Expr> {
-        let bound = self.binders(binders)?;
-        let mut body = self.expect(body, Types::BOOL)?;
-        if !bound.distinct.is_empty() {
-            let local = |position: usize| Box::new(self.local(span, bound.locals[position]));
-            let equal = bound.distinct.iter().map(|&(a, b)| Expr::boolean(span, ExprKind::Equal(local(a), local(b))));
-            let kind = match quantifier {
-                Quantifier::Forall => ExprKind::Or(equal.chain([body]).collect()),
-                Quantifier::Exists => ExprKind::And(equal.map(Expr::negated).chain([body]).collect()),
-            };
-            body = Expr::boolean(span, kind);
-        }
-        let bind = |body, &local| Expr::boolean(span, ExprKind::Quantified(quantifier, local, Box::new(body)));
-        Ok(bound.locals.iter().rev().fold(body, bind))
     }
 }
 

@@ -5,7 +5,9 @@ use super::names::Namespace;
 use super::{Checked, Checker, Context, Reported};
 use crate::base::error::{Error, Result};
 use crate::base::source::Span;
-use crate::lang::model::{Binders, Expr, Header, Instance, Litmus, LitmusExpectation, Node, PathStep, Rule, Type};
+use crate::lang::model::{
+    Binders, Expr, Header, Instance, Litmus, LitmusExpectation, Node, PathStep, Rule, Type, Written,
+};
 use crate::lang::syntax::ast::{self, Declaration, LitmusItem, LitmusItemKind};
 
 impl Checker<'_> {
@@ -86,6 +88,9 @@ impl Checker<'_> {
         let ast::Name { text, span } = &call.name;
         self.require_declared(Namespace::Rule, "rule", text, *span)?;
         let rule = self.found(*span, self.model.find_rule(text))?;
+        if self.model.rules[rule].parameters.written.iter().any(|written| !matches!(written, Written::Simple)) {
+            return self.fail(*span, format!("a path cannot name `{text}`, since not all its parameters are simple"));
+        }
         let parameters = self.model.rules[rule].parameters.locals.clone();
         let arguments = self.value_arguments(&call.name, &parameters, &call.arguments)?;
         let wanted = Instance { rule, arguments: self.each(&arguments, Self::known_value)? };

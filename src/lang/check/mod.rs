@@ -1,8 +1,11 @@
 //! The type checker: from syntax trees to a [`Model`].
 
 mod access;
+mod arms;
+mod binders;
 mod calls;
 mod constants;
+mod containers;
 mod conversions;
 mod declarations;
 mod expansion;
@@ -21,8 +24,9 @@ use itertools::Itertools;
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::source::{Diagnostic, Sources, Span};
-use crate::lang::model::{Check, CheckId, ChoiceId, Local, LocalId, Model, TypeId};
+use crate::lang::model::{Check, CheckId, ChoiceId, Function, FunctionId, Local, LocalId, Model, TypeId};
 use crate::lang::syntax::ast;
+use containers::Containers;
 use expansion::Expansion;
 use names::Names;
 pub use names::same_subject;
@@ -55,13 +59,17 @@ pub fn check(
         scope: Scope::default(),
         effectful: Vec::new(),
         expansion: Expansion::default(),
+        containers: Containers::default(),
         choices: 0,
         depth: 0,
     };
     checker.declarations();
-    let Checker { model, mut diagnostics, .. } = checker;
+    let Checker { mut model, mut diagnostics, containers, .. } = checker;
     if diagnostics.is_empty() {
         diagnostics = access::violations(&model);
+    }
+    if containers.reads_bag_by_position {
+        model.functions.iter_mut().for_each(|function| function.sorts_a_bag = false);
     }
     if diagnostics.is_empty() {
         return Ok(model);
@@ -86,6 +94,7 @@ struct Checker<'a> {
     /// For each function, whether it changes state or makes a choice.
     effectful: Vec<bool>,
     expansion: Expansion,
+    containers: Containers,
     choices: ChoiceId,
     depth: usize,
 }
@@ -95,6 +104,9 @@ struct Checker<'a> {
 struct Scope {
     context: Context,
     in_litmus: bool,
+    in_invariant: bool,
+    /// In the statements of a rule.
+    in_body: bool,
     has_effects: bool,
     bindings: Vec<(String, Checked<Binding>)>,
 }
@@ -188,6 +200,13 @@ impl Checker<'_> {
 
     fn binding(&self, name: &str) -> Option<Checked<Binding>> {
         self.scope.bindings.iter().rev().find(|(bound, _)| bound == name).map(|(_, binding)| *binding)
+    }
+
+    fn add_function(&mut self, function: Function, has_effects: bool) -> FunctionId {
+        self.expansion.add_function(&self.model, &function.body);
+        self.effectful.push(has_effects);
+        self.model.functions.push(function);
+        self.model.functions.len() - 1
     }
 
     fn new_check(&mut self, span: Span, message: impl Into<String>) -> CheckId {

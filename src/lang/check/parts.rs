@@ -7,7 +7,7 @@ use crate::lang::model::{Expr, ExprKind, Tags, Type, TypeId, Types, owners};
 use crate::lang::syntax::ast::{self, Argument};
 
 impl Checker<'_> {
-    fn needs_type<T>(&mut self, span: Span, what: &str) -> Checked<T> {
+    pub(super) fn needs_type<T>(&mut self, span: Span, what: &str) -> Checked<T> {
         self.fail_with_help(
             span,
             format!("{what} does not fit here, or its type is not known"),
@@ -44,6 +44,7 @@ impl Checker<'_> {
     pub(super) fn list(&mut self, span: Span, entries: &[ast::Expr], hint: Option<TypeId>) -> Checked<Expr> {
         let Some(ty) = hint.map(|ty| self.innermost(ty)) else { return self.needs_type(span, "a list") };
         let (element, fits) = match self.model.types[ty] {
+            _ if self.model.types.set_member(ty).is_some() => return self.fail(span, "a set is written `{a, b}`"),
             Type::Array { index, element } => (element, self.model.types.domain(index).size() == entries.len() as u64),
             Type::Queue { element, capacity, .. } => (element, entries.len() <= capacity),
 
@@ -53,11 +54,11 @@ impl Checker<'_> {
         if !fits {
             return self.fail(span, format!("a list of {} does not fit `{}`", entries.len(), self.type_name(ty)));
         }
-        Ok(Expr {
-            ty,
-            span,
-            kind: ExprKind::List(self.each(entries, |checker, entry| checker.expect(entry, element))?),
-        })
+        let entries = self.each(entries, |checker, entry| checker.expect(entry, element))?;
+        if self.model.types.is_bag(ty) && entries.len() > 1 {
+            return Ok(self.bag_literal(span, ty, entries));
+        }
+        Ok(Expr { ty, span, kind: ExprKind::List(entries) })
     }
 
     /// The expected type, if it is an enum with this variant, perhaps inside options.
@@ -166,7 +167,10 @@ impl Checker<'_> {
                     format!("a stream never ends, so only a litmus test can ask for `.{}`", name.text),
                 );
             }
-            (Type::Queue { .. }, "head") => return Ok(self.entry(span, base, number(span, 0))),
+            (Type::Array { .. }, _) if self.model.types.set_member(ty).is_some() => {
+                return self.set_field(span, base, name);
+            }
+            (Type::Queue { .. }, "head") => return self.written_entry(span, base, number(span, 0)),
             (Type::Queue { .. }, "empty") => return Ok(self.lacks_entry(span, base, 0)),
             (Type::Queue { capacity, .. }, "full") => return Ok(self.lacks_entry(span, base, capacity - 1).negated()),
             (Type::Queue { .. }, "len") => {
@@ -193,7 +197,23 @@ impl Checker<'_> {
         Expr { span, ..self.known_field(base, field) }
     }
 
-    fn entry(&self, span: Span, queue: Expr, position: Expr) -> Expr {
+    /// `queue[position]` in the model's text.
+    fn written_entry(&mut self, span: Span, queue: Expr, position: Expr) -> Checked<Expr> {
+        if self.model.types.is_bag(queue.ty) {
+            if !self.scope.in_invariant {
+                let help = "write `m in bag` as a rule's parameter, or after `forall`, `exists` or `count`";
+                return self.fail_with_help(
+                    span,
+                    "a bag has no order, and only an `invariant` may read its cells",
+                    help,
+                );
+            }
+            self.containers.reads_bag_by_position = true;
+        }
+        Ok(self.entry(span, queue, position))
+    }
+
+    pub(super) fn entry(&self, span: Span, queue: Expr, position: Expr) -> Expr {
         Expr {
             ty: self.model.types.cells(queue.ty).0,
             span,
@@ -215,12 +235,12 @@ impl Checker<'_> {
                 let index = self.expect(index, index_type)?;
                 Ok(Expr { ty: element, span, kind: ExprKind::Index(Box::new(base), Box::new(index)) })
             }
-            Type::Queue { .. } => self.expect(index, Types::INT).map(|position| self.entry(span, base, position)),
+            Type::Queue { .. } => self.expect(index, Types::INT).and_then(|at| self.written_entry(span, base, at)),
             _ => self.fail(span, format!("`{}` is not an array or a queue", self.type_name(base.ty))),
         }
     }
 }
 
-fn number(span: Span, value: i64) -> Expr {
+pub(super) fn number(span: Span, value: i64) -> Expr {
     Expr { ty: Types::INT, span, kind: ExprKind::Constant(value) }
 }

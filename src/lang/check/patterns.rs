@@ -2,14 +2,12 @@
 
 use itertools::Itertools;
 
-use super::expressions::let_in;
+use super::containers::code::all;
 use super::names::{Meaning, Namespace};
 use super::{Checked, Checker, Reported, Storage};
 use crate::base::source::Span;
-use crate::lang::model::{Expr, ExprKind, Stmt, StmtKind, Tags, Type, TypeId, Types};
+use crate::lang::model::{Expr, ExprKind, Tags, Type, TypeId, Types};
 use crate::lang::syntax::ast::{self, Argument, Pattern, PatternKind};
-
-const NO_ARM: &str = "no arm of this `match` fits";
 
 /// What a pattern asks of a value, and the parts of it that it names.
 #[derive(Default)]
@@ -45,10 +43,6 @@ impl Matched {
             _ => None,
         }
     }
-}
-
-fn all(span: Span, tests: Vec<Expr>) -> Expr {
-    Expr::boolean(span, ExprKind::And(tests))
 }
 
 impl Checker<'_> {
@@ -206,63 +200,5 @@ impl Checker<'_> {
             Matched { tests: Vec::new(), bindings: sorted(earlier).zip(sorted(later)).map(choose).collect() }
         });
         Ok(Matched { tests: vec![test], bindings: merged.unwrap_or_default().bindings })
-    }
-
-    /// Checks each arm against a local that holds the subject.
-    fn arms<W, T>(
-        &mut self,
-        subject: &Expr,
-        arms: &[(Pattern, W)],
-        mut body: impl FnMut(&mut Self, &W) -> Checked<T>,
-    ) -> Checked<(usize, Vec<(Expr, T)>)> {
-        let local = self.new_local("subject", subject.ty);
-        let arms = self.each(arms, |checker, (pattern, written)| {
-            checker.scoped(pattern.span, |checker| {
-                let test = checker.matches(Ok(checker.local(subject.span, local)), pattern);
-                let body = body(checker, written)?;
-                Ok((test?, body))
-            })
-        })?;
-        Ok((local, arms))
-    }
-
-    pub(super) fn match_expression(
-        &mut self,
-        span: Span,
-        subject: &ast::Expr,
-        arms: &[(Pattern, ast::Expr)],
-        mut hint: Option<TypeId>,
-    ) -> Checked<Expr> {
-        let subject = self.expression(subject, None)?;
-        let (local, arms) = self.arms(&subject, arms, |checker, value| {
-            checker.expression(value, hint).inspect(|value| hint = hint.or(Some(value.ty)))
-        })?;
-        let Some(ty) = arms.last().map(|(_, value)| value.ty) else { return self.fail(span, "a `match` needs an arm") };
-        let ty = hint
-            .map(|hint| self.innermost(hint))
-            .filter(|&index| ty == Types::INT && matches!(self.model.types[index], Type::Index { .. }))
-            .unwrap_or(ty);
-        let mut chain = Expr { ty, span, kind: ExprKind::Fail(self.new_check(span, NO_ARM)) };
-        for (test, value) in arms.into_iter().rev() {
-            chain = self.conditional(span, test, value, chain, hint)?;
-        }
-        Ok(let_in(span, local, subject, chain))
-    }
-
-    pub(super) fn match_statement(
-        &mut self,
-        span: Span,
-        subject: &ast::Expr,
-        arms: &[(Pattern, Vec<ast::Stmt>)],
-    ) -> Checked<StmtKind> {
-        let subject = self.expression(subject, None)?;
-        let (local, arms) = self.arms(&subject, arms, |checker, block| checker.block(block))?;
-        let no_arm = StmtKind::Fail(self.new_check(span, NO_ARM));
-        let chain = arms
-            .into_iter()
-            .rev()
-            .fold(no_arm, |kind, (test, block)| StmtKind::If(test, block, vec![Stmt { span, kind }]));
-        let bind = Expr::boolean(span, ExprKind::Bind(local, Box::new(subject)));
-        Ok(StmtKind::If(bind, vec![Stmt { span, kind: chain }], Vec::new()))
     }
 }

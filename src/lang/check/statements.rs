@@ -1,9 +1,10 @@
 //! Checking statements.
 
+use super::containers::code::{assign, sequence};
 use super::names::{Meaning, Namespace};
 use super::{Checked, Checker, Context, Storage};
-use crate::base::source::{Diagnostic, Span};
-use crate::lang::model::{Expr, ExprKind, Stmt, StmtKind, Type, TypeId, Types};
+use crate::base::source::Span;
+use crate::lang::model::{Arithmetic, Expr, ExprKind, Stmt, StmtKind, Type, TypeId, Types};
 use crate::lang::syntax::ast::{self, Argument, StmtKind as Written};
 
 impl Checker<'_> {
@@ -22,8 +23,12 @@ impl Checker<'_> {
                 let value = self.expect(value, place.ty)?;
                 StmtKind::Assign(place, value)
             }
+            Written::Update(operator, place, change) => self.update(span, *operator, place, change)?,
             Written::Call(callee, arguments) => match &callee.kind {
-                ast::ExprKind::Field(queue, operation) => self.queue_operation(span, queue, operation, arguments)?,
+                ast::ExprKind::Field(container, operation) => {
+                    let container = self.assignable(container)?;
+                    self.container_operation(span, container, operation, arguments)?
+                }
                 ast::ExprKind::Name(text) => {
                     self.procedure_call(&ast::Name { text: text.clone(), span: callee.span }, arguments)?
                 }
@@ -46,12 +51,8 @@ impl Checker<'_> {
                 let otherwise = self.block(otherwise)?;
                 StmtKind::If(condition?, then?, otherwise)
             }
-            Written::Match(subject, arms) => self.match_statement(span, subject, arms)?,
-            Written::For(binder, body) => self.scoped(span, |checker| {
-                let ty = checker.simple_type(&binder.ty);
-                let (local, body) = (checker.bind(&binder.name.text, ty, Storage::ReadOnly), checker.block(body));
-                Ok(StmtKind::For(local?, body?))
-            })?,
+            Written::Match(subjects, arms) => self.match_statement(span, subjects, arms)?,
+            Written::For(binder, body) => self.scoped(span, |checker| checker.for_loop(span, binder, body))?,
             Written::Assert(condition, reason) => {
                 let message =
                     reason.as_ref().map_or("a failed assertion".into(), |why| format!("a failed assertion: {why}"));
@@ -127,33 +128,14 @@ impl Checker<'_> {
         }
     }
 
-    fn queue_operation(
-        &mut self,
-        span: Span,
-        queue: &ast::Expr,
-        operation: &ast::Name,
-        arguments: &[Argument<ast::Expr>],
-    ) -> Checked<StmtKind> {
-        let queue = self.assignable(queue)?;
-        let ty = queue.ty;
-        match (&self.model.types[ty], operation.text.as_str(), arguments) {
-            (&Type::Queue { element, .. }, "push", [Argument { label: None, value }]) => {
-                let value = self.expect(value, element)?;
-                Ok(StmtKind::Push(queue, value, self.new_check(span, "a push on a full queue")))
-            }
-            (Type::Queue { .. }, "pop", []) => {
-                Ok(StmtKind::Pop(queue, self.new_check(span, "a pop of an empty queue")))
-            }
-            (Type::Stream(_), "pop", []) => {
-                self.effect(span, "advance a stream")?;
-                Ok(StmtKind::Assign(queue, Expr { ty, span, kind: ExprKind::Any(self.new_choice(ty)) }))
-            }
-            (Type::Queue { .. }, name, _) => {
-                let diagnostic = Diagnostic::new(operation.span, "a queue has `.push(value)` and `.pop()`");
-                Err(self.report(diagnostic.suggesting(name, ["push", "pop"])))
-            }
-            (Type::Stream(_), ..) => self.fail(operation.span, "a stream has only `.pop()`"),
-            _ => self.fail(queue.span, format!("expected a queue, found `{}`", self.type_name(ty))),
-        }
+    /// `place += change` and `place -= change`
+    fn update(&mut self, span: Span, operator: Arithmetic, place: &ast::Expr, change: &ast::Expr) -> Checked<StmtKind> {
+        let (place, change) = (self.assignable(place), self.number(change));
+        let mut steps = Vec::new();
+        let place = self.pinned(place?, &mut steps);
+        let old = self.convert(place.clone(), Types::INT)?;
+        let new = Expr { ty: Types::INT, span, kind: ExprKind::Arithmetic(operator, old.into(), change?.into(), None) };
+        steps.push(assign(place.clone(), self.convert(new, place.ty)?));
+        Ok(sequence(span, steps))
     }
 }

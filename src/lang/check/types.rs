@@ -4,7 +4,7 @@ use super::names::{Meaning, Namespace};
 use super::{Checked, Checker, Reported};
 use crate::base::limits;
 use crate::base::source::Span;
-use crate::lang::model::{Domain, Field, Type, TypeId, Types, Variant};
+use crate::lang::model::{Domain, Field, Order, Type, TypeId, Types, Variant};
 use crate::lang::syntax::ast::{self, TypeKind};
 
 impl Checker<'_> {
@@ -33,17 +33,23 @@ impl Checker<'_> {
                 Type::Array { index, element }
             }
             TypeKind::Option(content) => Type::Option(self.streamless_type(content)?),
-            TypeKind::Queue(element, capacity) => {
-                let element = self.streamless_type(element)?;
-                match self.constant(capacity, Types::INT)? {
-                    capacity @ 1.. => self.queue(ty.span, element, capacity as u64, false)?,
-                    _ => return self.fail(capacity.span, "a queue's capacity must be at least 1"),
+            TypeKind::Queue(element, capacity) => self.channel(ty.span, element, capacity, Order::FirstInFirstOut)?,
+            TypeKind::Bag(element, capacity) => self.channel(ty.span, element, capacity, Order::Unordered)?,
+            TypeKind::Set(member) => {
+                let member = self.simple_type(member)?;
+                self.limit_width(ty.span, self.model.types.domain(member).size(), Types::BOOL)?;
+                return Ok(self.model.types.intern_set(member));
+            }
+            TypeKind::Stream(element) => {
+                self.bagless_type(element, "a stream cannot hold")?;
+                match (self.streamless_type(element)?, self.script_length) {
+                    (element, Some(length)) => {
+                        let cell = self.cell_type(ty.span, element, length as u64)?;
+                        Type::Queue { element, cell, capacity: length, scripted: true, order: Order::FirstInFirstOut }
+                    }
+                    (element, None) => Type::Stream(element),
                 }
             }
-            TypeKind::Stream(element) => match (self.streamless_type(element)?, self.script_length) {
-                (element, Some(length)) => self.queue(ty.span, element, length as u64, true)?,
-                (element, None) => Type::Stream(element),
-            },
         };
         Ok(self.model.types.intern(resolved))
     }
@@ -76,10 +82,30 @@ impl Checker<'_> {
         }
     }
 
-    fn queue(&mut self, span: Span, element: TypeId, capacity: u64, scripted: bool) -> Checked<Type> {
+    /// A type whose values are chosen freely, which would leave a bag unsorted.
+    pub(super) fn bagless_type(&mut self, ty: &ast::Type, refusal: &str) -> Checked<TypeId> {
+        match self.ty(ty)? {
+            resolved if self.model.types.has_bag(resolved) => self.fail(ty.span, format!("{refusal} a bag")),
+            resolved => Ok(resolved),
+        }
+    }
+
+    fn channel(&mut self, span: Span, element: &ast::Type, written: &ast::Expr, order: Order) -> Checked<Type> {
+        let element = self.streamless_type(element)?;
+        let capacity = self.constant(written, Types::INT)?;
+        if capacity < 1 {
+            let kind = if order == Order::Unordered { "bag" } else { "queue" };
+            return self.fail(written.span, format!("a {kind}'s capacity must be at least 1"));
+        } else if order == Order::Unordered {
+            self.require_sortable(span, element)?;
+        }
+        let cell = self.cell_type(span, element, capacity as u64)?;
+        Ok(Type::Queue { element, cell, capacity: capacity as usize, scripted: false, order })
+    }
+
+    fn cell_type(&mut self, span: Span, element: TypeId, capacity: u64) -> Checked<TypeId> {
         let cell = self.model.types.intern(Type::Option(element));
-        self.limit_width(span, capacity, cell)?;
-        Ok(Type::Queue { element, cell, capacity: capacity as usize, scripted })
+        self.limit_width(span, capacity, cell).map(|()| cell)
     }
 
     fn limit_width(&mut self, span: Span, copies: u64, ty: TypeId) -> Checked<()> {

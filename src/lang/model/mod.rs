@@ -1,12 +1,15 @@
 //! The typed model that every engine reads. Names are resolved, conversions and safety checks are explicit, and
 //! every part keeps its place in the source.
 
+mod bags;
+mod binders;
 mod code;
 mod slots;
 mod types;
 mod values;
 mod walk;
 
+pub use binders::*;
 pub use code::*;
 pub use slots::*;
 pub use types::*;
@@ -92,6 +95,9 @@ pub struct Function {
     /// `None` for a procedure.
     pub result: Option<TypeId>,
     pub body: Body,
+    /// It only reorders the cells of the bag that it is given, and nothing in the model depends on their order. No
+    /// procedure has this mark in a model with an invariant that reads a bag by position.
+    pub sorts_a_bag: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -104,14 +110,6 @@ pub struct Parameter {
 pub enum Body {
     Expr(Expr),
     Block(Vec<Stmt>),
-}
-
-/// The parameters of a rule, each of a simple type.
-#[derive(Clone, Debug, Default)]
-pub struct Binders {
-    pub locals: Vec<LocalId>,
-    /// Pairs of positions in `locals` that take different values.
-    pub distinct: Vec<(usize, usize)>,
 }
 
 #[derive(Clone, Debug)]
@@ -222,19 +220,6 @@ impl Model {
     pub fn arguments(&self, instance: InstanceId) -> impl Iterator<Item = (TypeId, i64)> {
         let types = self.rule_of(instance).parameters.locals.iter().map(|&local| self.locals[local].ty);
         types.zip(self.instances[instance].arguments.iter().copied())
-    }
-
-    /// `Rule(1, S)`, or `Rule` without parameters.
-    pub fn instance_name(&self, instance: InstanceId) -> String {
-        let name = &self.rule_of(instance).header.name;
-        let arguments = self.arguments(instance).map(|(ty, value)| self.types.tag_name(ty, value)).join(", ");
-        if arguments.is_empty() { name.clone() } else { format!("{name}({arguments})") }
-    }
-
-    /// Every choice of values for `binders`, in ascending order.
-    pub fn argument_lists(&self, binders: &Binders) -> impl Iterator<Item = Vec<i64>> {
-        let domains = binders.locals.iter().map(|&local| self.types.domain(self.locals[local].ty).values());
-        domains.multi_cartesian_product().filter(|values| binders.distinct.iter().all(|&(a, b)| values[a] != values[b]))
     }
 
     /// The properties, and with `invariants` the helpers too.

@@ -7,6 +7,8 @@
 //! | record, array | those of each field or element |
 //! | `option<T>` | those of `T`, with one more value below the first slot's range for `none`; or, if `T` has no tag, a flag and then those of `T` |
 //! | `queue<T, N>` | `N` options, filled from the first |
+//! | `bag<T, N>` | those of a queue, with the cells in ascending order of their slots |
+//! | `set<T>` | those of `[T]bool` |
 //! | `stream<T>` | those of its head |
 //!
 //! A slot that the value does not use, such as a field of another variant, is *absent*. In a concrete state it holds
@@ -119,8 +121,16 @@ pub enum Type {
         cell: TypeId,
         capacity: usize,
         scripted: bool,
+        order: Order,
     },
     Stream(TypeId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Order {
+    FirstInFirstOut,
+    /// A bag. Its cells are sorted in every state that a run reaches, and need not be in a solver's.
+    Unordered,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -151,13 +161,16 @@ pub struct Shape {
 pub struct Types {
     entries: Vec<(Type, Vec<Shape>)>,
     ids: FxHashMap<Type, TypeId>,
+    /// For a type of members, the type of its sets: an array of Booleans with an id of its own.
+    sets: FxHashMap<TypeId, TypeId>,
     /// Index types whose size the model reads as a number, and where. Litmus tests and `require` do not count.
     pub measured: Vec<(TypeId, Span)>,
 }
 
 impl Default for Types {
     fn default() -> Self {
-        let mut types = Types { entries: Vec::new(), ids: FxHashMap::default(), measured: Vec::new() };
+        let mut types =
+            Types { entries: Vec::new(), ids: FxHashMap::default(), sets: FxHashMap::default(), measured: Vec::new() };
         types.intern(Type::Bool);
         types.intern(Type::Int(Domain::INT));
         types
@@ -180,10 +193,30 @@ impl Types {
         if let Some(&id) = self.ids.get(&ty) {
             return id;
         }
-        let id = TypeId(self.entries.len() as u32);
-        self.entries.push((ty.clone(), self.lay_out(&ty)));
+        let id = self.add(ty.clone());
         self.ids.insert(ty, id);
         id
+    }
+
+    pub fn intern_set(&mut self, member: TypeId) -> TypeId {
+        if let Some(&id) = self.sets.get(&member) {
+            return id;
+        }
+        let id = self.add(Type::Array { index: member, element: Types::BOOL });
+        self.sets.insert(member, id);
+        id
+    }
+
+    fn add(&mut self, ty: Type) -> TypeId {
+        let layout = self.lay_out(&ty);
+        self.entries.push((ty, layout));
+        TypeId(self.entries.len() as u32 - 1)
+    }
+
+    /// The type of the members, if `ty` is a set.
+    pub fn set_member(&self, ty: TypeId) -> Option<TypeId> {
+        let Type::Array { index, .. } = self[ty] else { return None };
+        (self.sets.get(&index) == Some(&ty)).then_some(index)
     }
 
     pub fn ids(&self) -> impl Iterator<Item = TypeId> + use<> {
@@ -222,6 +255,12 @@ impl Types {
         self.has_tag(ty) && self.width(ty) == 1
     }
 
+    /// Whether it is an enum with fields, all of simple types. Most of what ranges over a simple type can range over it.
+    pub fn is_union(&self, ty: TypeId) -> bool {
+        let fields = self.fields(ty);
+        self.has_tag(ty) && !fields.is_empty() && fields.iter().all(|field| self.is_simple(field.ty))
+    }
+
     /// Where the content of an option or the head of a stream starts.
     pub fn content_offset(&self, ty: TypeId) -> usize {
         usize::from(matches!(self[ty], Type::Option(content) if !self.has_tag(content)))
@@ -234,7 +273,11 @@ impl Types {
         }
     }
 
-    /// The cell type and the capacity of a queue. Other types have no cells.
+    pub fn variants(&self, ty: TypeId) -> &[Variant] {
+        if let Type::Enum { variants, .. } = &self[ty] { variants } else { &[] }
+    }
+
+    /// The cell type and the capacity of a queue or a bag. Other types have no cells.
     pub fn cells(&self, queue: TypeId) -> (TypeId, usize) {
         match self[queue] {
             Type::Queue { cell, capacity, .. } => (cell, capacity),

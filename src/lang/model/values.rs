@@ -14,6 +14,10 @@ impl Types {
             Type::Int(domain) if !domain.is_bounded() => "nat".into(),
             Type::Int(Domain { low, high }) => format!("{low}..{high}"),
             Type::Index { name, .. } | Type::Enum { name, .. } | Type::Record { name, .. } => name.clone(),
+            Type::Array { index, .. } if self.set_member(ty).is_some() => format!("set<{}>", self.name(*index)),
+            Type::Queue { element, capacity, .. } if self.is_bag(ty) => {
+                format!("bag<{}, {capacity}>", self.name(*element))
+            }
             Type::Array { index, element } => format!("[{}]{}", self.name(*index), self.name(*element)),
             Type::Option(content) => format!("option<{}>", self.name(*content)),
             Type::Stream(element) | Type::Queue { element, scripted: true, .. } => {
@@ -53,6 +57,11 @@ impl Types {
         }
     }
 
+    /// The values in a set of `member`s.
+    fn members(&self, member: TypeId, slots: &[i64]) -> impl Iterator<Item = i64> {
+        self.domain(member).values().zip(slots).filter(|(_, is_in)| **is_in != 0).map(|(value, _)| value)
+    }
+
     /// The fields that a record or an enum value has.
     fn fields_in(&self, ty: TypeId, slots: &[i64]) -> Vec<&Field> {
         match &self[ty] {
@@ -78,6 +87,9 @@ impl Types {
                 Some(slots) => self.show(*content, slots),
                 None => "none".into(),
             },
+            Type::Array { index, .. } if self.set_member(ty).is_some() => {
+                format!("{{{}}}", self.members(*index, slots).map(|member| self.show(*index, &[member])).join(", "))
+            }
             Type::Array { element, .. } | Type::Queue { element, .. } => {
                 format!("[{}]", self.entries(ty, slots).iter().map(|entry| self.show(*element, entry)).join(", "))
             }
@@ -105,6 +117,9 @@ impl Types {
                 Some(slots) => self.to_json(*content, slots),
                 None => Value::Null,
             },
+            Type::Array { index, .. } if self.set_member(ty).is_some() => {
+                self.members(*index, slots).map(|member| self.to_json(*index, &[member])).collect()
+            }
             Type::Array { element, .. } | Type::Queue { element, .. } => {
                 self.entries(ty, slots).iter().map(|entry| self.to_json(*element, entry)).collect()
             }

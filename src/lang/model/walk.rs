@@ -1,6 +1,6 @@
 //! Visiting the parts of expressions and statements.
 
-use super::{Body, Expr, ExprKind, Stmt, StmtKind};
+use super::{Body, Expr, ExprKind, LocalId, Stmt, StmtKind};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Node<'a> {
@@ -47,6 +47,11 @@ impl<'a> Node<'a> {
 }
 
 impl Expr {
+    pub fn mentions(&self, local: LocalId) -> bool {
+        Node::Expr(self)
+            .any(&mut |node| matches!(node, Node::Expr(&Expr { kind: ExprKind::Local(it), .. }) if it == local))
+    }
+
     fn for_each_operand<'a>(&'a self, mut visit: impl FnMut(&'a Expr)) {
         use ExprKind::*;
         match &self.kind {

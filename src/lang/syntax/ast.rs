@@ -85,12 +85,19 @@ pub struct Variant {
     pub fields: Vec<Field>,
 }
 
-/// `a, b: T`, or `a != b: T` for distinct values.
+/// `a, b: T` or `a, b in container`. With `a != b` they are distinct.
 #[derive(Debug)]
 pub struct Binder {
     pub names: Vec<Name>,
     pub distinct: bool,
-    pub ty: Type,
+    pub range: Range,
+}
+
+/// What a bound name runs through.
+#[derive(Debug)]
+pub enum Range {
+    Type(Type),
+    Container(Expr),
 }
 
 #[derive(Debug)]
@@ -161,6 +168,8 @@ pub enum TypeKind {
     Array(Box<Type>, Box<Type>),
     Option(Box<Type>),
     Queue(Box<Type>, Box<Expr>),
+    Bag(Box<Type>, Box<Expr>),
+    Set(Box<Type>),
     Stream(Box<Type>),
 }
 
@@ -180,7 +189,10 @@ pub enum ExprKind {
     Any(Box<Type>),
     Name(String),
     List(Vec<Expr>),
-    /// A function, a procedure, a constructor, or `push` and `pop`.
+    Set(Vec<Expr>),
+    /// `x => condition`, as an argument.
+    Test(Name, Box<Expr>),
+    /// A function, a procedure, a constructor, or an operation on a container.
     Call(Box<Expr>, Vec<Argument<Expr>>),
     Field(Box<Expr>, Name),
     Index(Box<Expr>, Box<Expr>),
@@ -191,12 +203,20 @@ pub enum ExprKind {
     Implies(Box<Expr>, Box<Expr>),
     Compare(Comparison, Box<Expr>, Box<Expr>),
     Arithmetic(Arithmetic, Box<Expr>, Box<Expr>),
-    In(Box<Expr>, Vec<Expr>),
+    In(Box<Expr>, Box<Expr>),
     Is(Box<Expr>, Box<Pattern>),
     If(Box<Expr>, Box<Expr>, Box<Expr>),
     Let(Box<Definition>, Box<Expr>),
-    Match(Box<Expr>, Vec<(Pattern, Expr)>),
+    Match(Vec<Expr>, Vec<Arm<Expr>>),
     Quantified(Quantifier, Vec<Binder>, Box<Expr>),
+    Count(Vec<Binder>, Box<Expr>),
+}
+
+/// An arm of a `match`, with a pattern for each value that is matched.
+#[derive(Debug)]
+pub struct Arm<T> {
+    pub patterns: Vec<Pattern>,
+    pub body: T,
 }
 
 /// `x = value` or `x: T = value`, after `let`.
@@ -281,13 +301,15 @@ pub struct Stmt {
 #[derive(Debug)]
 pub enum StmtKind {
     Assign(Expr, Expr),
+    /// `+=` and `-=`.
+    Update(Arithmetic, Expr, Expr),
     Call(Expr, Vec<Argument<Expr>>),
     Let(Definition),
     Var(Definition),
     Ref(Name, Expr),
     If(Expr, Vec<Stmt>, Vec<Stmt>),
-    Match(Expr, Vec<(Pattern, Vec<Stmt>)>),
-    For(Field, Vec<Stmt>),
+    Match(Vec<Expr>, Vec<Arm<Vec<Stmt>>>),
+    For(Binder, Vec<Stmt>),
     Assert(Expr, Option<String>),
     Error(String),
     Return(Option<Expr>),

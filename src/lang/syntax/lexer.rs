@@ -61,7 +61,7 @@ tokens! {
         Comma = ",", Colon = ":", Semicolon = ";", Dot = ".", DotDot = "..", Assign = "=", Equal = "==",
         NotEqual = "!=", Less = "<", LessEqual = "<=", Greater = ">", GreaterEqual = ">=", Plus = "+", Minus = "-",
         Star = "*", Slash = "/", Percent = "%", Bang = "!", And = "&&", Or = "||", Bar = "|", Implies = "==>",
-        Arrow = "=>", At = "@",
+        Arrow = "=>", At = "@", PlusAssign = "+=", MinusAssign = "-=",
     }
 }
 

@@ -5,7 +5,8 @@ use rustc_hash::FxHashSet;
 
 use super::Component;
 use crate::base::budget::Budget;
-use crate::lang::model::{Model, SlotId};
+use crate::lang::model::{InstanceId, Model, SlotId};
+use crate::semantics::follow::arguments::sources;
 use crate::semantics::symbolic::{Ground, Int, IntNode, Reach, Slice, Terms, Transition, Variable};
 
 /// Positions in the list of components.
@@ -38,7 +39,7 @@ pub fn analyse(model: &Model, components: &[Component]) -> Analysis {
     let mut specified = Reach::default();
     ground.conjuncts.iter().for_each(|&property| specified.bool(&ground.terms, property));
     Analysis {
-        activities: ground.rules.iter().map(|rule| reader.activity(rule)).collect(),
+        activities: ground.rules.iter().enumerate().map(|(id, rule)| reader.activity(id, rule)).collect(),
         specified: specified.variables.iter().map(|variable| reader.component_at(variable.index())).collect(),
     }
 }
@@ -55,12 +56,17 @@ impl Reader<'_> {
         self.components.partition_point(|component| component.first_slot <= slot) - 1
     }
 
-    fn activity(&self, rule: &Transition) -> Activity {
+    fn activity(&self, instance: InstanceId, rule: &Transition) -> Activity {
         let (model, mut activity) = (self.model, Activity::default());
+        let sources = sources(model, instance, &model.default_state());
         for (id, mut updates) in &rule.updates.iter().chunk_by(|&&(slot, _)| self.component_at(slot)) {
             let component = &self.components[id];
             if component.is_channel(model) {
-                let (pops, pushes) = self.queue_effects(component, &updates.copied().collect_vec());
+                let (pops, pushes) = match sources.contains(&component.first_slot) {
+                    true => (true, false),
+                    false if model.types.is_bag(component.ty) => (false, true),
+                    false => self.queue_effects(component, &updates.copied().collect_vec()),
+                };
                 activity.pops.extend(pops.then_some(id));
                 activity.pushes.extend(pushes.then_some(id));
             } else if !model.vars[model.slots[component.first_slot].var].ghost {

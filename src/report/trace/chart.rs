@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use itertools::Itertools;
 
 use super::activity::Activity;
-use super::{Lanes, states};
+use super::{Lanes, states, step_names};
 use crate::lang::model::{Model, Type};
 use crate::semantics::trace::Trace;
 
@@ -56,13 +56,12 @@ impl Chart {
         messages.iter_mut().for_each(|message| (message.from, message.to) = (place(message.from), place(message.to)));
 
         let states = states(trace).collect_vec();
-        let rows = actors.iter().enumerate().map(|(row, actor)| {
+        let rows = actors.iter().zip(step_names(model, trace)).enumerate().map(|(row, (actor, rule))| {
             let new_state = |&lane: &usize| {
                 let watched = &lanes.components[lanes.lanes[lane].watched?];
                 let is_new = row == 0 || watched.differs(model, states[row - 1], states[row]);
                 is_new.then(|| watched.show(model, states[row]))
             };
-            let rule = if row == 0 { "(start)".into() } else { model.instance_name(trace.steps[row - 1].instance) };
             Row { rule, actor: actor.map(place), states: shown.iter().map(new_state).collect() }
         });
         let remark = channels.is_empty().then_some("The model has no queues, so the chart has steps and no messages.");
@@ -87,11 +86,11 @@ fn messages_in(model: &Model, lanes: &Lanes, trace: &Trace, id: usize, actors: &
     let mut waiting: VecDeque<(usize, &[i64])> = VecDeque::new();
     for (row, state) in states(trace).enumerate() {
         let mut entries = model.types.entries(queue.ty, &state[queue.first_slot..]);
-        // What stays keeps its order, and what does not stay was taken, from the head or from further back.
-        let mut kept = 0;
+        // In a queue, what stays keeps its order. What does not stay was taken, from the head or from further back.
+        let reach = if model.types.is_bag(queue.ty) { entries.len() } else { 1 };
         waiting.retain(|&(message, entry)| {
-            let stays = entries.get(kept) == Some(&entry);
-            kept += usize::from(stays);
+            let place = entries.iter().take(reach).position(|&other| other == entry);
+            let stays = place.map(|place| entries.remove(place)).is_some();
             if let (false, Some(actor)) = (stays, actors[row]) {
                 (messages[message].taken, messages[message].to) = (Some(row), actor);
             }
@@ -99,7 +98,7 @@ fn messages_in(model: &Model, lanes: &Lanes, trace: &Trace, id: usize, actors: &
         });
         // A queue that no rule touches has no lane to draw its messages in.
         let Some(from) = actors[row].or(sender).or(receiver) else { continue };
-        for entry in entries.drain(kept..) {
+        for entry in entries {
             waiting.push_back((messages.len(), entry));
             let (label, to) = (model.types.show(element, entry), receiver.unwrap_or(from));
             messages.push(Message { label, queue: queue.name.clone(), from, to, sent: row, taken: None });

@@ -11,7 +11,7 @@ use itertools::Itertools;
 
 use super::activity::{Activity, Analysis, analyse};
 use super::{Component, components};
-use crate::lang::model::{Expr, ExprKind, InstanceId, Model, Tags, Type, TypeId};
+use crate::lang::model::{Argument, Expr, ExprKind, InstanceId, Model, Tags, Type, TypeId};
 use crate::semantics::concrete::{Memory, Predicate};
 
 pub struct Lanes {
@@ -128,7 +128,11 @@ fn by_agent(model: &Model) -> Vec<Group> {
 fn indices(model: &Model, instance: InstanceId) -> impl Iterator<Item = (TypeId, i64)> {
     let indexes_state =
         |ty| model.types.ids().any(|id| matches!(model.types[id], Type::Array { index, .. } if index == ty));
-    model.arguments(instance).filter(move |&(ty, _)| indexes_state(ty))
+    let simple = model.written_arguments(instance).into_iter().filter_map(|argument| match argument {
+        Argument::Value { ty, slots } if model.types.is_simple(ty) => Some((ty, slots[0])),
+        _ => None,
+    });
+    simple.filter(move |&(ty, _)| indexes_state(ty))
 }
 
 fn index_name(model: &Model, (ty, value): (TypeId, i64)) -> String {

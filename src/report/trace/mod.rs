@@ -21,12 +21,13 @@ use super::text::{bold, printable};
 use crate::base::source::Span;
 use crate::lang::model::{InstanceId, Model, SlotId, State, Type, TypeId};
 use crate::semantics::counterexample::Counterexample;
+use crate::semantics::follow::arguments::{arguments, cells, step_name};
 use crate::semantics::trace::{Trace, Violation};
 
 /// In characters.
 const LONGEST_QUOTE: usize = 160;
 
-/// A part of the state that is shown as one value: whatever is not a record or an array.
+/// A part of the state that is shown as one value: a set, or whatever is not a record or an array.
 pub struct Component {
     pub name: String,
     pub ty: TypeId,
@@ -46,7 +47,7 @@ impl Component {
         before[self.slots(model)] != after[self.slots(model)]
     }
 
-    /// Whether it is a queue of messages, which a litmus test's program is not.
+    /// Whether it is a queue or a bag of messages, which a litmus test's program is not.
     pub fn is_channel(&self, model: &Model) -> bool {
         matches!(model.types[self.ty], Type::Queue { scripted: false, .. })
     }
@@ -61,7 +62,7 @@ pub fn components(model: &Model) -> Vec<Component> {
             Type::Record { fields, .. } => {
                 fields.iter().for_each(|f| part(format!("{}.{}", whole.name, f.name), f.ty, f.offset))
             }
-            Type::Array { index, element } => {
+            Type::Array { index, element } if types.set_member(whole.ty).is_none() => {
                 for (position, value) in types.domain(*index).values().enumerate() {
                     part(
                         format!("{}[{}]", whole.name, types.tag_name(*index, value)),
@@ -93,15 +94,27 @@ pub fn state_json(model: &Model, state: &[i64]) -> Value {
     Value::Object(vars)
 }
 
+/// The arguments of an instance in no particular state.
 pub fn arguments_json(model: &Model, instance: InstanceId) -> Value {
-    model.arguments(instance).map(|(ty, value)| model.types.to_json(ty, &[value])).collect()
+    arguments(model, instance, None).iter().map(|argument| argument.to_json(model)).collect()
+}
+
+/// "(start)", and then the name of each step.
+pub fn step_names(model: &Model, trace: &Trace) -> impl Iterator<Item = String> {
+    let steps = trace.steps.iter().zip(states(trace)).map(|(step, before)| step_name(model, step.instance, before));
+    std::iter::once("(start)".to_owned()).chain(steps)
 }
 
 pub fn json(model: &Model, trace: &Trace) -> Value {
-    let steps = trace.steps.iter().map(|step| {
-        let rule = &model.rule_of(step.instance).header.name;
-        let (arguments, state) = (arguments_json(model, step.instance), state_json(model, &step.state));
-        json!({ "rule": rule, "args": arguments, "state": state, "choices": step.choices })
+    let steps = trace.steps.iter().zip(states(trace)).map(|(step, before)| {
+        let (rule, state) = (&model.rule_of(step.instance).header.name, state_json(model, &step.state));
+        let args = arguments(model, step.instance, Some(before)).iter().map(|it| it.to_json(model)).collect_vec();
+        let mut json = json!({ "rule": rule, "args": args, "state": state, "choices": step.choices });
+        let cells = cells(model, step.instance);
+        if !cells.is_empty() {
+            json["cells"] = json!(cells);
+        }
+        json
     });
     json!({ "initial": state_json(model, &trace.initial), "steps": steps.collect_vec() })
 }

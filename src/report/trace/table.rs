@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::{Component, components, states};
+use super::{Component, components, states, step_names};
 use crate::lang::model::Model;
 use crate::report::text::{bold, dim, table};
 use crate::semantics::trace::Trace;
@@ -50,7 +50,7 @@ impl Table {
             |component: &Component| states(trace).any(|state| component.differs(model, &trace.initial, state));
         let (changing, constant): (Vec<_>, Vec<_>) = components(model).into_iter().partition(changes);
         let befores = std::iter::once(&trace.initial).chain(states(trace));
-        let rows = rule_names(model, trace).zip(befores.zip(states(trace))).map(|(rule, (before, after))| {
+        let rows = step_names(model, trace).zip(befores.zip(states(trace))).map(|(rule, (before, after))| {
             let cell = |component: &Component| Cell {
                 value: component.show(model, after),
                 changed: component.differs(model, before, after),
@@ -105,15 +105,11 @@ impl Table {
     }
 }
 
-fn rule_names(model: &Model, trace: &Trace) -> impl Iterator<Item = String> {
-    std::iter::once("(start)".to_owned()).chain(trace.steps.iter().map(|step| model.instance_name(step.instance)))
-}
-
 /// One line for each step, with what it changed. The first has what differs from the defaults.
 pub fn text(model: &Model, trace: &Trace) -> String {
     let (components, defaults) = (components(model), model.default_state());
     let pairs = std::iter::once(&defaults).chain(states(trace)).tuple_windows();
-    let rows = rule_names(model, trace).zip(pairs).enumerate().map(|(number, (rule, (before, after)))| {
+    let rows = step_names(model, trace).zip(pairs).enumerate().map(|(number, (rule, (before, after)))| {
         let changed = components.iter().filter(|component| component.differs(model, before, after));
         let changes = changed.map(|component| format!("{} = {}", component.name, component.show(model, after)));
         vec![number.to_string(), bold(rule), changes.collect_vec().join(", ")]

@@ -66,7 +66,7 @@ impl Scan<'_> {
     }
 
     fn enter(&mut self, function: FunctionId) {
-        if !std::mem::replace(&mut self.seen[function], true) {
+        if !self.model.functions[function].sorts_a_bag && !std::mem::replace(&mut self.seen[function], true) {
             self.visit((&self.model.functions[function].body).into());
         }
     }

@@ -38,7 +38,11 @@ impl Layout {
                 Type::Record { fields, .. } => layout.pack(fields, 0),
                 _ => {}
             }
-            assert_eq!(layout.types.intern(ty), id, "types that differ must stay apart");
+            let copy = match sized.set_member(id) {
+                Some(member) => layout.types.intern_set(member),
+                None => layout.types.intern(ty),
+            };
+            assert_eq!(copy, id, "types that differ must stay apart");
             layout.slots.insert(id, layout.describe(id));
         }
         layout

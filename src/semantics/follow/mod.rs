@@ -1,5 +1,6 @@
 //! Follows a given sequence of rule instances, finding the free choices that it leaves open.
 
+pub mod arguments;
 mod choices;
 
 use rustc_hash::FxHashSet;

@@ -307,6 +307,7 @@ impl<'a> Walk<'a> {
                 self.block(body);
                 self.taint(cell, self.frame.exit);
             }
+            StmtKind::Call(procedure, _) if self.model.functions[*procedure].sorts_a_bag => {}
             StmtKind::Call(procedure, arguments) => _ = self.call(*procedure, arguments),
             StmtKind::Fail(_) => {}
             StmtKind::Return(value) => {

@@ -1,10 +1,9 @@
-//! Expressions and patterns.
+//! Expressions.
 
 use super::{Kind, Parsed, Parser};
-use crate::base::source::Span;
-use crate::lang::syntax::ast::{
-    Argument, Arithmetic, Comparison, Definition, Expr, ExprKind, Pattern, PatternKind, Quantifier,
-};
+use crate::base::limits;
+use crate::base::source::{Diagnostic, Span};
+use crate::lang::syntax::ast::{Argument, Arithmetic, Binder, Comparison, Definition, Expr, ExprKind, Quantifier};
 
 impl Parser<'_> {
     /// `= expression`
@@ -55,7 +54,8 @@ impl Parser<'_> {
         let start = left.span;
         let negated = self.at_negated_test() && self.eat(Kind::Bang);
         let kind = if self.eat(Kind::In) {
-            ExprKind::In(Box::new(left), self.list(Kind::OpenBrace, Kind::CloseBrace, Self::expression)?)
+            let container = if self.at(Kind::OpenBrace) { self.primary() } else { self.postfix() };
+            ExprKind::In(Box::new(left), Box::new(container?))
         } else if self.eat(Kind::Is) {
             ExprKind::Is(Box::new(left), Box::new(self.pattern()?))
         } else {
@@ -77,9 +77,29 @@ impl Parser<'_> {
 
     /// Whether `!in` or `!is` comes next, as opposed to `x! in`.
     fn at_negated_test(&self) -> bool {
-        self.at(Kind::Bang)
-            && matches!(self.peek_second(), Kind::In | Kind::Is)
-            && self.span().end == self.tokens[self.position + 1].span.start
+        self.at(Kind::Bang) && matches!(self.peek_second(), Kind::In | Kind::Is) && self.touches_next()
+    }
+
+    fn touches_next(&self) -> bool {
+        self.span().end == self.tokens[self.position + 1].span.start
+    }
+
+    fn test_or_expression(&mut self) -> Parsed<Expr> {
+        if !self.at(Kind::Name) || self.peek_second() != Kind::Arrow {
+            return self.expression();
+        }
+        let name = self.name()?;
+        self.advance();
+        let condition = self.boxed()?;
+        Ok(self.since(name.span, ExprKind::Test(name, condition)))
+    }
+
+    /// `count` is a keyword only before a binder.
+    fn at_count(&self) -> bool {
+        let third = self.tokens.get(self.position + 2).map(|token| token.kind);
+        self.spelling() == "count"
+            && self.peek_second() == Kind::Name
+            && matches!(third, Some(Kind::Colon | Kind::In | Kind::Comma | Kind::NotEqual))
     }
 
     /// A constant in a type. It has no postfix forms, so that `forall i: 0..N. p` ends the type at the dot.
@@ -133,18 +153,28 @@ impl Parser<'_> {
     }
 
     pub(super) fn postfix(&mut self) -> Parsed<Expr> {
+        self.postfix_with(|parser| parser.at(Kind::Dot))
+    }
+
+    /// What follows `in` in a binder. A dot starts a field only if it touches the name, so that
+    /// `forall m in net. p` ends the container at the dot.
+    pub(super) fn ranged_container(&mut self) -> Parsed<Expr> {
+        self.postfix_with(|parser| parser.at(Kind::Dot) && parser.peek_second() == Kind::Name && parser.touches_next())
+    }
+
+    fn postfix_with(&mut self, at_field: fn(&Self) -> bool) -> Parsed<Expr> {
         let depth = self.depth;
         let mut base = self.primary()?;
         loop {
             let start = base.span;
-            let kind = if self.eat(Kind::Dot) {
+            let kind = if at_field(self) && self.eat(Kind::Dot) {
                 ExprKind::Field(Box::new(base), self.name()?)
             } else if self.eat(Kind::OpenBracket) {
                 let index = self.boxed()?;
                 self.expect(Kind::CloseBracket)?;
                 ExprKind::Index(Box::new(base), index)
             } else if self.at(Kind::OpenParen) {
-                ExprKind::Call(Box::new(base), self.optional_list(|parser| parser.argument(Self::expression))?)
+                ExprKind::Call(Box::new(base), self.optional_list(|parser| parser.argument(Self::test_or_expression))?)
             } else if !self.at_negated_test() && self.eat(Kind::Bang) {
                 ExprKind::Content(Box::new(base))
             } else {
@@ -164,7 +194,7 @@ impl Parser<'_> {
         Ok(Argument { label, value: value(self)? })
     }
 
-    fn parenthesized<T>(&mut self, item: fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
+    pub(super) fn parenthesized<T>(&mut self, item: fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
         self.expect(Kind::OpenParen)?;
         let inner = item(self)?;
         self.expect(Kind::CloseParen)?;
@@ -174,7 +204,12 @@ impl Parser<'_> {
     fn primary(&mut self) -> Parsed<Expr> {
         let start = self.span();
         let kind = match self.peek() {
+            Kind::Name if self.at_count() => {
+                self.advance();
+                ExprKind::Count(self.binders_and_dot()?, self.boxed()?)
+            }
             Kind::Name => ExprKind::Name(self.name()?.text),
+            Kind::OpenBrace => ExprKind::Set(self.list(Kind::OpenBrace, Kind::CloseBrace, Self::expression)?),
             Kind::Number => ExprKind::Number(self.number()?),
             Kind::OpenParen => self.parenthesized(Self::expression)?.kind,
             Kind::OpenBracket => {
@@ -190,7 +225,7 @@ impl Parser<'_> {
             _ if self.eat(Kind::Any) => ExprKind::Any(Box::new(self.ty()?)),
             _ if self.eat(Kind::Forall) => self.quantified(Quantifier::Forall)?,
             _ if self.eat(Kind::Exists) => self.quantified(Quantifier::Exists)?,
-            _ if self.eat(Kind::Match) => ExprKind::Match(self.boxed()?, self.arms(Self::expression)?),
+            _ if self.eat(Kind::Match) => ExprKind::Match(self.subjects()?, self.arms(Self::expression)?),
             _ if self.eat(Kind::If) => {
                 let condition = self.boxed()?;
                 self.expect(Kind::Then)?;
@@ -209,61 +244,25 @@ impl Parser<'_> {
     }
 
     fn quantified(&mut self, quantifier: Quantifier) -> Parsed<ExprKind> {
+        Ok(ExprKind::Quantified(quantifier, self.binders_and_dot()?, self.boxed()?))
+    }
+
+    fn binders_and_dot(&mut self) -> Parsed<Vec<Binder>> {
         let binders = self.separated(Kind::Comma, |parser| parser.deepen().and_then(|()| parser.binder()))?;
         self.expect(Kind::Dot)?;
-        Ok(ExprKind::Quantified(quantifier, binders, self.boxed()?))
+        Ok(binders)
+    }
+
+    /// The values that a `match` looks at.
+    pub(super) fn subjects(&mut self) -> Parsed<Vec<Expr>> {
+        let subjects = self.separated(Kind::Comma, Self::expression)?;
+        if subjects.len() > limits::BOUND_NAMES {
+            return Err(Diagnostic::new(subjects[0].span, "too many values are matched at once"));
+        }
+        Ok(subjects)
     }
 
     pub(super) fn definition(&mut self) -> Parsed<Definition> {
         Ok(Definition { name: self.name()?, ty: self.after(Kind::Colon, Self::ty)?, value: self.value()? })
-    }
-
-    pub(super) fn arms<T>(&mut self, body: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<(Pattern, T)>> {
-        let depth = self.depth;
-        let arms = self.braced(Kind::Comma, |parser| {
-            let pattern = parser.pattern()?;
-            parser.expect(Kind::Arrow)?;
-            Ok((pattern, body(parser)?))
-        })?;
-        // Arms become a chain of `if`s, one level each.
-        arms.iter().try_for_each(|_| self.deepen())?;
-        self.depth = depth;
-        Ok(arms)
-    }
-
-    fn pattern(&mut self) -> Parsed<Pattern> {
-        let start = self.span();
-        let mut alternatives = self.nested(|parser| parser.separated(Kind::Bar, Self::simple_pattern))?;
-        if alternatives.len() == 1 {
-            return Ok(alternatives.remove(0));
-        }
-        Ok(Pattern { span: start.to(self.previous()), kind: PatternKind::Or(alternatives) })
-    }
-
-    fn simple_pattern(&mut self) -> Parsed<Pattern> {
-        let start = self.span();
-        let kind = match self.peek() {
-            Kind::OpenParen => self.parenthesized(Self::pattern)?.kind,
-            Kind::Number => PatternKind::Number(self.number()?),
-            Kind::Name => {
-                let first = self.name()?;
-                let (qualifier, name) = match self.after(Kind::Dot, Self::name)? {
-                    Some(second) => (Some(first), second),
-                    None => (None, first),
-                };
-                let fields = self.at(Kind::OpenParen).then(|| self.optional_list(|p| p.argument(Self::pattern)));
-                PatternKind::Named { qualifier, name, fields: fields.transpose()? }
-            }
-            _ if self.eat(Kind::Minus) => PatternKind::Number(-self.number()?),
-            _ if self.eat(Kind::True) => PatternKind::Bool(true),
-            _ if self.eat(Kind::False) => PatternKind::Bool(false),
-            _ if self.eat(Kind::None) => PatternKind::None,
-            _ if self.eat(Kind::Some) => {
-                let content = self.at(Kind::OpenParen).then(|| self.parenthesized(Self::pattern));
-                PatternKind::Some(content.transpose()?.map(Box::new))
-            }
-            _ => return Err(self.expected("a pattern")),
-        };
-        Ok(Pattern { span: start.to(self.previous()), kind })
     }
 }

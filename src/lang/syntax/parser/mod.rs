@@ -3,6 +3,7 @@
 mod declarations;
 mod expressions;
 mod litmus;
+mod patterns;
 mod statements;
 mod types;
 

@@ -1,7 +1,7 @@
 //! Statements and blocks.
 
 use super::{Kind, Parsed, Parser};
-use crate::lang::syntax::ast::{Definition, Expr, ExprKind, Stmt, StmtKind};
+use crate::lang::syntax::ast::{Arithmetic, Definition, Expr, ExprKind, Stmt, StmtKind};
 
 impl Parser<'_> {
     pub(super) fn block(&mut self) -> Parsed<Vec<Stmt>> {
@@ -19,8 +19,8 @@ impl Parser<'_> {
             _ if self.eat(Kind::Let) => StmtKind::Let(self.definition()?),
             _ if self.eat(Kind::Var) => StmtKind::Var(self.local_variable()?),
             _ if self.eat(Kind::Ref) => StmtKind::Ref(self.name()?, self.value()?),
-            _ if self.eat(Kind::For) => StmtKind::For(self.field()?, self.block()?),
-            _ if self.eat(Kind::Match) => StmtKind::Match(self.expression()?, self.arms(Self::block_or_statement)?),
+            _ if self.eat(Kind::For) => StmtKind::For(self.binder()?, self.block()?),
+            _ if self.eat(Kind::Match) => StmtKind::Match(self.subjects()?, self.arms(Self::block_or_statement)?),
             _ if self.eat(Kind::Error) => StmtKind::Error(self.quoted()?),
             _ if self.eat(Kind::If) => {
                 let (condition, then) = (self.expression()?, self.block()?);
@@ -47,6 +47,8 @@ impl Parser<'_> {
     fn assignment_or_call(&mut self) -> Parsed<StmtKind> {
         let target = self.postfix()?;
         match target.kind {
+            _ if self.eat(Kind::PlusAssign) => Ok(StmtKind::Update(Arithmetic::Add, target, self.expression()?)),
+            _ if self.eat(Kind::MinusAssign) => Ok(StmtKind::Update(Arithmetic::Subtract, target, self.expression()?)),
             ExprKind::Call(callee, arguments) if !self.at(Kind::Assign) => Ok(StmtKind::Call(*callee, arguments)),
             _ => Ok(StmtKind::Assign(target, self.value()?)),
         }

@@ -1,8 +1,8 @@
 //! Types, and the forms that give names a type.
 
-use super::{Kind, Parsed, Parser};
+use super::{Kind, Parsed, Parser, Token};
 use crate::base::source::Diagnostic;
-use crate::lang::syntax::ast::{Binder, Field, Type, TypeKind};
+use crate::lang::syntax::ast::{Binder, Field, Range, Type, TypeKind};
 
 impl Parser<'_> {
     pub(super) fn ty(&mut self) -> Parsed<Type> {
@@ -14,6 +14,9 @@ impl Parser<'_> {
     fn type_kind(&mut self) -> Parsed<TypeKind> {
         use Kind::{DotDot, Minus, Percent, Plus, Slash, Star};
         let first = self.peek();
+        if matches!(self.spelling(), "bag" | "set") && self.peek_second() == Kind::Less && !self.is_after_any() {
+            return self.container();
+        }
         if first == Kind::Name && !matches!(self.peek_second(), DotDot | Plus | Minus | Star | Slash | Percent) {
             return Ok(TypeKind::Named(self.name()?.text));
         }
@@ -37,16 +40,25 @@ impl Parser<'_> {
         }
     }
 
+    /// Whether `bag <` or `set <` is the end of `any bag` and a comparison, in a model with a type of that name.
+    fn is_after_any(&self) -> bool {
+        let declares =
+            |pair: &[Token]| pair[0].kind == Kind::Type && self.text[pair[1].span.bytes()] == *self.spelling();
+        self.position > 0 && self.tokens[self.position - 1].kind == Kind::Any && self.tokens.windows(2).any(declares)
+    }
+
     fn container(&mut self) -> Parsed<TypeKind> {
-        let keyword = self.peek();
+        let keyword = self.spelling();
         self.advance();
         self.expect(Kind::Less)?;
         let element = Box::new(self.ty()?);
         let kind = match keyword {
-            Kind::Option => TypeKind::Option(element),
-            Kind::Stream => TypeKind::Stream(element),
-            _ if self.eat(Kind::Comma) => TypeKind::Queue(element, Box::new(self.bound()?)),
-            _ => return Err(self.expected("`,` and the queue's capacity")),
+            "option" => TypeKind::Option(element),
+            "stream" => TypeKind::Stream(element),
+            "set" => TypeKind::Set(element),
+            _ if !self.eat(Kind::Comma) => return Err(self.expected(&format!("`,` and the {keyword}'s capacity"))),
+            "bag" => TypeKind::Bag(element, Box::new(self.bound()?)),
+            _ => TypeKind::Queue(element, Box::new(self.bound()?)),
         };
         if self.at(Kind::GreaterEqual) {
             // In `option<T>= x`, take the `>` and leave the `=`.
@@ -74,6 +86,10 @@ impl Parser<'_> {
         if names.len() > crate::base::limits::BOUND_NAMES {
             return Err(Diagnostic::new(names[0].span, "too many names are bound at once"));
         }
-        Ok(Binder { names, distinct, ty: self.annotation()? })
+        let range = match self.after(Kind::In, |parser| parser.nested(Self::ranged_container))? {
+            Some(container) => Range::Container(container),
+            None => Range::Type(self.annotation()?),
+        };
+        Ok(Binder { names, distinct, range })
     }
 }

@@ -32,6 +32,7 @@ impl Lowering<'_> {
             StmtKind::Pop(queue, _) => self.pop(queue),
             StmtKind::If(condition, then, otherwise) => self.branch(condition, then, otherwise),
             StmtKind::For(local, body) => self.repeat(stmt.span, *local, body),
+            StmtKind::Call(procedure, _) if self.model.functions[*procedure].sorts_a_bag => {}
             StmtKind::Call(procedure, arguments) => _ = self.call(*procedure, arguments),
             StmtKind::Fail(_) => self.fault_if(Bool::TRUE),
             StmtKind::Return(value) => {

@@ -1,0 +1,219 @@
+//! Names that run through a type or a container: in quantifiers, `count`, loops and the parameters of rules.
+
+use super::containers::code::{all, any_of, bind, for_each, quantify, sequence, when};
+use super::{Checked, Checker, Context, Storage};
+use crate::base::limits;
+use crate::base::source::Span;
+use crate::lang::model::{
+    Binders, Expr, ExprKind, LocalId, Node, Quantifier, Stmt, StmtKind, Type, TypeId, Types, Written,
+};
+use crate::lang::syntax::ast::{self, Range};
+
+/// One bound name, as locals of simple types.
+pub(super) struct Bound {
+    pub locals: Vec<LocalId>,
+    /// Conditions that hold for the locals that stand for a value, and that give the name that value.
+    pub entry: Vec<Expr>,
+    pub written: Written,
+    /// What two names must differ in to be distinct.
+    pub identity: LocalId,
+    /// The `identity` of each earlier name that this one is distinct from.
+    pub rivals: Vec<LocalId>,
+}
+
+impl Bound {
+    pub fn simple(local: LocalId) -> Bound {
+        Bound { locals: vec![local], entry: Vec::new(), written: Written::Simple, identity: local, rivals: Vec::new() }
+    }
+}
+
+impl Checker<'_> {
+    /// Brings the names into scope.
+    fn bound_names(&mut self, binders: &[ast::Binder]) -> Checked<Vec<Bound>> {
+        self.require_unique(binders.iter().flat_map(|binder| &binder.names))?;
+        let mut bound: Vec<Bound> = Vec::new();
+        for binder in binders {
+            let names = match &binder.range {
+                Range::Type(ty) => {
+                    let ty = self.finite_type(ty);
+                    self.each(&binder.names, |checker, name| checker.value_of_type(name, ty))?
+                }
+                Range::Container(container) => {
+                    let container = self.without_effects(|checker| checker.expression(container, None))?;
+                    self.each(&binder.names, |checker, name| checker.member_of(name, &container))?
+                }
+            };
+            let first = bound.len();
+            for name in names {
+                let rivals = bound[first..].iter().filter(|_| binder.distinct).map(|rival| rival.identity).collect();
+                bound.push(Bound { rivals, ..name });
+            }
+        }
+        Ok(bound)
+    }
+
+    fn value_of_type(&mut self, name: &ast::Name, ty: Checked<TypeId>) -> Checked<Bound> {
+        let local = self.bind(&name.text, ty, Storage::ReadOnly)?;
+        Ok(if self.model.types.is_simple(ty?) { Bound::simple(local) } else { self.union_value(name.span, local) })
+    }
+
+    fn member_of(&mut self, name: &ast::Name, container: &Expr) -> Checked<Bound> {
+        let span = name.span.to(container.span);
+        if let Some(member) = self.model.types.set_member(container.ty) {
+            let local = self.bind(&name.text, Ok(member), Storage::ReadOnly)?;
+            let is_in = Expr { span, ..self.at(container.clone(), self.local(span, local)) };
+            return Ok(Bound { entry: vec![is_in], ..Bound::simple(local) });
+        }
+        let Type::Queue { element, scripted: false, .. } = self.model.types[container.ty] else {
+            let message = format!("expected a bag, a set or a queue, found `{}`", self.type_name(container.ty));
+            return self.fail(container.span, message);
+        };
+        let message = self.bind(&name.text, Ok(element), Storage::ReadOnly)?;
+        let position = self.new_position(&format!("the cell of {}", name.text), container.ty);
+        self.containers.note_message(message, position, container);
+        let (is_filled, content) = self.cell(span, container, position);
+        let written = Written::Message { container: container.clone(), earlier: Vec::new() };
+        Ok(Bound { entry: vec![is_filled, bind(message, content)], written, ..Bound::simple(position) })
+    }
+
+    /// Checks code that is run once for each value, and so can make no choice and use no restriction.
+    pub(super) fn without_effects<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.scope.context;
+        if outer != Context::Requirement {
+            self.scope.context = Context::Condition;
+        }
+        let checked = check(self);
+        self.scope.context = outer;
+        checked
+    }
+
+    /// For each rival of a name, that the two are the same.
+    fn collisions(&self, span: Span, bound: &Bound) -> Vec<Expr> {
+        let local = |local| Box::new(self.local(span, local));
+        let equal = |&rival| Expr::boolean(span, ExprKind::Equal(local(rival), local(bound.identity)));
+        bound.rivals.iter().map(equal).collect()
+    }
+
+    /// The parameters, and the conditions with which the guard starts.
+    pub(super) fn rule_parameters(&mut self, binders: &[ast::Binder]) -> Checked<(Binders, Vec<Expr>)> {
+        let (mut parameters, mut entry) = (Binders::default(), Vec::new());
+        for mut bound in self.bound_names(binders)? {
+            let own = parameters.locals.len();
+            match &mut bound.written {
+                Written::Union(_) => {
+                    let collisions = self.collisions(binders[0].names[0].span, &bound);
+                    bound.entry.extend(collisions.into_iter().map(Expr::negated));
+                }
+                Written::Message { container, .. } if !matches!(container.root().kind, ExprKind::Var(_)) => {
+                    return self
+                        .fail(container.span, "a rule takes its message from a state variable, or a part of one");
+                }
+                Written::Message { earlier, .. } => earlier.clone_from(&entry),
+                Written::Simple => {}
+            }
+            let rivals = (0..own).filter(|&earlier| bound.rivals.contains(&parameters.locals[earlier]));
+            parameters.distinct.extend(rivals.map(|rival| (rival, own)));
+            parameters.locals.extend(bound.locals);
+            parameters.written.push(bound.written);
+            entry.extend(bound.entry);
+        }
+        Ok((parameters, entry))
+    }
+
+    /// The parameters of a declaration that has no guard.
+    pub(super) fn simple_parameters(&mut self, binders: &[ast::Binder]) -> Checked<Binders> {
+        for binder in binders {
+            match &binder.range {
+                Range::Type(ty) => _ = self.simple_type(ty)?,
+                Range::Container(container) => {
+                    return self.fail(container.span, "only a rule can take a parameter from a container");
+                }
+            }
+        }
+        self.rule_parameters(binders).map(|(parameters, _)| parameters)
+    }
+
+    pub(super) fn quantified(
+        &mut self,
+        span: Span,
+        quantifier: Quantifier,
+        binders: &[ast::Binder],
+        body: &ast::Expr,
+    ) -> Checked<Expr> {
+        let bound = self.bound_names(binders)?;
+        let mut body = self.expect(body, Types::BOOL)?;
+        let collisions: Vec<Expr> = bound.iter().flat_map(|bound| self.collisions(span, bound)).collect();
+        if !collisions.is_empty() {
+            body = match quantifier {
+                Quantifier::Forall => any_of(span, collisions.into_iter().chain([body]).collect()),
+                Quantifier::Exists => all(span, collisions.into_iter().map(Expr::negated).chain([body]).collect()),
+            };
+        }
+        for bound in bound.iter().rev() {
+            let is_unordered =
+                matches!(&bound.written, Written::Message { container, .. } if self.model.types.is_bag(container.ty));
+            if !is_unordered || !self.may_fail(Node::Expr(&body)) {
+                body = over(span, quantifier, bound, body);
+                continue;
+            }
+            // A quantifier stops early, so whether it fails a check would depend on the order of the cells.
+            let mut nodes = 0;
+            if Node::Expr(&body).any(&mut |_| {
+                nodes += 1;
+                nodes > limits::STATE_SLOTS
+            }) {
+                return self.fail(span, "quantifiers over bags nest too deeply here");
+            }
+            let evaluated = any_of(span, vec![body.clone(), Expr::truth(span, true)]);
+            body =
+                all(span, vec![over(span, Quantifier::Forall, bound, evaluated), over(span, quantifier, bound, body)]);
+        }
+        Ok(body)
+    }
+
+    /// `count BINDERS. condition`, as a call of a function with a loop.
+    pub(super) fn count(&mut self, span: Span, binders: &[ast::Binder], condition: &ast::Expr) -> Checked<Expr> {
+        let captured = self.capture_locals();
+        let bound = self.bound_names(binders)?;
+        let condition = self.without_effects(|checker| checker.expect(condition, Types::BOOL))?;
+        let body = self.counting(span, |checker, increment| {
+            let innermost = vec![when(condition, vec![increment])];
+            bound.iter().rev().fold(innermost, |body, bound| vec![checker.repeated(span, bound, body)])
+        });
+        Ok(self.call_with_captured(span, captured, body))
+    }
+
+    pub(super) fn for_loop(&mut self, span: Span, binder: &ast::Binder, body: &[ast::Stmt]) -> Checked<StmtKind> {
+        let (bound, body) = (self.bound_names(std::slice::from_ref(binder)), self.block(body));
+        let (bound, mut body) = (bound?, body?);
+        if let Range::Container(container) = &binder.range {
+            let help =
+                "`forall`, `exists` and `count` run through a container; or write `for x: T { if x in set { } }`";
+            return self.fail_with_help(container.span, "a loop runs through a type, not a container", help);
+        }
+        for bound in bound.iter().rev() {
+            body = vec![self.repeated(span, bound, body)];
+        }
+        Ok(sequence(span, body))
+    }
+
+    fn repeated(&self, span: Span, bound: &Bound, mut body: Vec<Stmt>) -> Stmt {
+        let distinct = self.collisions(span, bound).into_iter().map(Expr::negated);
+        let tests: Vec<Expr> = bound.entry.iter().cloned().chain(distinct).collect();
+        if !tests.is_empty() {
+            body = vec![when(all(span, tests), body)];
+        }
+        let outermost = bound.locals.iter().rev().fold(body, |body, &local| vec![for_each(span, local, body)]);
+        Stmt { span, kind: sequence(span, outermost) }
+    }
+}
+
+fn over(span: Span, quantifier: Quantifier, bound: &Bound, mut body: Expr) -> Expr {
+    if !bound.entry.is_empty() {
+        body = match quantifier {
+            Quantifier::Forall => any_of(span, vec![all(span, bound.entry.clone()).negated(), body]),
+            Quantifier::Exists => all(span, bound.entry.iter().cloned().chain([body]).collect()),
+        };
+    }
+    bound.locals.iter().rev().fold(body, |body, &local| quantify(span, quantifier, local, body))
+}

@@ -1,0 +1,64 @@
+//! The order of a bag's cells.
+
+use itertools::Itertools;
+
+use super::{Model, Order, Type, TypeId, Types};
+
+impl Types {
+    pub fn is_bag(&self, ty: TypeId) -> bool {
+        matches!(self[ty], Type::Queue { order: Order::Unordered, .. })
+    }
+
+    /// Whether the type, or one that it is built from, passes the test.
+    pub fn any_part(&self, ty: TypeId, test: &impl Fn(TypeId) -> bool) -> bool {
+        match self[ty] {
+            _ if test(ty) => true,
+            Type::Array { index, element } => self.any_part(index, test) || self.any_part(element, test),
+            Type::Queue { element: part, .. } | Type::Option(part) | Type::Stream(part) => self.any_part(part, test),
+            _ => self.fields(ty).iter().any(|field| self.any_part(field.ty, test)),
+        }
+    }
+
+    pub fn has_bag(&self, ty: TypeId) -> bool {
+        self.any_part(ty, &|part| self.is_bag(part))
+    }
+
+    /// Whether permuting the values of an index can change the order of some bag's cells.
+    pub fn orders_a_bag(&self, index: TypeId) -> bool {
+        self.ids().any(|ty| self.is_bag(ty) && self.any_part(ty, &|part| part == index))
+    }
+
+    /// Sorts the bags in the value that starts at `slots[0]`, inner ones first.
+    pub fn sort_bags(&self, ty: TypeId, slots: &mut [i64]) {
+        if !self.has_bag(ty) {
+            return;
+        }
+        let slots = &mut slots[..self.width(ty)];
+        match self[ty] {
+            Type::Array { element: part, .. } | Type::Queue { cell: part, .. } => {
+                slots.chunks_mut(self.width(part)).for_each(|slots| self.sort_bags(part, slots));
+                if self.is_bag(ty) {
+                    self.sort_cells(part, slots);
+                }
+            }
+            Type::Option(part) | Type::Stream(part) => self.sort_bags(part, &mut slots[self.content_offset(ty)..]),
+            _ => self.fields(ty).iter().for_each(|field| self.sort_bags(field.ty, &mut slots[field.offset..])),
+        }
+    }
+
+    fn sort_cells(&self, cell: TypeId, slots: &mut [i64]) {
+        let filled = slots.chunks(self.width(cell)).take_while(|slots| self.content(cell, slots).is_some());
+        if !filled.clone().is_sorted() {
+            let sorted = filled.sorted().flatten().copied().collect_vec();
+            slots[..sorted.len()].copy_from_slice(&sorted);
+        }
+    }
+}
+
+impl Model {
+    /// Puts the cells of every bag in the order that the model's own code keeps: the filled ones first, ascending by
+    /// their slots. Absent slots must hold their defaults.
+    pub fn sort_bags(&self, state: &mut [i64]) {
+        self.vars.iter().for_each(|var| self.types.sort_bags(var.ty, &mut state[var.first_slot..]));
+    }
+}

@@ -1,0 +1,95 @@
+//! The parameters of rules: those that are written, and the simple ones that engines enumerate for them.
+
+use itertools::Itertools;
+
+use super::{Expr, InstanceId, LocalId, Model, TypeId};
+
+/// The parameters of a rule, each of a simple type.
+#[derive(Clone, Debug, Default)]
+pub struct Binders {
+    pub locals: Vec<LocalId>,
+    /// Pairs of positions in `locals` that take different values.
+    pub distinct: Vec<(usize, usize)>,
+    /// The parameters as they are written, in order.
+    pub written: Vec<Written>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Written {
+    /// One local, which is the parameter itself.
+    Simple,
+    /// A message of a bag or a queue. One local is the number of its cell.
+    Message {
+        /// A place in the state.
+        container: Expr,
+        /// The start of the guard, which gives values to the names that `container` may use.
+        earlier: Vec<Expr>,
+    },
+    /// A value of an enum with fields. One local is the variant's number, and then one for each of the enum's fields
+    /// is an option, `none` unless the variant has that field.
+    Union(TypeId),
+}
+
+/// What an instance gives to a written parameter.
+pub enum Argument<'a> {
+    Value { ty: TypeId, slots: Vec<i64> },
+    Message { container: &'a Expr, earlier: &'a [Expr], cell: usize },
+}
+
+impl Model {
+    pub fn written_arguments(&self, instance: InstanceId) -> Vec<Argument<'_>> {
+        let mut simple = self.arguments(instance);
+        let arguments = self.rule_of(instance).parameters.written.iter().map_while(|written| {
+            let (ty, value) = simple.next()?;
+            Some(match written {
+                Written::Simple => Argument::Value { ty, slots: vec![value] },
+                Written::Message { container, earlier } => {
+                    Argument::Message { container, earlier, cell: value as usize }
+                }
+                &Written::Union(union) => {
+                    let fields = self.types.fields(union).iter().zip(&mut simple);
+                    let fields = fields.map(|(field, (_, value))| value.max(self.types.domain(field.ty).low));
+                    Argument::Value { ty: union, slots: [value].into_iter().chain(fields).collect() }
+                }
+            })
+        });
+        arguments.collect()
+    }
+
+    /// `Rule(1, S)`, or `Rule` without parameters. A message goes by its cell, as in `Rule(#0)`.
+    pub fn instance_name(&self, instance: InstanceId) -> String {
+        let arguments = self.written_arguments(instance).into_iter().map(|argument| match argument {
+            Argument::Value { ty, slots } => self.types.show(ty, &slots),
+            Argument::Message { cell, .. } => format!("#{cell}"),
+        });
+        self.name_with(instance, &arguments.collect_vec())
+    }
+
+    /// The name of an instance's rule, applied to `arguments`.
+    pub fn name_with(&self, instance: InstanceId, arguments: &[String]) -> String {
+        let name = &self.rule_of(instance).header.name;
+        if arguments.is_empty() { name.clone() } else { format!("{name}({})", arguments.join(", ")) }
+    }
+
+    /// Every choice of values for `binders`, in ascending order.
+    pub fn argument_lists(&self, binders: &Binders) -> impl Iterator<Item = Vec<i64>> {
+        let domains = binders.locals.iter().map(|&local| self.types.domain(self.locals[local].ty).values());
+        let are_distinct = |values: &[i64]| binders.distinct.iter().all(|&(a, b)| values[a] != values[b]);
+        domains
+            .multi_cartesian_product()
+            .filter(move |values| are_distinct(values) && self.spell_values(binders, values))
+    }
+
+    /// Whether the locals of each union have just the fields of its variant.
+    fn spell_values(&self, binders: &Binders, values: &[i64]) -> bool {
+        let mut values = values.iter();
+        binders.written.iter().all(|written| match (written, values.next()) {
+            (&Written::Union(union), Some(&tag)) => {
+                let own = &self.types.variants(union)[tag as usize].fields;
+                let mut fields = self.types.fields(union).iter().enumerate().zip(&mut values);
+                fields.all(|((id, field), &value)| self.types.domain(field.ty).contains(value) == own.contains(&id))
+            }
+            _ => true,
+        })
+    }
+}
