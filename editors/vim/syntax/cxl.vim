@@ -17,8 +17,10 @@ syntax keyword cxlConstant default false none some true
 syntax match cxlContextual /^\s*\zslanguage\ze\s\+\d/
 syntax match cxlContextual /\<by\ze\s\+\u\|\<reads\ze\s\+\h/
 syntax match cxlContextual /^\s*\zs\%(always\|ends\|finally\|path\|reachable\|relax\|start\|states\|stuck\|violates\)\ze\%(\s\+[[:alnum:]_"{(!]\|\s*$\)/
+syntax match cxlContextual /\<count\ze\s\+\h\w*\s*\%([:,]\|!=\|\<in\>\)\|\<ahead\ze(/
+syntax match cxlType /\<\%(bag\|set\)\ze</
 
-syntax match cxlMember /\.\@1<!\.\%(empty\|full\|head\|len\|pop\|push\)\>/hs=s+1
+syntax match cxlMember /\.\@1<!\.\%(add\|empty\|full\|head\|len\|pop\|push\|remove\|remove_if\)\>/hs=s+1
 syntax match cxlNumber /\<\d\+\>/
 syntax match cxlEscape /\\./ contained
 syntax region cxlString start=/"/ skip=/\\./ end=/"/ oneline contains=cxlEscape

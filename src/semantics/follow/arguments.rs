@@ -33,7 +33,7 @@ impl Given {
 
 /// One for each written parameter. `before` is the state that the step starts in.
 pub fn arguments(model: &Model, instance: InstanceId, before: Option<&[i64]>) -> Vec<Given> {
-    let message = |container: &Expr, earlier, cell| {
+    let message = |container: &Expr, earlier, cell: usize| {
         let (state, Type::Queue { element, .. }) = (before?, &model.types[container.ty]) else { return None };
         let first_slot = Locator { model, instance, earlier, state }.first_slot(container)?;
         let slots = &model.types.entries(container.ty, &state[first_slot..]).get(cell)?[..model.types.width(*element)];
