@@ -24,6 +24,7 @@ mod litmus;
 mod matrix;
 mod murphi;
 mod murphi_dialects;
+mod murphi_multisets;
 mod murphi_random;
 mod murphi_undefined;
 mod paper_tables;

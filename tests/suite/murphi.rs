@@ -144,8 +144,7 @@ fn a_violation_points_into_the_murphi_file() {
 #[test]
 fn what_cannot_be_read_is_refused_with_its_line() {
     let cases = [
-        ("var m: MultiSet [2] of Small;", "`multiset` is not supported"),
-        ("choose i: m do end", "`choose` is not supported"),
+        ("var m: MultiSet [0] of Small;", "at least one entry"),
         ("var f: real(4, 10);", "`real` is not supported"),
         ("assume x = 0", "`assume` is not supported"),
         ("rule begin cover x = 0 end", "`cover` is not supported"),

@@ -86,7 +86,7 @@ pub enum Matters {
 /// What reading a text has shown about its dialect.
 #[derive(Default)]
 pub struct Clues {
-    has_union: bool,
+    needs_cmurphi: bool,
     only_rumur_accepts: bool,
     only_cmurphi_accepts: bool,
     differences: Vec<(Difference, Span, Matters)>,
@@ -101,14 +101,14 @@ impl Clues {
         }
     }
 
-    /// A union outweighs any other clue, as only CMurphi gives it a meaning.
-    pub fn union(&mut self) {
-        self.has_union = true;
+    /// A union or a multiset outweighs any other clue, as only CMurphi gives it a meaning.
+    pub fn union_or_multiset(&mut self) {
+        self.needs_cmurphi = true;
         self.only_in(Dialect::Cmurphi);
     }
 
-    pub fn has_union(&self) -> bool {
-        self.has_union
+    pub fn needs_cmurphi(&self) -> bool {
+        self.needs_cmurphi
     }
 
     pub fn differs(&mut self, difference: Difference, span: Span, matters: Matters) {
@@ -116,7 +116,7 @@ impl Clues {
     }
 
     pub fn guess(&self) -> Dialect {
-        let is_cmurphi = self.has_union || self.only_cmurphi_accepts && !self.only_rumur_accepts;
+        let is_cmurphi = self.needs_cmurphi || self.only_cmurphi_accepts && !self.only_rumur_accepts;
         if is_cmurphi { Dialect::Cmurphi } else { Dialect::Rumur }
     }
 

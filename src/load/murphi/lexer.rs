@@ -80,7 +80,7 @@ pub fn tokenize<'a>(
             Lexeme::Operator => Token::Fixed(ascii_spelling(slice)),
         };
         if token == Token::Fixed("union") {
-            clues.union();
+            clues.union_or_multiset();
         } else if !slice.is_ascii() || ["==", "&&", "||"].contains(&slice) {
             clues.only_in(Dialect::Rumur);
         }

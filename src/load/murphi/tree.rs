@@ -60,18 +60,31 @@ pub enum TypeKind {
     Range(Expr, Expr),
     Scalarset(Expr),
     Enum(Vec<String>),
-    /// A union that is `enumerated` indexes an array or is quantified over, so its variants can have no fields.
     Union {
         members: Vec<Member>,
-        enumerated: bool,
+        as_index: AsIndex,
     },
     Array {
         index: TypeId,
         element: Slot,
     },
     Record(Vec<Field>),
-    /// A record or a scalarset that is used interchangeably with an earlier one of the same shape.
+    Multiset {
+        capacity: Expr,
+        element: Slot,
+    },
+    /// A record, a multiset or a scalarset that is used interchangeably with an earlier one of the same shape.
     SameAs(TypeId),
+}
+
+/// How a union indexes arrays, which in `.cxl` only a simple type can do.
+#[derive(Clone, Copy, PartialEq)]
+pub enum AsIndex {
+    Unused,
+    /// It has one value beside those of this scalarset, so an option of the scalarset stands for it.
+    OptionOf(TypeId),
+    /// It has a variant for each value, which loses the symmetry.
+    Enumerated,
 }
 
 #[derive(Clone, PartialEq)]
@@ -110,6 +123,8 @@ pub enum Role {
     Alias(VarId),
     /// A quantified variable, or a name for a value.
     Bound,
+    /// An entry of a multiset that is counted, tested or chosen.
+    Entry,
 }
 
 pub struct Routine {
@@ -126,9 +141,17 @@ pub struct Routine {
 
 pub struct Rule {
     pub label: Option<String>,
-    pub parameters: Vec<VarId>,
+    pub parameters: Vec<RuleParameter>,
     pub aliases: Vec<Binding>,
     pub kind: RuleKind,
+}
+
+#[derive(Clone)]
+pub enum RuleParameter {
+    /// A `ruleset`: each value of the variable's type.
+    Each(VarId),
+    /// A `choose`: each entry of a multiset, whose place names no alias.
+    Chosen(VarId, Place),
 }
 
 pub enum RuleKind {
@@ -138,7 +161,7 @@ pub enum RuleKind {
     Liveness(Expr),
 }
 
-/// Names a place if `value` is an [`ExprKind::Copy`], and otherwise a value.
+/// Names a place if `value` is an [`ExprKind::Copy`], and otherwise a value. A [`Role::Local`] starts as a copy.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Binding {
     pub variable: VarId,
@@ -155,6 +178,11 @@ pub enum StmtKind {
     Bind(Binding),
     Assign(Place, Expr),
     Clear(Place),
+    Add(Place, Expr),
+    /// Removes one entry with this value from a multiset.
+    Remove(Place, Expr),
+    /// Removes each entry that meets the condition.
+    RemoveIf(Place, VarId, Expr),
     /// Calls a procedure, or a function with side effects whose value the variable then names.
     Call(Call, Option<VarId>),
     If(Vec<(Expr, Vec<Stmt>)>, Vec<Stmt>),
@@ -217,6 +245,8 @@ pub enum ExprKind {
     Any(Vec<Expr>),
     Conditional(Expr, Expr, Expr),
     Quantified(Quantifier, VarId, Expr),
+    /// How many entries of a multiset meet a condition.
+    Count(VarId, Expr, Expr),
     Let(Binding, Expr),
     Call(Call),
     /// How many steps lead from a first value to a last one. A step in the wrong direction is a violation.
@@ -263,6 +293,8 @@ pub enum Operator {
     /// CMurphi's `=` and `!=` on scalarsets and unions, where undefined is one more value.
     Identical,
     Distinct,
+    /// Whether a value is in a multiset.
+    In,
     Less,
     AtMost,
     Greater,
@@ -292,7 +324,7 @@ impl Program {
     }
 
     pub fn is_scalar(&self, ty: TypeId) -> bool {
-        !matches!(self.kind(ty), TypeKind::Array { .. } | TypeKind::Record(_))
+        !matches!(self.kind(ty), TypeKind::Array { .. } | TypeKind::Record(_) | TypeKind::Multiset { .. })
     }
 
     pub fn is_integer(&self, ty: TypeId) -> bool {

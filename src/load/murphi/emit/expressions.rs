@@ -69,6 +69,7 @@ impl Emitter<'_> {
                 let keyword = if *quantifier == Quantifier::Forall { "forall" } else { "exists" };
                 (format!("{keyword} {}. {}", self.typed_name(*variable), self.expression(body)), Level::Open)
             }
+            ExprKind::Count(entry, multiset, condition) => (self.count(*entry, multiset, condition), Level::Postfix),
             ExprKind::Let(binding, body) => (self.under_aliases(std::slice::from_ref(binding), body), Level::Open),
             ExprKind::Call(call) if !call.is_copied && self.gives_option(call) => {
                 (self.call(call, None) + "!", Level::Postfix)
@@ -95,6 +96,7 @@ impl Emitter<'_> {
             Operator::Identical | Operator::Distinct => return self.identity(operator, left, right),
             Operator::Equal => ("==", Level::Comparison),
             Operator::NotEqual => ("!=", Level::Comparison),
+            Operator::In => return (self.is_entry(left, right), Level::Comparison),
             Operator::Less => ("<", Level::Comparison),
             Operator::AtMost => ("<=", Level::Comparison),
             Operator::Greater => (">", Level::Comparison),
@@ -166,7 +168,7 @@ impl Emitter<'_> {
         for step in &place.steps {
             match (step, self.program.kind(ty)) {
                 (Step::Field(position), TypeKind::Record(fields)) => text += &format!(".{}", fields[*position].name),
-                (Step::Index(position), _) => text += &format!("[{}]", self.expression(position)),
+                (Step::Index(position), _) => text += &format!("[{}]", self.index(position)),
                 _ => unreachable!("places are type-checked"),
             }
             ty = self.program.part(ty, step).ty;

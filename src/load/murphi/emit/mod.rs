@@ -3,6 +3,7 @@
 mod bitwise;
 mod expressions;
 mod lines;
+mod multisets;
 mod routines;
 mod rules;
 mod statements;
@@ -45,6 +46,7 @@ pub fn translation(program: &Program, optional: &FxHashSet<Cell>, dialect: Diale
 enum Helper {
     Conversion { from: TypeId, to: TypeId },
     Cleared(TypeId),
+    Index(TypeId),
     StepCount,
     Bitwise(Bitwise),
 }
@@ -131,6 +133,7 @@ impl Emitter<'_> {
             TypeKind::Scalarset(size) => format!("index {name} = {}", self.expression(size)),
             TypeKind::Enum(constants) => format!("enum {name} {{ {} }}", constants.join(", ")),
             TypeKind::Union { .. } => format!("enum {name} {{ {} }}", self.union_variants(ty).join(", ")),
+            TypeKind::Multiset { capacity, element } => self.multiset_declaration(&name, capacity, *element),
             TypeKind::Record(fields) => {
                 self.lines.open(format!("record {name}"));
                 for field in fields {
@@ -151,7 +154,7 @@ impl Emitter<'_> {
     fn type_structure(&mut self, ty: TypeId) -> String {
         match &self.program.types[ty.0].kind {
             TypeKind::Range(low, high) => format!("{}..{}", self.bound(low), self.bound(high)),
-            TypeKind::Array { index, element } => format!("[{}]{}", self.type_name(*index), self.slot_type(*element)),
+            TypeKind::Array { index, element } => format!("[{}]{}", self.index_type(*index), self.slot_type(*element)),
             TypeKind::SameAs(earlier) => self.type_name(*earlier),
             _ => unreachable!("other types have names"),
         }
@@ -179,6 +182,7 @@ impl Emitter<'_> {
         let wanted = match helper {
             Helper::Conversion { from, to } => format!("{}_from_{}", self.type_name(to), self.type_name(from)),
             Helper::Cleared(ty) => format!("cleared_{}", self.type_name(ty)),
+            Helper::Index(ty) => format!("{}_index", self.type_name(ty)),
             Helper::Bitwise(bitwise) => bitwise.name(),
             Helper::StepCount => "step_count".to_owned(),
         };
@@ -191,6 +195,7 @@ impl Emitter<'_> {
         match helper {
             Helper::Conversion { from, to } => self.define_conversion(&name, from, to),
             Helper::Cleared(ty) => self.define_cleared(&name, ty),
+            Helper::Index(ty) => self.define_index(&name, ty),
             Helper::Bitwise(bitwise) => self.define_bitwise(&name, bitwise),
             Helper::StepCount => {
                 let [first, last, step] = ["from", "to", "by"].map(|wanted| self.names.fresh(wanted));

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::Emitter;
-use crate::load::murphi::tree::{Rule, RuleKind};
+use crate::load::murphi::tree::{Rule, RuleKind, RuleParameter};
 
 impl Emitter<'_> {
     pub(super) fn rule(&mut self, rule: &Rule) {
@@ -18,11 +18,11 @@ impl Emitter<'_> {
         if !label.trim().is_empty() && label != name {
             self.lines.push_unbroken(format!("/// {}", label.replace(char::is_control, " ").trim()));
         }
-        let parameters = rule.parameters.iter().map(|&id| self.typed_name(id)).join(", ");
-        let signature = if parameters.is_empty() { name.clone() } else { format!("{name}({parameters})") };
+        let parameters = rule.parameters.iter().map(|parameter| self.rule_parameter(parameter)).collect_vec();
+        let signature = if parameters.is_empty() { name.clone() } else { format!("{name}({})", parameters.join(", ")) };
         let body = match &rule.kind {
             RuleKind::Invariant(condition) => {
-                let quantifier = if parameters.is_empty() { parameters } else { format!("forall {parameters}. ") };
+                let quantifier = parameters.iter().map(|parameter| format!("forall {parameter}. ")).join("");
                 let line = format!("{keyword} {name} = {quantifier}{}", self.under_aliases(&rule.aliases, condition));
                 return self.lines.push(line);
             }
@@ -45,6 +45,15 @@ impl Emitter<'_> {
         rule.aliases.iter().for_each(|alias| self.bind(alias));
         self.block(body);
         self.lines.close();
+    }
+
+    fn rule_parameter(&mut self, parameter: &RuleParameter) -> String {
+        match parameter {
+            RuleParameter::Each(variable) => self.typed_name(*variable),
+            RuleParameter::Chosen(entry, multiset) => {
+                format!("{} in {}", self.program.variable(*entry).name, self.entries(multiset))
+            }
+        }
     }
 }
 

@@ -1,7 +1,9 @@
 //! Prints statements.
 
 use super::{Emitter, Helper};
-use crate::load::murphi::tree::{Binding, Call, Expr, ExprKind, Place, Slot, Stmt, StmtKind, TypeId, TypeKind, VarId};
+use crate::load::murphi::tree::{
+    Binding, Call, Expr, ExprKind, Place, Role, Slot, Stmt, StmtKind, TypeId, TypeKind, VarId, Variable,
+};
 
 impl Emitter<'_> {
     pub(super) fn block(&mut self, block: &[Stmt]) {
@@ -17,6 +19,9 @@ impl Emitter<'_> {
         let line = match statement {
             StmtKind::Declare(local) => format!("var {}", self.typed_name(*local)),
             StmtKind::Assign(place, value) => format!("{} = {}", self.place(place), self.stored(value, place.slot)),
+            StmtKind::Add(multiset, value) => self.with_entry(multiset, "add", value),
+            StmtKind::Remove(multiset, value) => self.with_entry(multiset, "remove", value),
+            StmtKind::RemoveIf(multiset, entry, condition) => self.remove_if(multiset, *entry, condition),
             StmtKind::Assert(condition, None) => format!("assert {}", self.expression(condition)),
             StmtKind::Assert(condition, Some(why)) => format!("assert {}, {}", self.condition(condition), quoted(why)),
             StmtKind::Error(message) => format!("error {}", quoted(message)),
@@ -47,8 +52,11 @@ impl Emitter<'_> {
 
     pub(super) fn bind(&mut self, Binding { variable, value }: &Binding) {
         let is_place = matches!(&*value.kind, ExprKind::Copy(place) if self.program.is_writable(place.root));
-        let keyword = if is_place { "ref" } else { "let" };
-        let line = format!("{keyword} {} = {}", self.program.variable(*variable).name, self.expression(value));
+        let declaration = match self.program.variable(*variable) {
+            Variable { role: Role::Local, .. } => format!("var {}", self.typed_name(*variable)),
+            Variable { name, .. } => format!("{} {name}", if is_place { "ref" } else { "let" }),
+        };
+        let line = format!("{declaration} = {}", self.expression(value));
         self.lines.push(line);
     }
 
@@ -108,7 +116,7 @@ impl Emitter<'_> {
             _ if !self.has_option(slot) => "default".to_owned(),
             TypeKind::Array { index, element } => {
                 let position = self.names.fresh("each");
-                let header = format!("for {position}: {}", self.type_name(*index));
+                let header = format!("for {position}: {}", self.index_type(*index));
                 self.lines.open(header);
                 self.clear(&format!("{target}[{position}]"), *element);
                 return self.lines.close();

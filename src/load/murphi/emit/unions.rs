@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::{Emitter, Helper};
-use crate::load::murphi::tree::{Expr, Member, TypeId, TypeKind};
+use crate::load::murphi::tree::{AsIndex, Expr, ExprKind, Member, TypeId, TypeKind};
 
 impl Emitter<'_> {
     pub(super) fn variant(&mut self, ty: TypeId, name: &String) -> String {
@@ -11,7 +11,38 @@ impl Emitter<'_> {
     }
 
     fn is_enumerated(&self, ty: TypeId) -> bool {
-        matches!(self.program.kind(ty), TypeKind::Union { enumerated: true, .. })
+        matches!(self.program.kind(ty), TypeKind::Union { as_index: AsIndex::Enumerated, .. })
+    }
+
+    /// The scalarset whose option stands for `ty` as the index of an array.
+    fn optional_index(&self, ty: TypeId) -> Option<TypeId> {
+        let TypeKind::Union { as_index: AsIndex::OptionOf(scalarset), .. } = self.program.kind(ty) else { return None };
+        Some(*scalarset)
+    }
+
+    pub(super) fn index_type(&mut self, ty: TypeId) -> String {
+        match self.optional_index(ty) {
+            Some(scalarset) => format!("option<{}>", self.type_name(scalarset)),
+            None => self.type_name(ty),
+        }
+    }
+
+    /// `position` as a value of its [`Emitter::index_type`].
+    pub(super) fn index(&mut self, position: &Expr) -> String {
+        let Some(scalarset) = self.optional_index(position.ty) else { return self.expression(position) };
+        match &*position.kind {
+            ExprKind::Variant(_) => "none".to_owned(),
+            ExprKind::Convert(member) if member.ty == scalarset => format!("some({})", self.expression(member)),
+            _ => format!("{}({})", self.helper(Helper::Index(position.ty)), self.expression(position)),
+        }
+    }
+
+    pub(super) fn define_index(&mut self, name: &str, union: TypeId) {
+        let scalarset = self.optional_index(union).expect("only such a union gets this helper");
+        let [value, member] = ["value", "member"].map(|wanted| self.names.fresh(wanted));
+        let header = format!("fn {name}({value}: {}): {}", self.type_name(union), self.index_type(union));
+        let variant = self.scalar_variant(union, scalarset, None);
+        self.lines.push(format!("{header} = if {value} is {variant}({member}) then some({member}) else none"));
     }
 
     fn values(&self, scalarset: TypeId) -> std::ops::RangeInclusive<i64> {

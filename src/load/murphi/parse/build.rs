@@ -1,6 +1,6 @@
 //! Constructors of expressions, which also work out the values of constant ones.
 
-use crate::load::murphi::tree::{BOOLEAN, Binding, Expr, ExprKind, INTEGER, Operator, TypeId};
+use crate::load::murphi::tree::{BOOLEAN, Binding, Expr, ExprKind, INTEGER, Operator, Place, TypeId};
 
 impl Expr {
     pub(super) fn new(kind: ExprKind, ty: TypeId) -> Self {
@@ -9,6 +9,11 @@ impl Expr {
 
     pub(super) fn literal(value: i64, ty: TypeId) -> Self {
         Expr { value: Some(value), ..Expr::new(ExprKind::Literal, ty) }
+    }
+
+    pub(super) fn copy(place: Place) -> Self {
+        let ty = place.slot.ty;
+        Expr::new(ExprKind::Copy(place), ty)
     }
 
     pub(super) fn integer(value: i64) -> Self {
@@ -42,6 +47,7 @@ impl Expr {
             Multiply => a.checked_mul(b),
             Divide => a.checked_div(b),
             Remainder => a.checked_rem(b),
+            In => None,
         });
         Expr { value, ..Expr::new(ExprKind::Binary(operator, self, right), ty) }
     }

@@ -3,7 +3,7 @@
 use super::{Parsed, Parser};
 use crate::base::source::{Diagnostic, Span};
 use crate::load::murphi::dialect::{Difference, Matters};
-use crate::load::murphi::tree::{BOOLEAN, Binding, Expr, ExprKind, Operator, Place, Role, Step, TypeKind, VarId};
+use crate::load::murphi::tree::{Binding, Expr, ExprKind, Operator, Place, Role, Step, TypeKind, VarId};
 
 impl Parser<'_> {
     /// CMurphi evaluates the connectives and quantifiers in a branch of `?:` before it chooses. This moves them to `early`.
@@ -16,7 +16,7 @@ impl Parser<'_> {
         }
         self.note_failures(branch, span);
         if self.is_cmurphi() {
-            let variable = self.temporary("early", BOOLEAN);
+            let variable = self.temporary("early", branch.ty);
             early.push(Binding { variable, value: std::mem::replace(branch, self.read(variable)) });
         }
     }
@@ -78,6 +78,7 @@ pub(super) fn is_connective(value: &Expr) -> bool {
         ExprKind::All(_) | ExprKind::Any(_) | ExprKind::Binary(Operator::Implies, ..) | ExprKind::Quantified(..) => {
             true
         }
+        ExprKind::Count(..) => true,
         ExprKind::Let(_, body) => is_connective(body),
         _ => false,
     }

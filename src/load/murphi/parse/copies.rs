@@ -14,6 +14,8 @@ pub enum Transfer {
     Assignment,
     Argument,
     Return,
+    /// `MultiSetAdd`
+    Addition,
 }
 
 impl<'a> Parser<'a> {
@@ -26,14 +28,27 @@ impl<'a> Parser<'a> {
         }
         let mut ahead = self.tokens[self.position..].iter().map(|(token, _)| *token);
         let has_sign = ahead.find(|token| *token != Token::Fixed("(")) == Some(Token::Fixed("+"));
-        let (mut value, span) = self.spanned_expression()?;
+        let (value, span) = self.spanned_expression()?;
+        if has_sign && transfer == Transfer::Assignment {
+            return self.coerce(value, target.ty, span);
+        }
+        self.transferred(value, span, target, transfer)
+    }
+
+    /// `value` as it is stored in `target`.
+    pub(super) fn transferred(
+        &mut self,
+        mut value: Expr,
+        span: Span,
+        target: Slot,
+        transfer: Transfer,
+    ) -> Parsed<Expr> {
         if let ExprKind::Read(place) = &*value.kind
             && self.program.is_scalar(target.ty)
         {
-            let cmurphi_copies =
-                self.cmurphi_copies(place, target.ty, transfer) && !(has_sign && transfer == Transfer::Assignment);
+            let cmurphi_copies = self.cmurphi_copies(place, target.ty, transfer);
             let (rumur_copies, difference) = match transfer {
-                Transfer::Assignment | Transfer::Return => (false, Difference::UndefinedAssigned),
+                Transfer::Assignment | Transfer::Return | Transfer::Addition => (false, Difference::UndefinedAssigned),
                 Transfer::Argument => (true, Difference::UndefinedPassed),
             };
             if rumur_copies != cmurphi_copies {
@@ -76,7 +91,7 @@ impl<'a> Parser<'a> {
     pub(super) fn reference(&mut self, name: &str, place: Place) -> Binding {
         let (name, slot) = (self.program.names.fresh(name), place.slot);
         let variable = self.add_variable(name, slot, Role::Alias(self.program.storage(place.root)));
-        Binding { variable, value: Expr::new(ExprKind::Copy(place), slot.ty) }
+        Binding { variable, value: Expr::copy(place) }
     }
 
     fn cmurphi_copies(&self, source: &Place, target: TypeId, transfer: Transfer) -> bool {
@@ -88,6 +103,7 @@ impl<'a> Parser<'a> {
                 Transfer::Assignment => is_whole_variable || is_same_type && is_enum,
                 Transfer::Argument => is_same_type,
                 Transfer::Return => false,
+                Transfer::Addition => is_same_type && is_enum,
             }
     }
 
@@ -126,6 +142,15 @@ impl<'a> Parser<'a> {
         }
         let variable = self.declare_variable(name, slot, if is_read { Role::Bound } else { Role::Local })?;
         Ok(Binding { variable, value })
+    }
+
+    /// A new local variable that `block` fills with the content of `place`, defined or not.
+    pub(super) fn snapshot(&mut self, name: &str, place: Place, span: Span, block: &mut Vec<Stmt>) -> Place {
+        let name = self.program.names.fresh(name);
+        let copy = self.add_variable(name, place.slot, Role::Local);
+        let statements = [StmtKind::Declare(copy), StmtKind::Assign(self.whole(copy), Expr::copy(place))];
+        block.extend(statements.map(|kind| Stmt { kind, span }));
+        self.whole(copy)
     }
 
     /// The statements that start an alias.

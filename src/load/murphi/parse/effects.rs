@@ -53,7 +53,7 @@ impl Parser<'_> {
             StmtKind::Bind(Binding { value, .. }) | StmtKind::Assert(value, _) | StmtKind::Return(Some(value)) => {
                 self.hoist(value, out)
             }
-            StmtKind::Assign(place, value) => {
+            StmtKind::Assign(place, value) | StmtKind::Add(place, value) => {
                 self.hoist(value, out);
                 if place.indices().any(|index| self.program.has_effects(index)) {
                     let is_read = self.program.is_scalar(value.ty) && !matches!(*value.kind, ExprKind::Copy(_));
@@ -61,7 +61,9 @@ impl Parser<'_> {
                     self.hoist_indices(place, out);
                 }
             }
-            StmtKind::Clear(place) => self.hoist_indices(place, out),
+            StmtKind::Clear(place) | StmtKind::Remove(place, _) | StmtKind::RemoveIf(place, ..) => {
+                self.hoist_indices(place, out)
+            }
             StmtKind::Call(call, _) => self.hoist_arguments(call, out),
             StmtKind::If(clauses, otherwise) => {
                 // A later condition with side effects starts an `if` of its own, in the `else` branch.
@@ -127,6 +129,7 @@ impl Parser<'_> {
                 out.push(StmtKind::If(vec![(condition.clone(), yes)], no));
                 *value = self.read(chosen);
             }
+            ExprKind::Count(_, multiset, _) => self.hoist(multiset, out),
             _ => self.hoist_operands(value, out),
         }
     }
@@ -225,11 +228,7 @@ impl Parser<'_> {
                 out.push(StmtKind::Bind(reference));
             }
             ExprKind::Read(place) | ExprKind::Copy(place) if !is_checked => {
-                let (name, slot) = (self.program.names.fresh("operand"), place.slot);
-                let copy = self.add_variable(name, slot, Role::Local);
-                let original = std::mem::replace(place, self.whole(copy));
-                out.push(StmtKind::Declare(copy));
-                out.push(StmtKind::Assign(self.whole(copy), Expr::new(ExprKind::Copy(original), slot.ty)));
+                *place = self.snapshot("operand", place.clone(), out.span, &mut out.block);
             }
             ExprKind::Call(call) if call.is_copied => {
                 let Some(variable) = self.result_variable("operand", call) else { return };

@@ -3,24 +3,27 @@
 mod bitwise;
 mod build;
 mod choices;
+mod chosen;
 mod copies;
 mod declarations;
 mod effects;
 mod expressions;
 mod loops;
+mod multisets;
 mod operands;
 mod routines;
 mod rules;
 mod statements;
 mod types;
+mod unions;
 
 use rustc_hash::FxHashMap;
 
 use super::dialect::{Clues, Dialect};
 use super::lexer::Token;
 use super::tree::{
-    Binding, Cell, Expr, ExprKind, Item, Names, Operator, Place, Program, Role, RoutineId, Slot, TypeId, TypeKind,
-    VarId, Variable,
+    Binding, Cell, Expr, ExprKind, Item, Names, Operator, Place, Program, Role, RoutineId, RuleParameter, Slot, TypeId,
+    TypeKind, VarId, Variable,
 };
 use crate::base::limits;
 use crate::base::source::{Diagnostic, Span};
@@ -28,8 +31,8 @@ use crate::base::source::{Diagnostic, Span};
 type Parsed<T> = Result<T, Diagnostic>;
 
 /// Parts of Rumur's and CMurphi's languages that have no translation.
-const UNSUPPORTED_WORDS: &str = "assume choose cover external externfun externproc interleaved multiset multisetadd \
-    multisetcount multisetremove multisetremovepred process program real traceuntil";
+const UNSUPPORTED_WORDS: &str =
+    "assume cover external externfun externproc interleaved process program real traceuntil";
 
 /// Names that only one tool lets a model declare, as the other reserves them.
 const NAMES_ONLY_IN: [(Dialect, &str); 2] = [
@@ -74,6 +77,7 @@ enum Symbol {
     Type(TypeId),
     Variable(VarId),
     Routine(RoutineId),
+    Position(multisets::Position),
 }
 
 type Scope<'a> = FxHashMap<&'a str, Symbol>;
@@ -90,9 +94,12 @@ struct Parser<'a> {
     scopes: Vec<Scope<'a>>,
     /// Aliases that have ended in Murphi, but whose block of `.cxl` goes on.
     block_names: Vec<&'a str>,
-    /// The parameters and aliases around the current rule.
-    parameters: Vec<VarId>,
+    /// The parameters, aliases and `choose`s around the current rule.
+    parameters: Vec<RuleParameter>,
     aliases: Vec<Binding>,
+    chosen: Vec<multisets::Position>,
+    /// The place that each alias names.
+    referents: FxHashMap<VarId, Place>,
     /// The value of the function that is being read.
     result: Option<VarId>,
     /// The variable behind each write so far.

@@ -16,6 +16,9 @@ impl Parser<'_> {
         if self.at_undeclared("ismember") {
             return self.membership();
         }
+        if self.at_undeclared("multisetcount") {
+            return self.multiset_count();
+        }
         if self.at_undeclared("undefined") {
             return Err(Diagnostic::new(self.span(), "`undefined` can only be assigned or passed; try `isundefined`"));
         }
@@ -53,6 +56,9 @@ impl Parser<'_> {
                 let result = result.ok_or_else(|| Diagnostic::new(span, format!("`{name}` has no value")))?;
                 Ok(Expr::new(ExprKind::Call(call), result.ty))
             }
+            (Symbol::Position(_), name, span) => {
+                Err(Diagnostic::new(span, format!("`{name}` can only index its multiset, or be removed from it")))
+            }
             (_, name, span) => Err(Diagnostic::new(span, format!("expected a value, found the type `{name}`"))),
         }
     }
@@ -73,6 +79,10 @@ impl Parser<'_> {
                     let position = self.expression_of(index)?;
                     self.expect("]")?;
                     Step::Index(position)
+                }
+                (Token::Fixed("["), TypeKind::Multiset { .. }) => {
+                    place = self.entry_of(&place)?;
+                    continue;
                 }
                 (Token::Fixed("."), TypeKind::Record(_)) => self.field(place.slot)?,
                 (token, _) => {

@@ -7,7 +7,8 @@ use crate::base::source::{Diagnostic, Span};
 use crate::load::murphi::Dialect;
 use crate::load::murphi::lexer::Token;
 use crate::load::murphi::tree::{
-    BOOLEAN, Call, Expr, ExprKind, Item, Quantifier, Routine, RoutineId, Rule, RuleKind, Stmt, StmtKind,
+    BOOLEAN, Call, Expr, ExprKind, INTEGER, Item, Operator, Quantifier, Routine, RoutineId, Rule, RuleKind,
+    RuleParameter, Stmt, StmtKind,
 };
 
 impl Parser<'_> {
@@ -16,11 +17,15 @@ impl Parser<'_> {
         let keyword = match self.peek() {
             Token::Fixed(keyword @ ("ruleset" | "alias" | "rule" | "startstate" | "invariant" | "assert")) => keyword,
             _ if self.at_undeclared("liveness") => "liveness",
+            _ if self.at_undeclared("choose") => "choose",
             _ => return Err(self.expected("a declaration or a rule")),
         };
         self.advance();
-        if matches!(keyword, "ruleset" | "alias") {
+        if matches!(keyword, "ruleset" | "alias" | "choose") {
             return self.scoped(|parser| parser.rule_group(keyword));
+        }
+        if matches!(keyword, "startstate" | "liveness") && !self.chosen.is_empty() {
+            return Err(Diagnostic::new(start, format!("`{keyword}` cannot be inside `choose`")));
         }
         let priority = if keyword == "rule" { self.priority() } else { 0 };
         let mut label = self.text();
@@ -28,7 +33,8 @@ impl Parser<'_> {
         let kind = match keyword {
             "rule" => {
                 let guard = self.guard()?;
-                let body = self.body()?;
+                let mut body = self.body()?;
+                self.track_chosen(&mut body, header)?;
                 self.expect_end("endrule")?;
                 RuleKind::Step(guard, body)
             }
@@ -97,14 +103,14 @@ impl Parser<'_> {
         Expr::new(ExprKind::Call(Call { routine, arguments: Vec::new(), is_copied: false }), BOOLEAN)
     }
 
-    fn pure_condition(&mut self, position: &str) -> Parsed<Expr> {
+    pub(super) fn pure_condition(&mut self, position: &str) -> Parsed<Expr> {
         let start = self.span();
         let condition = self.expression_of(BOOLEAN)?;
         self.refuse_effects(&condition, position, self.since(start))?;
         Ok(condition)
     }
 
-    fn refuse_effects(&self, value: &Expr, position: &str, span: Span) -> Parsed<()> {
+    pub(super) fn refuse_effects(&self, value: &Expr, position: &str, span: Span) -> Parsed<()> {
         if self.program.has_effects(value) {
             return Err(Diagnostic::new(span, format!("a function with side effects is not supported in {position}")));
         }
@@ -122,7 +128,7 @@ impl Parser<'_> {
         Ok(Some(guard))
     }
 
-    /// The rest of a `ruleset`, or of an `alias` around rules.
+    /// The rest of a `ruleset`, a `choose`, or an `alias` around rules.
     fn rule_group(&mut self, keyword: &str) -> Parsed<()> {
         let (outer_parameters, outer_aliases) = (self.parameters.len(), self.aliases.len());
         let (start, earlier_writes) = (self.span(), self.writes.len());
@@ -132,18 +138,25 @@ impl Parser<'_> {
                 self.refuse_effects(&alias.value, "an alias around rules", self.since(start))?;
             }
             self.aliases.extend(aliases);
+        } else if keyword == "choose" {
+            self.choose()?;
         } else {
             for domain in self.domains()? {
                 if domain.filter.is_some() {
                     return Err(Diagnostic::new(self.since(start), "the bounds of a ruleset must be constant"));
                 }
-                self.parameters.push(domain.variable);
+                self.parameters.push(RuleParameter::Each(domain.variable));
                 self.aliases.extend(domain.counter);
             }
         }
-        while !self.eat("end") && !self.eat(&format!("end{keyword}")) {
+        let long_end = format!("end{keyword}");
+        while !self.at("end") && !self.at(&long_end) && !self.at_undeclared(&long_end) {
             self.rule()?;
             self.skip_semicolons();
+        }
+        self.advance();
+        if keyword == "choose" {
+            self.end_choose(earlier_writes, start)?;
         }
         self.keep_unchanged(&self.chosen_by(&self.aliases[outer_aliases..]), earlier_writes, start)?;
         self.parameters.truncate(outer_parameters);
@@ -153,7 +166,13 @@ impl Parser<'_> {
 }
 
 fn some_instance_is_enabled(rule: &Rule) -> Expr {
-    let RuleKind::Step(Some(guard), _) = &rule.kind else { return Expr::literal(1, BOOLEAN) };
-    let quantify = |body, &parameter| Expr::new(ExprKind::Quantified(Quantifier::Exists, parameter, body), BOOLEAN);
-    rule.parameters.iter().rev().fold(guard.clone().under(rule.aliases.clone()), quantify)
+    let guard = if let RuleKind::Step(Some(guard), _) = &rule.kind { guard.clone() } else { Expr::literal(1, BOOLEAN) };
+    let quantify = |body, parameter: &RuleParameter| match parameter {
+        RuleParameter::Each(variable) => Expr::new(ExprKind::Quantified(Quantifier::Exists, *variable, body), BOOLEAN),
+        RuleParameter::Chosen(entry, multiset) => {
+            let count = Expr::new(ExprKind::Count(*entry, Expr::copy(multiset.clone()), body), INTEGER);
+            count.binary(Operator::Greater, Expr::integer(0))
+        }
+    };
+    rule.parameters.iter().rev().fold(guard.under(rule.aliases.clone()), quantify)
 }

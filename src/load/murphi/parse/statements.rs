@@ -40,7 +40,9 @@ impl<'a> Parser<'a> {
 
     fn statement(&mut self, block: &mut Vec<Stmt>) -> Parsed<()> {
         let start = self.span();
-        let kind = if matches!(self.peek(), Token::Name(_)) {
+        let kind = if let Some(operation) = self.multiset_statement()? {
+            operation
+        } else if matches!(self.peek(), Token::Name(_)) {
             self.assignment_or_call()?
         } else if self.eat("if") {
             let conditional = self.nested(Self::if_clauses)?;
@@ -84,7 +86,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn target(&mut self) -> Parsed<Place> {
+    pub(super) fn target(&mut self) -> Parsed<Place> {
         let start = self.span();
         let place = self.place()?;
         self.write(&place, self.since(start))?;
@@ -200,6 +202,7 @@ impl<'a> Parser<'a> {
         let variable = self.declare_variable(name, slot, role)?;
         self.remember_interval(variable, &value);
         if let ExprKind::Read(place) = *value.kind {
+            self.referents.insert(variable, place.clone());
             *value.kind = ExprKind::Copy(place);
         }
         Ok(Binding { variable, value })

@@ -9,7 +9,7 @@ use crate::base::source::{Diagnostic, Span};
 use crate::load::murphi::Dialect;
 use crate::load::murphi::lexer::Token;
 use crate::load::murphi::tree::{
-    BOOLEAN, Expr, ExprKind, Field, INTEGER, Item, Member, Names, Operator, Slot, Type, TypeId, TypeKind,
+    BOOLEAN, Expr, ExprKind, Field, Item, Member, Names, Operator, Slot, Type, TypeId, TypeKind,
 };
 
 /// What to call a type that is being read.
@@ -74,10 +74,13 @@ impl<'a> Parser<'a> {
         } else if self.eat("array") {
             self.expect("[")?;
             let index = self.finite_type(owner)?;
+            self.use_as_index(index, self.since(start))?;
             self.expect("]")?;
             self.expect("of")?;
             let element = self.type_expression(Naming::After(owner))?;
             Ok(TypeKind::Array { index, element: self.new_slot(element) })
+        } else if self.at_undeclared("multiset") {
+            self.multiset_type(owner)
         } else if self.eat("scalarset") {
             self.expect("(")?;
             let size = self.constant_integer()?;
@@ -98,40 +101,12 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn enum_constants(&mut self) -> Parsed<Vec<(&'a str, Span)>> {
+    pub(super) fn enum_constants(&mut self) -> Parsed<Vec<(&'a str, Span)>> {
         self.expect("enum")?;
         self.expect("{")?;
         let names = self.name_list()?;
         self.expect("}")?;
         Ok(names)
-    }
-
-    /// The members are in the order in which their types were declared, as that is how CMurphi loops over them.
-    fn union(&mut self, owner: &'a str, constants: &mut Vec<((&'a str, Span), String)>) -> Parsed<TypeKind> {
-        self.expect("{")?;
-        let mut members: Vec<(TypeId, Member)> = Vec::new();
-        while members.is_empty() || self.eat(",") {
-            let start = self.span();
-            let (mut added, mut declared) = (Vec::new(), TypeId(self.program.types.len()));
-            if self.at("enum") {
-                for name in self.enum_constants()? {
-                    let cxl_name = self.global_name(name.0);
-                    added.push(Member::Constant(cxl_name.clone()));
-                    constants.push((name, cxl_name));
-                }
-            } else {
-                declared = self.type_expression(Naming::After(owner))?;
-                added = self.program.members(declared);
-            }
-            if added.is_empty() || members.iter().any(|(_, member)| added.contains(member)) {
-                return Err(Diagnostic::new(self.since(start), "a union is made of distinct enums and scalarsets"));
-            }
-            members.extend(added.into_iter().map(|member| (declared, member)));
-        }
-        self.expect("}")?;
-        members.sort_by_key(|(declared, _)| *declared);
-        let members = members.into_iter().map(|(_, member)| member).collect();
-        Ok(TypeKind::Union { members, enumerated: false })
     }
 
     fn record(&mut self) -> Parsed<TypeKind> {
@@ -157,33 +132,14 @@ impl<'a> Parser<'a> {
         if !self.program.is_scalar(ty) {
             return Err(Diagnostic::new(self.since(start), "expected a simple type, found a record or an array"));
         }
-        if let TypeKind::Union { enumerated: enumerated @ false, .. } = &mut self.program.types[ty.0].kind {
-            *enumerated = true;
-            for member in self.program.members(ty) {
-                self.fix_size(&member, self.since(start))?;
-            }
-        }
         Ok(ty)
-    }
-
-    /// An enumerated union has a variant for each value of its scalarsets, so their sizes can no longer change.
-    fn fix_size(&mut self, member: &Member, span: Span) -> Parsed<()> {
-        if let Member::Scalarset(ty) = *member
-            && let Type { kind: TypeKind::Scalarset(size), name: Some(name), .. } = &self.program.types[ty.0]
-        {
-            let size = size.value.unwrap_or_default();
-            if size > limits::STATE_SLOTS as i64 {
-                return Err(Diagnostic::new(span, format!("this union has more than {} values", limits::STATE_SLOTS)));
-            }
-            let named_size = Expr::new(ExprKind::Constant(name.clone()), INTEGER);
-            self.rely_on(&named_size, Operator::Equal, &Expr::integer(size), span);
-        }
-        Ok(())
     }
 
     pub(super) fn add_type(&mut self, kind: TypeKind, name: Option<String>) -> Parsed<TypeId> {
         let parts = match &kind {
-            TypeKind::Array { element, .. } => vec![&self.program.types[element.ty.0]],
+            TypeKind::Array { element, .. } | TypeKind::Multiset { element, .. } => {
+                vec![&self.program.types[element.ty.0]]
+            }
             TypeKind::Record(fields) => fields.iter().map(|field| &self.program.types[field.slot.ty.0]).collect(),
             _ => Vec::new(),
         };
@@ -249,26 +205,32 @@ impl<'a> Parser<'a> {
             }
             // Rumur tells scalarsets apart only by their sizes.
             (TypeKind::Scalarset(a_size), TypeKind::Scalarset(b_size))
-                if a_size.value == b_size.value && !self.is_cmurphi() && !self.clues.has_union() =>
+                if a_size.value == b_size.value && !self.is_cmurphi() && !self.clues.needs_cmurphi() =>
             {
                 self.clues.only_in(Dialect::Rumur);
                 self.rely_on(&a_size, Operator::Equal, &b_size, span);
-                self.program.types[a.max(b).0].kind = TypeKind::SameAs(a.min(b));
-                true
+                self.merge(a, b)
             }
             (TypeKind::Array { index: i, element: x }, TypeKind::Array { index: j, element: y }) => {
                 self.unify(i, j, span) && self.unify_slots(x, y, span)
             }
+            (TypeKind::Multiset { capacity: m, element: x }, TypeKind::Multiset { capacity: n, element: y }) => {
+                self.rely_on(&m, Operator::Equal, &n, span);
+                m.value == n.value && self.unify_slots(x, y, span) && self.merge(a, b)
+            }
             (TypeKind::Record(xs), TypeKind::Record(ys)) => {
                 let same = xs.len() == ys.len()
                     && xs.iter().zip(&ys).all(|(x, y)| x.name == y.name && self.unify_slots(x.slot, y.slot, span));
-                if same {
-                    self.program.types[a.max(b).0].kind = TypeKind::SameAs(a.min(b));
-                }
-                same
+                same && self.merge(a, b)
             }
             _ => false,
         }
+    }
+
+    /// Makes the later of two types another name for the earlier, so that they now unify.
+    fn merge(&mut self, a: TypeId, b: TypeId) -> bool {
+        self.program.types[a.max(b).0].kind = TypeKind::SameAs(a.min(b));
+        true
     }
 
     pub(super) fn unify_slots(&mut self, a: Slot, b: Slot, span: Span) -> bool {

@@ -59,16 +59,7 @@ fn rewrite_calls(program: &mut Program, parameters: &FxHashSet<VarId>, block: &m
                     }
                 }
             }
-            StmtKind::If(clauses, otherwise) => {
-                let bodies = clauses.iter_mut().map(|(_, body)| body).chain([otherwise]);
-                bodies.for_each(|body| rewrite_calls(program, parameters, body));
-            }
-            StmtKind::Switch(_, cases, otherwise) => {
-                let bodies = cases.iter_mut().map(|(_, body)| body).chain([otherwise]);
-                bodies.for_each(|body| rewrite_calls(program, parameters, body));
-            }
-            StmtKind::For(_, body) => rewrite_calls(program, parameters, body),
-            _ => {}
+            other => other.blocks_mut().into_iter().for_each(|body| rewrite_calls(program, parameters, body)),
         }
         block.push(statement);
     }

@@ -114,7 +114,10 @@ impl<'a> Walk<'a> {
                 StmtKind::Declare(_) | StmtKind::Error(_) | StmtKind::Return(None) => {}
                 StmtKind::Assert(value, _) | StmtKind::Return(Some(value)) => self.evaluate(value),
                 StmtKind::Bind(binding) => self.bind(binding),
-                StmtKind::Assign(place, value) => {
+                StmtKind::Assign(place, value)
+                | StmtKind::Add(place, value)
+                | StmtKind::Remove(place, value)
+                | StmtKind::RemoveIf(place, _, value) => {
                     self.evaluate(value);
                     self.assign(place);
                 }

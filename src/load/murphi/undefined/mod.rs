@@ -15,7 +15,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::holes::{Elements, Holes, Leaf};
 use super::tree::{
-    Binding, Cell, Expr, ExprKind, Item, Program, Role, RoutineId, Rule, RuleKind, Slot, Stmt, StmtKind, TypeId, VarId,
+    Binding, Cell, Expr, ExprKind, Item, Program, Role, RoutineId, Rule, RuleKind, RuleParameter, Slot, Stmt, StmtKind,
+    TypeId, VarId,
 };
 use crate::base::limits;
 
@@ -100,7 +101,12 @@ impl Analysis<'_> {
                 }
             }
         }
-        rule.parameters.iter().for_each(|&parameter| _ = self.name_symbol(parameter));
+        for parameter in &rule.parameters {
+            match parameter {
+                RuleParameter::Each(variable) => _ = self.name_symbol(*variable),
+                RuleParameter::Chosen(_, multiset) => self.observe(multiset)?,
+            }
+        }
         rule.aliases.iter().try_for_each(|alias| self.bind(alias))?;
         match &rule.kind {
             RuleKind::Invariant(condition) | RuleKind::Liveness(condition) => self.evaluate(condition)?,
@@ -164,6 +170,9 @@ impl Analysis<'_> {
                 self.store(&region, value)?;
             }
             StmtKind::Clear(place) => self.region(place).and_then(|region| self.define(&region))?,
+            StmtKind::Add(..) | StmtKind::Remove(..) | StmtKind::RemoveIf(..) => {
+                statement.expressions().into_iter().try_for_each(|value| self.evaluate(value))?
+            }
             StmtKind::Call(call, _) => self.call(call)?,
             StmtKind::If(clauses, otherwise) => {
                 clauses.iter().try_for_each(|(condition, _)| self.evaluate(condition))?;

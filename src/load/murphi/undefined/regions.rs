@@ -62,6 +62,8 @@ impl Analysis<'_> {
                 TypeKind::Record(fields) => pending.extend(fields.iter().enumerate().map(|(position, field)| {
                     (Leaf { root: leaf.root, fields: [&leaf.fields[..], &[position]].concat() }, field.slot)
                 })),
+                // An undefined multiset is empty, and an entry is seen when it is added.
+                TypeKind::Multiset { .. } => {}
                 _ => leaves.push((leaf, cell)),
             }
         }
