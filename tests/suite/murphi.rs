@@ -154,7 +154,7 @@ fn what_cannot_be_read_is_refused_with_its_line() {
         ("function f(n: 0..f(0)): Small; begin return 0 end;", "in its own heading"),
         ("rule begin for i := 0 to x by 0 do end end", "the step of this loop is 0"),
         ("rule x == 0 ==> for i := 2 to 0 by 1 do end end", "leads away from its last value"),
-        ("function f(): boolean; begin x := 1; return true end; rule f() ==> end", "side effects"),
+        ("function f(): boolean; begin x := 1; return true end; invariant f()", "side effects"),
         ("rule begin y := 0 end", "`y` is not declared"),
         ("rule begin r.lefts := 0 end", "did you mean `left`?"),
         ("rule begin x := true end", "found a boolean"),

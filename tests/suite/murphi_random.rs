@@ -217,7 +217,8 @@ impl Generator {
             2 => ("alias cell: row[at] do ", scope.writing("cell"), " end"),
             _ => ("", scope.clone(), ""),
         };
-        let guard = if self.random.below(3) == 0 { "true".to_owned() } else { self.fact(&scope, 1) };
+        let in_guard = Scope { may_have_effects: self.random.below(3) == 0, ..scope.clone() };
+        let guard = if self.random.below(3) == 0 { "true".to_owned() } else { self.fact(&in_guard, 1) };
         let (start, inner) = (if self.slips() { "" } else { "local := m;" }, scope.writing("local"));
         let inner = Scope { may_have_effects: self.random.below(2) == 0, ..inner };
         let (first, second) = (self.block(&inner, 1), self.block(&inner, 0));

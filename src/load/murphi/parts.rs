@@ -1,6 +1,6 @@
 //! The parts of an expression or a statement.
 
-use super::tree::{Expr, ExprKind, Place, Step, Stmt, StmtKind};
+use super::tree::{Expr, ExprKind, Place, RuleParameter, Step, Stmt, StmtKind, VarId};
 
 impl Expr {
     /// The place whose content this is.
@@ -33,7 +33,7 @@ impl Expr {
             Conditional(a, b, c) | StepCount([a, b, c]) => vec![a, b, c],
             All(operands) | Any(operands) => operands.iter().collect(),
             Let(binding, body) => vec![&binding.value, body],
-            Call(call) => call.arguments.iter().collect(),
+            Call(call) | Trial(call) => call.arguments.iter().collect(),
         }
     }
 
@@ -47,7 +47,7 @@ impl Expr {
             Conditional(a, b, c) | StepCount([a, b, c]) => vec![a, b, c],
             All(operands) | Any(operands) => operands.iter_mut().collect(),
             Let(binding, body) => vec![&mut binding.value, body],
-            Call(call) => call.arguments.iter_mut().collect(),
+            Call(call) | Trial(call) => call.arguments.iter_mut().collect(),
         }
     }
 
@@ -119,5 +119,12 @@ impl StmtKind {
             StmtKind::For(_, body) => vec![body],
             _ => Vec::new(),
         }
+    }
+}
+
+impl RuleParameter {
+    pub fn variable(&self) -> VarId {
+        let (RuleParameter::Each(variable) | RuleParameter::Chosen(variable, _)) = self;
+        *variable
     }
 }

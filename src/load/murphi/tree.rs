@@ -249,6 +249,8 @@ pub enum ExprKind {
     Count(VarId, Expr, Expr),
     Let(Binding, Expr),
     Call(Call),
+    /// The value of a function with side effects, which are then forgotten.
+    Trial(Call),
     /// How many steps lead from a first value to a last one. A step in the wrong direction is a violation.
     StepCount([Expr; 3]),
 }

@@ -75,6 +75,10 @@ impl Emitter<'_> {
                 (self.call(call, None) + "!", Level::Postfix)
             }
             ExprKind::Call(call) => (self.call(call, None), Level::Postfix),
+            ExprKind::Trial(call) => {
+                let arguments = self.joined(&call.arguments, ", ", Level::Open);
+                (format!("{}({arguments})", self.helper(Helper::Trial(call.routine))), Level::Postfix)
+            }
             ExprKind::Bitwise(bitwise, left, right) => {
                 let (left, right) = (self.expression(left), self.expression(right));
                 (format!("{}({left}, {right})", self.helper(Helper::Bitwise(*bitwise))), Level::Postfix)
@@ -163,8 +167,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn place(&mut self, place: &Place) -> String {
-        let root = self.program.variable(place.root);
-        let (mut text, mut ty) = (root.name.clone(), root.slot.ty);
+        let (mut text, mut ty) = (self.variable_name(place.root), self.program.variable(place.root).slot.ty);
         for step in &place.steps {
             match (step, self.program.kind(ty)) {
                 (Step::Field(position), TypeKind::Record(fields)) => text += &format!(".{}", fields[*position].name),
@@ -180,14 +183,19 @@ impl Emitter<'_> {
     pub(super) fn call(&mut self, call: &Call, result: Option<&str>) -> String {
         let program = self.program;
         let routine = &program.routines[call.routine.0];
-        let name = if self.routine == Some(call.routine) { self.inner_copy.clone() } else { routine.name.clone() };
+        let name = match self.trial {
+            _ if self.routine == Some(call.routine) => self.inner_copy.clone(),
+            Some(guard) => self.helper(Helper::OnCopies { guard, routine: call.routine }),
+            None => routine.name.clone(),
+        };
+        let copies = self.copied_variables().iter().map(|&id| self.variable_name(id)).collect_vec();
         let arguments = routine.parameters.iter().zip(&call.arguments).map(|(&parameter, argument)| {
             match program.variable(parameter) {
                 parameter if parameter.role == Role::VarParameter => self.expression(argument),
                 parameter => self.stored(argument, parameter.slot),
             }
         });
-        format!("{name}({})", arguments.chain(result.map(str::to_owned)).join(", "))
+        format!("{name}({})", arguments.chain(result.map(str::to_owned)).chain(copies).join(", "))
     }
 
     fn gives_option(&self, call: &Call) -> bool {

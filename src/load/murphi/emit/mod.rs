@@ -7,6 +7,7 @@ mod multisets;
 mod routines;
 mod rules;
 mod statements;
+mod trials;
 mod unions;
 
 use itertools::Itertools;
@@ -35,6 +36,8 @@ pub fn translation(program: &Program, optional: &FxHashSet<Cell>, dialect: Diale
         scalar_variants: FxHashMap::default(),
         routine: None,
         inner_copy: String::new(),
+        trial: None,
+        copy_names: FxHashMap::default(),
         lines: Lines::new(start),
     };
     emitter.file(dialect);
@@ -44,9 +47,19 @@ pub fn translation(program: &Program, optional: &FxHashSet<Cell>, dialect: Diale
 /// A function that the translation adds.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Helper {
-    Conversion { from: TypeId, to: TypeId },
+    Conversion {
+        from: TypeId,
+        to: TypeId,
+    },
     Cleared(TypeId),
     Index(TypeId),
+    /// The value of a guard with side effects.
+    Trial(RoutineId),
+    /// A routine that works on copies of the variables that `guard` may change.
+    OnCopies {
+        guard: RoutineId,
+        routine: RoutineId,
+    },
     StepCount,
     Bitwise(Bitwise),
 }
@@ -67,6 +80,9 @@ struct Emitter<'a> {
     /// The routine that is being printed, and the copy of it that it calls in place of itself.
     routine: Option<RoutineId>,
     inner_copy: String,
+    /// The guard with side effects for which it is printed, and the names of the copies that such guards change.
+    trial: Option<RoutineId>,
+    copy_names: FxHashMap<VarId, String>,
     lines: Lines,
 }
 
@@ -121,7 +137,7 @@ impl Emitter<'_> {
             Item::TypeAlias(name, ty) => format!("type {name} = {}", self.type_name(*ty)),
             Item::Variable(id) => format!("var {}", self.typed_name(*id)),
             Item::Type(ty) => return self.type_declaration(*ty),
-            Item::Routine(id) => return self.routine(*id),
+            Item::Routine(id) => return self.routine(*id, &self.program.routines[id.0].name),
             Item::Rule(rule) => return self.rule(rule),
         };
         self.lines.push(line);
@@ -170,8 +186,7 @@ impl Emitter<'_> {
     }
 
     fn typed_name(&mut self, id: VarId) -> String {
-        let variable = self.program.variable(id);
-        format!("{}: {}", variable.name, self.slot_type(variable.slot))
+        format!("{}: {}", self.variable_name(id), self.slot_type(self.program.variable(id).slot))
     }
 
     /// The name of `helper`, which will be printed at the end.
@@ -183,6 +198,8 @@ impl Emitter<'_> {
             Helper::Conversion { from, to } => format!("{}_from_{}", self.type_name(to), self.type_name(from)),
             Helper::Cleared(ty) => format!("cleared_{}", self.type_name(ty)),
             Helper::Index(ty) => format!("{}_index", self.type_name(ty)),
+            Helper::Trial(guard) => format!("{}_holds", self.program.routines[guard.0].name),
+            Helper::OnCopies { routine, .. } => format!("{}_on_copies", self.program.routines[routine.0].name),
             Helper::Bitwise(bitwise) => bitwise.name(),
             Helper::StepCount => "step_count".to_owned(),
         };
@@ -196,6 +213,8 @@ impl Emitter<'_> {
             Helper::Conversion { from, to } => self.define_conversion(&name, from, to),
             Helper::Cleared(ty) => self.define_cleared(&name, ty),
             Helper::Index(ty) => self.define_index(&name, ty),
+            Helper::Trial(guard) => self.define_trial(&name, guard),
+            Helper::OnCopies { guard, routine } => self.define_on_copies(&name, guard, routine),
             Helper::Bitwise(bitwise) => self.define_bitwise(&name, bitwise),
             Helper::StepCount => {
                 let [first, last, step] = ["from", "to", "by"].map(|wanted| self.names.fresh(wanted));

@@ -11,20 +11,20 @@ impl Routine {
 }
 
 impl Emitter<'_> {
-    pub(super) fn routine(&mut self, id: RoutineId) {
+    pub(super) fn routine(&mut self, id: RoutineId, name: &str) {
         let routine = &self.program.routines[id.0];
         self.routine = Some(id);
         match &routine.depth_limit {
-            None => self.definition(routine, &routine.name),
-            Some(limit) => self.bounded_copies(routine, limit),
+            None => self.definition(routine, name),
+            Some(limit) => self.bounded_copies(routine, name, limit),
         }
         self.routine = None;
     }
 
-    fn bounded_copies(&mut self, routine: &Routine, limit: &str) {
-        let mut name = routine.name.clone();
+    fn bounded_copies(&mut self, routine: &Routine, outermost: &str, limit: &str) {
+        let mut name = outermost.to_owned();
         for depth in 1..=self.program.recursion_limit {
-            self.inner_copy = self.names.fresh(&format!("{}_depth_{}", routine.name, depth + 1));
+            self.inner_copy = self.names.fresh(&format!("{outermost}_depth_{}", depth + 1));
             self.definition(routine, &name);
             self.lines.push("");
             name.clone_from(&self.inner_copy);
@@ -38,8 +38,9 @@ impl Emitter<'_> {
     fn header(&mut self, routine: &Routine, name: &str) -> String {
         let result_parameter = routine.result.filter(|_| !routine.stays_function());
         let mut parameters = Vec::new();
-        for &id in routine.parameters.iter().chain(&result_parameter) {
-            let is_place = !routine.writes.is_empty() && self.program.variable(id).role != Role::ValueParameter;
+        for &id in routine.parameters.iter().chain(&result_parameter).chain(self.copied_variables()) {
+            let is_shared = matches!(self.program.variable(id).role, Role::VarParameter | Role::Global);
+            let is_place = !routine.writes.is_empty() && (is_shared || Some(id) == routine.result);
             parameters.push(format!("{}{}", if is_place { "var " } else { "" }, self.typed_name(id)));
         }
         let signature = format!("{name}({})", parameters.join(", "));

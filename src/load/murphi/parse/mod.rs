@@ -8,6 +8,7 @@ mod copies;
 mod declarations;
 mod effects;
 mod expressions;
+mod guards;
 mod loops;
 mod multisets;
 mod operands;

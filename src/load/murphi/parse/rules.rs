@@ -1,15 +1,10 @@
 //! Rules, start states and properties, and the groups around them.
 
-use itertools::Itertools;
-
 use super::{Parsed, Parser};
 use crate::base::source::{Diagnostic, Span};
 use crate::load::murphi::Dialect;
 use crate::load::murphi::lexer::Token;
-use crate::load::murphi::tree::{
-    BOOLEAN, Call, Expr, ExprKind, INTEGER, Item, Operator, Quantifier, Routine, RoutineId, Rule, RuleKind,
-    RuleParameter, Stmt, StmtKind,
-};
+use crate::load::murphi::tree::{BOOLEAN, Expr, ExprKind, Item, Rule, RuleKind, RuleParameter, Stmt, StmtKind};
 
 impl Parser<'_> {
     pub(super) fn rule(&mut self) -> Parsed<()> {
@@ -30,12 +25,19 @@ impl Parser<'_> {
         let priority = if keyword == "rule" { self.priority() } else { 0 };
         let mut label = self.text();
         let header = self.since(start);
+        let mut aliases = self.aliases.clone();
         let kind = match keyword {
             "rule" => {
                 let guard = self.guard()?;
                 let mut body = self.body()?;
                 self.track_chosen(&mut body, header)?;
                 self.expect_end("endrule")?;
+                if let Some(ExprKind::Trial(call)) = guard.as_ref().map(|guard| &*guard.kind) {
+                    // The side effects come first, and may change what the aliases name.
+                    let effects = StmtKind::Call(call.clone(), self.result_variable("ignored", call));
+                    let start = [effects].into_iter().chain(aliases.drain(..).map(StmtKind::Bind));
+                    body.splice(0..0, start.map(|kind| Stmt { kind, span: header }));
+                }
                 RuleKind::Step(guard, body)
             }
             "startstate" => {
@@ -55,52 +57,9 @@ impl Parser<'_> {
         if keyword == "rule" {
             self.priorities.push((self.program.items.len(), priority));
         }
-        let rule = Rule { label, parameters: self.parameters.clone(), aliases: self.aliases.clone(), kind };
+        let rule = Rule { label, parameters: self.parameters.clone(), aliases, kind };
         self.program.items.push((Item::Rule(rule), header));
         Ok(())
-    }
-
-    /// CMurphi's number after `rule`. A number that an operator follows starts the guard.
-    fn priority(&mut self) -> i64 {
-        let starts_rule = match self.peek_second() {
-            Token::Fixed(next) => next == "(" || next == "!" || next.starts_with(char::is_alphabetic),
-            _ => true,
-        };
-        let (Token::Number(priority), true) = (self.peek(), starts_rule) else { return 0 };
-        self.advance();
-        self.clues.only_in(Dialect::Cmurphi);
-        priority
-    }
-
-    /// Of the rules that are enabled, CMurphi fires only those with the least priority number.
-    pub(super) fn apply_priorities(&mut self) {
-        let levels = std::mem::take(&mut self.priorities).into_iter().map(|(item, level)| (level, item));
-        let mut levels = levels.into_group_map().into_iter().sorted().peekable();
-        let mut outranked: Option<Expr> = None;
-        while let Some((level, positions)) = levels.next() {
-            let (mut enabled, span) = (Vec::from_iter(outranked.clone()), self.program.items[positions[0]].1);
-            for position in positions {
-                let Item::Rule(rule) = &mut self.program.items[position].0 else { continue };
-                enabled.extend(levels.peek().map(|_| some_instance_is_enabled(rule)));
-                if let (RuleKind::Step(guard, _), Some(outranked)) = (&mut rule.kind, &outranked) {
-                    *guard = Some(Expr::all(guard.take().into_iter().chain([outranked.clone().not()]).collect()));
-                }
-            }
-            if levels.peek().is_some() {
-                outranked = Some(self.predicate(&format!("enabled_up_to_priority_{level}"), Expr::any(enabled), span));
-            }
-        }
-    }
-
-    /// A call of a new function whose value is `condition`.
-    fn predicate(&mut self, name: &str, condition: Expr, span: Span) -> Expr {
-        let (routine, name) = (RoutineId(self.program.routines.len()), self.program.names.fresh(name));
-        let result = Some(self.temporary("result", BOOLEAN));
-        let body = vec![Stmt { kind: StmtKind::Return(Some(condition)), span }];
-        let (parameters, writes) = (Vec::new(), Vec::new());
-        self.program.routines.push(Routine { name, parameters, result, body, writes, depth_limit: None });
-        self.program.items.push((Item::Routine(routine), span));
-        Expr::new(ExprKind::Call(Call { routine, arguments: Vec::new(), is_copied: false }), BOOLEAN)
     }
 
     pub(super) fn pure_condition(&mut self, position: &str) -> Parsed<Expr> {
@@ -115,17 +74,6 @@ impl Parser<'_> {
             return Err(Diagnostic::new(span, format!("a function with side effects is not supported in {position}")));
         }
         Ok(())
-    }
-
-    fn guard(&mut self) -> Parsed<Option<Expr>> {
-        // A guard and a statement can start alike. Only a guard is followed by an arrow before the next rule.
-        let mut ahead = self.tokens[self.position..].iter().map(|(token, _)| *token);
-        if ahead.find(|token| matches!(token, Token::Fixed("==>" | "rule" | "begin"))) != Some(Token::Fixed("==>")) {
-            return Ok(None);
-        }
-        let guard = self.pure_condition("a guard")?;
-        self.expect("==>")?;
-        Ok(Some(guard))
     }
 
     /// The rest of a `ruleset`, a `choose`, or an `alias` around rules.
@@ -163,16 +111,4 @@ impl Parser<'_> {
         self.aliases.truncate(outer_aliases);
         Ok(())
     }
-}
-
-fn some_instance_is_enabled(rule: &Rule) -> Expr {
-    let guard = if let RuleKind::Step(Some(guard), _) = &rule.kind { guard.clone() } else { Expr::literal(1, BOOLEAN) };
-    let quantify = |body, parameter: &RuleParameter| match parameter {
-        RuleParameter::Each(variable) => Expr::new(ExprKind::Quantified(Quantifier::Exists, *variable, body), BOOLEAN),
-        RuleParameter::Chosen(entry, multiset) => {
-            let count = Expr::new(ExprKind::Count(*entry, Expr::copy(multiset.clone()), body), INTEGER);
-            count.binary(Operator::Greater, Expr::integer(0))
-        }
-    };
-    rule.parameters.iter().rev().fold(guard.under(rule.aliases.clone()), quantify)
 }

@@ -239,6 +239,10 @@ impl Analysis<'_> {
             }
             ExprKind::Let(binding, body) => analysis.bind(binding).and_then(|()| analysis.evaluate(body)),
             ExprKind::Call(call) => analysis.call(call),
+            ExprKind::Trial(call) => {
+                let before = analysis.snapshot()?;
+                analysis.call(call).map(|()| analysis.holes = before)
+            }
             _ => expression.operands().into_iter().try_for_each(|operand| analysis.evaluate(operand)),
         })
     }
