@@ -39,8 +39,11 @@ impl Emitter<'_> {
         let result_parameter = routine.result.filter(|_| !routine.stays_function());
         let mut parameters = Vec::new();
         for &id in routine.parameters.iter().chain(&result_parameter).chain(self.copied_variables()) {
-            let is_shared = matches!(self.program.variable(id).role, Role::VarParameter | Role::Global);
-            let is_place = !routine.writes.is_empty() && (is_shared || Some(id) == routine.result);
+            let is_place = match self.program.variable(id).role {
+                Role::VarParameter => !routine.writes.is_empty(),
+                Role::Global => routine.writes.contains(&id),
+                _ => Some(id) == routine.result,
+            };
             parameters.push(format!("{}{}", if is_place { "var " } else { "" }, self.typed_name(id)));
         }
         let signature = format!("{name}({})", parameters.join(", "));
