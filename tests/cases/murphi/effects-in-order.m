@@ -1,5 +1,5 @@
 -- A call with side effects runs only where its expression gets that far, and a loop's condition once in each round.
--- @expect inductive
+-- @expect inductive with --set WHILE_LIMIT=2
 var calls: 0..9; seen: array [0..9] of boolean;
 function next(): 0..9; begin calls := calls + 1; return calls end;
 startstate calls := 0; clear seen end;
