@@ -59,6 +59,9 @@ fn constants_can_be_set_before_or_after_import() {
 #[test]
 fn a_size_that_the_translation_spells_out_cannot_change() {
     let workspace = sample("unions");
+    workspace.run("import murphi model.m -o optional.cxl").exits(0);
+    workspace.run("explore optional.cxl --set CORES=3").exits(0);
+    workspace.write("model.m", workspace.read("model.m").replace("{ Memory }", "{ Memory, Disk }"));
     workspace.run("import murphi model.m -o model.cxl").exits(0);
     workspace.run("explore model.cxl --set CORES=3").exits(2).says("import the model again");
 }
