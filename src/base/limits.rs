@@ -18,7 +18,11 @@ pub const BOUND_NAMES: usize = 32;
 pub const DIAGNOSTICS: usize = 50;
 /// Depth of expressions and statements after calls are inlined.
 pub const EXPANDED_NESTING: usize = 10_000;
-/// Expressions and statements after calls are inlined and loops unrolled.
+/// Expressions and statements after calls are inlined and loops unrolled, for a solver.
 pub const EXPANSION: u64 = 20_000_000;
+/// Expressions and statements that the interpreter compiles, with a copy of a rule for each instance.
+pub const COMPILED: u64 = 40_000_000;
+/// Operations in one run of a rule or a condition.
+pub const RUN: u64 = 1_000_000_000_000;
 /// Stack of every thread that walks a model. Pages that are never touched cost nothing.
 pub const STACK_BYTES: usize = 512 << 20;

@@ -1,69 +1,58 @@
-//! Refuses a model that would be too large once calls are inlined and loops unrolled.
+//! Refuses a model that the interpreter could not compile, or of which it could not finish one step.
 
 use super::{Checked, Checker};
 use crate::base::limits;
-use crate::base::source::Span;
-use crate::lang::model::{Body, Expr, ExprKind, Model, Node, Stmt, StmtKind};
-
-#[derive(Clone, Copy, Default)]
-struct Size {
-    nodes: u64,
-    depth: usize,
-}
+use crate::base::source::{Diagnostic, Span};
+use crate::lang::model::{Body, Model, Node, Sizes};
 
 #[derive(Default)]
 pub struct Expansion {
-    functions: Vec<Size>,
-    total: u64,
+    sizes: Sizes,
+    compiled: u64,
+    written_out: u64,
+    /// The code that took `written_out` past the limit.
+    past_the_limit: Option<Span>,
 }
 
 impl Expansion {
     pub fn add_function(&mut self, model: &Model, body: &Body) {
-        self.functions.push(self.measure(model, body.into(), true));
+        self.compiled = self.compiled.saturating_add(self.sizes.add_function(model, body).compiled);
     }
 
-    /// `whole` is false for a value of which only a part is read.
-    fn measure(&self, model: &Model, node: Node, whole: bool) -> Size {
-        let (mut size, mut rounds, mut own, mut whole_operands) = (Size::default(), 1, 1, true);
-        match node {
-            Node::Expr(Expr { kind: ExprKind::Call(function, _), .. })
-            | Node::Stmt(Stmt { kind: StmtKind::Call(function, _), .. }) => size = self.functions[*function],
-            Node::Expr(Expr { kind: ExprKind::Quantified(_, local, _), .. })
-            | Node::Stmt(Stmt { kind: StmtKind::For(local, _), .. }) => {
-                rounds = model.types.domain(model.locals[*local].ty).size();
-            }
-            _ => {}
-        }
-        if let Node::Expr(expr) = node {
-            let is_place = expr.base().is_some() || matches!(expr.kind, ExprKind::Var(_) | ExprKind::Local(_));
-            whole_operands = !is_place;
-            if whole || !is_place {
-                own = model.types.width(expr.ty) as u64;
-            }
-        }
-        node.for_each_child(&mut |child| {
-            let child = self.measure(model, child, whole_operands);
-            size = Size { nodes: size.nodes.saturating_add(child.nodes), depth: size.depth.max(child.depth) };
-        });
-        Size { nodes: size.nodes.saturating_mul(rounds).saturating_add(own), depth: size.depth + 1 }
+    /// The check of who may read what writes out every call, so a model that needs it has a lower limit.
+    pub fn too_large_for_access(&self, model: &Model) -> Option<Diagnostic> {
+        let is_checked = !model.agents.is_empty() || model.vars.iter().any(|var| var.ghost);
+        let message = format!(
+            "with its calls, loops and quantifiers written out, this takes a model with agents or ghosts past the \
+             limit of {} operations",
+            limits::EXPANSION
+        );
+        self.past_the_limit.filter(|_| is_checked).map(|span| Diagnostic::new(span, message))
     }
 }
 
 impl Checker<'_> {
-    /// Counts `copies` of some code towards the limit.
+    /// Counts `copies` of some code towards the limits.
     pub(super) fn charge(&mut self, span: Span, code: &[Node], copies: u64) -> Checked<()> {
         for &node in code {
-            let size = self.expansion.measure(&self.model, node, true);
-            let total = self.expansion.total.saturating_add(size.nodes.saturating_mul(copies));
-            let excess = if total > limits::EXPANSION {
-                format!("takes the model past the limit of {} operations", limits::EXPANSION)
+            let expansion = &mut self.expansion;
+            let size = expansion.sizes.of(&self.model, node);
+            let compiled = expansion.compiled.saturating_add(size.compiled.saturating_mul(copies));
+            let excess = if size.run > limits::RUN {
+                format!("one run of this can go past the limit of {} operations", limits::RUN)
+            } else if compiled > limits::COMPILED {
+                format!("with its instances, this takes the model past the limit of {} operations", limits::COMPILED)
             } else if size.depth > limits::EXPANDED_NESTING {
-                format!("nests deeper than {} levels", limits::EXPANDED_NESTING)
+                format!("with its calls written out, this nests deeper than {} levels", limits::EXPANDED_NESTING)
             } else {
-                self.expansion.total = total;
+                expansion.compiled = compiled;
+                expansion.written_out = expansion.written_out.saturating_add(size.written_out.saturating_mul(copies));
+                if expansion.written_out > limits::EXPANSION {
+                    expansion.past_the_limit.get_or_insert(span);
+                }
                 continue;
             };
-            return self.fail(span, format!("with its calls, loops and quantifiers written out, this {excess}"));
+            return self.fail(span, excess);
         }
         Ok(())
     }

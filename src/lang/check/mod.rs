@@ -64,7 +64,8 @@ pub fn check(
         depth: 0,
     };
     checker.declarations();
-    let Checker { mut model, mut diagnostics, containers, .. } = checker;
+    let Checker { mut model, mut diagnostics, containers, expansion, .. } = checker;
+    diagnostics.extend(expansion.too_large_for_access(&model));
     if diagnostics.is_empty() {
         diagnostics = access::violations(&model);
     }

@@ -4,6 +4,7 @@
 mod bags;
 mod binders;
 mod code;
+mod size;
 mod slots;
 mod types;
 mod values;
@@ -11,6 +12,7 @@ mod walk;
 
 pub use binders::*;
 pub use code::*;
+pub use size::Sizes;
 pub use slots::*;
 pub use types::*;
 pub use walk::Node;

@@ -1,6 +1,6 @@
 //! Visiting the parts of expressions and statements.
 
-use super::{Body, Expr, ExprKind, LocalId, Stmt, StmtKind};
+use super::{Body, Expr, ExprKind, FunctionId, LocalId, Model, Stmt, StmtKind};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Node<'a> {
@@ -43,6 +43,23 @@ impl<'a> Node<'a> {
         let mut found = test(self);
         self.for_each_child(&mut |child| found = found || child.any(test));
         found
+    }
+}
+
+impl Model {
+    /// The functions that `code` calls, directly or not, each after those that it calls.
+    pub fn functions_called_by<'a>(&'a self, code: impl IntoIterator<Item = Node<'a>>) -> Vec<FunctionId> {
+        let (mut pending, mut is_called) = (Vec::from_iter(code), vec![false; self.functions.len()]);
+        while let Some(node) = pending.pop() {
+            if let Node::Expr(&Expr { kind: ExprKind::Call(function, _), .. })
+            | Node::Stmt(&Stmt { kind: StmtKind::Call(function, _), .. }) = node
+                && !std::mem::replace(&mut is_called[function], true)
+            {
+                pending.push((&self.functions[function].body).into());
+            }
+            node.for_each_child(&mut |child| pending.push(child));
+        }
+        (0..is_called.len()).filter(|&function| is_called[function]).collect()
     }
 }
 

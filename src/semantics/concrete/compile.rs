@@ -1,26 +1,24 @@
-//! Compiles expressions. Calls are inlined, quantifiers unrolled, and what is known by then is folded.
+//! Compiles expressions, and folds what is known by then.
 
 use rustc_hash::FxHashMap;
 
-use super::machine::{Action, Op, Predicate, Program};
+use super::code::{Action, Op};
+use super::compile_calls::{Callee, Library};
+use super::machine::{Predicate, Program};
 use crate::lang::model::{
-    Arithmetic, Body, Domain, Expr, ExprKind, LocalId, Model, Quantifier, Rule, Tags, Type, TypeId,
+    Arithmetic, Body, Domain, Expr, ExprKind, FunctionId, LocalId, Model, Rule, Tags, Type, TypeId,
 };
 
 impl Predicate {
     /// Compiles `condition` with `parameters` bound to `arguments`.
     pub fn compile(model: &Model, condition: &Expr, parameters: &[LocalId], arguments: &[i64]) -> Self {
-        let mut compiler = Compiler::new(model, parameters, arguments);
-        Predicate { test: compiler.scalar(condition), memory_size: compiler.memory_size }
+        Compiler::new(model, &Library::empty(model), parameters, arguments).predicate(condition)
     }
 }
 
 impl Program {
     pub fn compile(model: &Model, rule: &Rule, arguments: &[i64]) -> Self {
-        let mut compiler = Compiler::new(model, &rule.parameters.locals, arguments);
-        let test = compiler.scalar(&rule.guard);
-        let body = if matches!(test, Op::Constant(0)) { Vec::new() } else { compiler.block(&rule.body) };
-        Program { guard: Predicate { test, memory_size: compiler.memory_size }, body }
+        Compiler::new(model, &Library::empty(model), &rule.parameters.locals, arguments).program(rule)
     }
 }
 
@@ -34,9 +32,12 @@ pub(super) enum Home {
 pub(super) struct Compiler<'m> {
     pub model: &'m Model,
     pub locals: FxHashMap<LocalId, Home>,
-    /// Where the function being inlined puts its value.
+    pub library: &'m Library,
+    /// The functions that this code calls and the library lacks.
+    pub callees: FxHashMap<FunctionId, Callee>,
+    /// Where the function being compiled puts its value.
     pub result: usize,
-    memory_size: usize,
+    pub memory_size: usize,
 }
 
 pub(super) fn at(address: usize) -> Op {
@@ -88,7 +89,7 @@ fn not(operand: Op) -> Op {
 }
 
 /// Joins operands by `&&`, or else by `||`. It compiles none after one that is known to decide the result.
-fn junction(conjunction: bool, operands: impl Iterator<Item = Op>) -> Op {
+pub(super) fn junction(conjunction: bool, operands: impl Iterator<Item = Op>) -> Op {
     let mut kept = Vec::new();
     for operand in operands {
         match operand {
@@ -110,9 +111,19 @@ fn junction(conjunction: bool, operands: impl Iterator<Item = Op>) -> Op {
 }
 
 impl<'m> Compiler<'m> {
-    fn new(model: &'m Model, parameters: &[LocalId], arguments: &[i64]) -> Self {
+    pub fn new(model: &'m Model, library: &'m Library, parameters: &[LocalId], arguments: &[i64]) -> Self {
         let locals = parameters.iter().zip(arguments).map(|(&local, &value)| (local, Home::Known(value))).collect();
-        Compiler { model, locals, result: 0, memory_size: model.slots.len() }
+        Compiler { model, locals, library, callees: FxHashMap::default(), result: 0, memory_size: library.memory_size }
+    }
+
+    pub fn predicate(mut self, condition: &Expr) -> Predicate {
+        Predicate { test: self.scalar(condition), memory_size: self.memory_size }
+    }
+
+    pub fn program(mut self, rule: &Rule) -> Program {
+        let test = self.scalar(&rule.guard);
+        let body = if matches!(test, Op::Constant(0)) { Vec::new() } else { self.block(&rule.body) };
+        Program { guard: Predicate { test, memory_size: self.memory_size }, body }
     }
 
     pub fn width(&self, ty: TypeId) -> usize {
@@ -161,13 +172,7 @@ impl<'m> Compiler<'m> {
             ExprKind::Not(operand) => not(self.scalar(operand)),
             ExprKind::And(operands) => junction(true, operands.iter().map(|operand| self.scalar(operand))),
             ExprKind::Or(operands) => junction(false, operands.iter().map(|operand| self.scalar(operand))),
-            ExprKind::Quantified(quantifier, local, body) => {
-                let rounds = types.domain(self.model.locals[*local].ty).values().map(|value| {
-                    self.locals.insert(*local, Home::Known(value));
-                    self.scalar(body)
-                });
-                junction(*quantifier == Quantifier::Forall, rounds)
-            }
+            ExprKind::Quantified(quantifier, local, body) => self.quantified(*quantifier, *local, body),
             ExprKind::Equal(left, right) if self.width(left.ty) > 1 => Op::SameSlots(
                 Box::new([self.locate(left, &mut out), self.locate(right, &mut out)]),
                 self.width(left.ty),
@@ -199,11 +204,11 @@ impl<'m> Compiler<'m> {
             }
             ExprKind::Restricted(_, call) => self.scalar(call),
             ExprKind::Call(function, arguments) => match &self.model.functions[*function].body {
-                Body::Expr(body) => {
+                Body::Expr(body) if self.is_inlined(*function) => {
                     self.pass_arguments(*function, arguments, &mut out);
                     self.scalar(body)
                 }
-                Body::Block(_) => load(self.locate(expr, &mut out)),
+                _ => load(self.locate(expr, &mut out)),
             },
             _ => load(self.locate(expr, &mut out)),
         };

@@ -1,10 +1,10 @@
 //! Compiles statements, and the expressions that build a value in memory.
 
+use super::code::{Action, Op};
 use super::compile::{Compiler, Home, at, load, offset};
-use super::machine::{Action, Op};
-use crate::lang::model::{Body, CheckId, Expr, ExprKind, FunctionId, LocalId, Stmt, StmtKind, Type};
+use crate::lang::model::{CheckId, Expr, ExprKind, LocalId, Stmt, StmtKind, Type};
 
-fn copy(to: Op, from: Op, slots: usize) -> Action {
+pub(super) fn copy(to: Op, from: Op, slots: usize) -> Action {
     if slots == 1 { set(to, load(from)) } else { Action::Copy { to, from, slots } }
 }
 
@@ -21,7 +21,7 @@ impl Compiler<'_> {
     }
 
     /// Writes the value to memory that the expression does not read.
-    fn build(&mut self, expr: &Expr, to: usize, out: &mut Vec<Action>) {
+    pub fn build(&mut self, expr: &Expr, to: usize, out: &mut Vec<Action>) {
         let types = &self.model.types;
         let defaults = |tag: Option<i64>| Action::Fill {
             to: at(to),
@@ -101,7 +101,7 @@ impl Compiler<'_> {
     }
 
     /// Evaluates the value of a local.
-    fn home(&mut self, local: LocalId, value: &Expr, out: &mut Vec<Action>) -> Home {
+    pub fn home(&mut self, local: LocalId, value: &Expr, out: &mut Vec<Action>) -> Home {
         if self.width(value.ty) > 1 || self.model.locals[local].mutable {
             return Home::At(at(self.copy_of(value, out)));
         }
@@ -118,29 +118,6 @@ impl Compiler<'_> {
     pub fn define(&mut self, local: LocalId, value: &Expr, out: &mut Vec<Action>) {
         let home = self.home(local, value, out);
         self.locals.insert(local, home);
-    }
-
-    pub fn pass_arguments(&mut self, function: FunctionId, arguments: &[Expr], out: &mut Vec<Action>) {
-        // An argument may call this function too, so no parameter is bound until all are evaluated.
-        let parameters = self.model.functions[function].parameters.iter();
-        let homes = parameters.zip(arguments).map(|(parameter, argument)| match parameter.by_reference {
-            true => (parameter.local, Home::At(self.locate(argument, out))),
-            false => (parameter.local, self.home(parameter.local, argument, out)),
-        });
-        let homes: Vec<_> = homes.collect();
-        self.locals.extend(homes);
-    }
-
-    fn call(&mut self, function: FunctionId, arguments: &[Expr], result: usize, out: &mut Vec<Action>) {
-        self.pass_arguments(function, arguments, out);
-        match &self.model.functions[function].body {
-            Body::Expr(body) => self.build(body, result, out),
-            Body::Block(body) => {
-                let outer = std::mem::replace(&mut self.result, result);
-                out.push(Action::Scope(self.block(body)));
-                self.result = outer;
-            }
-        }
     }
 
     pub fn block(&mut self, block: &[Stmt]) -> Vec<Action> {
@@ -173,12 +150,7 @@ impl Compiler<'_> {
                     out.extend(compiler.block(block))
                 });
             }
-            StmtKind::For(local, body) => {
-                for value in self.model.types.domain(self.model.locals[*local].ty).values() {
-                    self.locals.insert(*local, Home::Known(value));
-                    out.extend(self.block(body));
-                }
-            }
+            StmtKind::For(local, body) => self.for_loop(*local, body, out),
             StmtKind::Call(procedure, arguments) => self.call(*procedure, arguments, self.result, out),
             StmtKind::Fail(check) => out.push(Action::Fail(*check)),
             StmtKind::Return(value) => {

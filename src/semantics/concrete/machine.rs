@@ -1,9 +1,10 @@
-//! The compiled form of code, and the machine that runs it.
+//! The machine that runs compiled code.
 
+use super::code::{Action, Op, Rounds};
 use super::{Chooser, Script};
 use crate::base::budget::Stop;
 use crate::base::error::Error;
-use crate::lang::model::{Arithmetic, CheckId, ChoiceId, Shape, SlotId, State, Tags};
+use crate::lang::model::{CheckId, ChoiceId, Quantifier, Shape, SlotId, State};
 
 /// Why code did not run to its end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,64 +22,6 @@ impl From<Halt> for Error {
             Halt::Fault(_) => Error::Internal("a safety check failed where none was expected to".into()),
         }
     }
-}
-
-/// Computes one scalar: a value, a truth as 0 or 1, or an address.
-#[derive(Clone, Debug)]
-pub(super) enum Op {
-    Constant(i64),
-    Load(usize),
-    LoadFrom(Box<Op>),
-    /// Whether bit `memory[at] - base` of the mask is set.
-    Among {
-        at: usize,
-        base: i64,
-        mask: u64,
-    },
-    Member(Box<Op>, Tags),
-    Not(Box<Op>),
-    All(Vec<Op>),
-    Any(Vec<Op>),
-    Equal(Box<[Op; 2]>),
-    Less(Box<[Op; 2]>),
-    AtMost(Box<[Op; 2]>),
-    /// Whether so many slots are equal at two addresses.
-    SameSlots(Box<[Op; 2]>, usize),
-    Arithmetic(Arithmetic, Box<[Op; 2]>, Option<CheckId>),
-    If(Box<[Op; 3]>),
-    After(Vec<Action>, Box<Op>),
-}
-
-#[derive(Clone, Debug)]
-pub(super) enum Action {
-    Set(usize, Op),
-    SetAt {
-        address: Op,
-        value: Op,
-    },
-    Copy {
-        to: Op,
-        from: Op,
-        slots: usize,
-    },
-    Fill {
-        to: Op,
-        values: Vec<i64>,
-    },
-    /// Asks for each present slot, or with `only_streams` for each in a stream. The others get their defaults.
-    Choose {
-        at: usize,
-        layout: Vec<Shape>,
-        first: ChoiceId,
-        only_streams: bool,
-    },
-    /// Notes that the stream at this address has been popped.
-    Advance(Op),
-    If(Op, Vec<Action>, Vec<Action>),
-    /// The extent of a `Return`.
-    Scope(Vec<Action>),
-    Return,
-    Fail(CheckId),
 }
 
 /// A state, followed by room for locals.
@@ -232,7 +175,24 @@ impl Machine<'_> {
                 self.value(branch)?
             }
             Op::After(actions, value) => self.run(actions).and_then(|_| self.value(value))?,
+            Op::Quantified(quantifier, parts) => {
+                let ((rounds, body), exists) = (&**parts, *quantifier == Quantifier::Exists);
+                (self.repeat(rounds, |machine| Ok(machine.test(body)? == exists))? == exists).into()
+            }
         })
+    }
+
+    /// Whether some round decides the result.
+    fn repeat(&mut self, rounds: &Rounds, decides: impl Fn(&mut Self) -> Result<bool, Halt>) -> Result<bool, Halt> {
+        let mut decided = false;
+        for value in rounds.domain.values() {
+            self.cells[rounds.cell] = value;
+            decided |= decides(self)?;
+            if decided && !rounds.exhaustive {
+                break;
+            }
+        }
+        Ok(decided)
     }
 
     /// Whether some operand has the value `wanted`, stopping at the first.
@@ -278,6 +238,12 @@ impl Machine<'_> {
                         return Ok(Flow::Return);
                     }
                 }
+                Action::For(rounds, body) => {
+                    if self.repeat(rounds, |machine| Ok(machine.run(body)? == Flow::Return))? {
+                        return Ok(Flow::Return);
+                    }
+                }
+                Action::Call(routine) => _ = self.run(&routine.body)?,
                 Action::Scope(body) => _ = self.run(body)?,
                 Action::Return => return Ok(Flow::Return),
                 Action::Fail(check) => return Err(Halt::Fault(*check)),

@@ -1,10 +1,13 @@
 //! The interpreter: the concrete reading of a model.
 //!
-//! It shares nothing with `ground` but the typed model, so that each can check the other. Code is compiled, for one
-//! rule instance at a time, to operations on a flat memory that starts with the state's slots.
+//! It shares nothing with `symbolic` but the typed model, so that each can check the other. Code is compiled, for one
+//! rule instance at a time, to operations on a flat memory that starts with the state's slots. A large function is
+//! compiled once for all of them.
 
 mod choices;
+mod code;
 mod compile;
+mod compile_calls;
 mod compile_statements;
 mod machine;
 mod sieve;
@@ -15,11 +18,15 @@ pub use choices::{Chooser, Odometer, Script};
 pub use machine::{Halt, Memory, Predicate, Program};
 pub use sieve::Sieve;
 
-use crate::lang::model::{ConjunctId, InstanceId, Model, State};
+use crate::lang::model::{ConjunctId, InstanceId, LocalId, Model, State};
+use compile::Compiler;
+use compile_calls::Library;
 
 /// Runs a model's code on whole states. Each part is compiled when it is first used.
 pub struct Interpreter<'m> {
     pub model: &'m Model,
+    exhaustive: Vec<LocalId>,
+    library: OnceLock<Library>,
     rules: Vec<OnceLock<Program>>,
     conjuncts: Vec<OnceLock<Predicate>>,
     initially: Vec<Predicate>,
@@ -27,21 +34,36 @@ pub struct Interpreter<'m> {
 
 impl<'m> Interpreter<'m> {
     pub fn new(model: &'m Model) -> Self {
+        Interpreter::with_exhaustive_loops(model, Vec::new())
+    }
+
+    /// In rules and conjuncts, the loops and quantifiers with these variables run all their rounds, and so may fail a
+    /// check that the model does not. Their rounds must change nothing, and all return the same value.
+    pub fn with_exhaustive_loops(model: &'m Model, exhaustive: Vec<LocalId>) -> Self {
         Interpreter {
             model,
+            exhaustive,
+            library: OnceLock::new(),
             rules: model.instances.iter().map(|_| OnceLock::new()).collect(),
             conjuncts: model.conjuncts.iter().map(|_| OnceLock::new()).collect(),
             initially: model.initially.iter().map(|condition| Predicate::compile(model, condition, &[], &[])).collect(),
         }
     }
 
+    fn compiler(&self, parameters: &[LocalId], arguments: &[i64]) -> Compiler<'_> {
+        let library = self.library.get_or_init(|| Library::shared(self.model, &self.exhaustive));
+        Compiler::new(self.model, library, parameters, arguments)
+    }
+
     pub fn rule(&self, instance: InstanceId) -> &Program {
-        let arguments = &self.model.instances[instance].arguments;
-        self.rules[instance].get_or_init(|| Program::compile(self.model, self.model.rule_of(instance), arguments))
+        self.rules[instance].get_or_init(|| {
+            let rule = self.model.rule_of(instance);
+            self.compiler(&rule.parameters.locals, &self.model.instances[instance].arguments).program(rule)
+        })
     }
 
     pub fn conjunct(&self, id: ConjunctId) -> &Predicate {
-        self.conjuncts[id].get_or_init(|| Predicate::compile(self.model, &self.model.conjuncts[id].condition, &[], &[]))
+        self.conjuncts[id].get_or_init(|| self.compiler(&[], &[]).predicate(&self.model.conjuncts[id].condition))
     }
 
     /// The code of one of [`Model::starts`], which assigns every slot.

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::machine::{Action, Op, Predicate};
+use super::code::{Action, Op};
+use super::machine::Predicate;
 use crate::lang::model::{Model, SlotId};
 
 /// For a list of guards, tables that say which of them each value of a slot leaves possible.
@@ -78,37 +79,6 @@ impl Op {
                 }
             }
             _ => {}
-        }
-    }
-
-    fn may_halt(&self) -> bool {
-        match self {
-            Op::Constant(_) | Op::Load(_) | Op::Among { .. } => false,
-            Op::LoadFrom(operand) | Op::Member(operand, _) | Op::Not(operand) => operand.may_halt(),
-            Op::All(operands) | Op::Any(operands) => operands.iter().any(Op::may_halt),
-            Op::Equal(pair) | Op::Less(pair) | Op::AtMost(pair) | Op::SameSlots(pair, _) => {
-                pair.iter().any(Op::may_halt)
-            }
-            Op::Arithmetic(..) => true,
-            Op::If(parts) => parts.iter().any(Op::may_halt),
-            Op::After(actions, value) => actions.iter().any(Action::may_halt) || value.may_halt(),
-        }
-    }
-}
-
-impl Action {
-    fn may_halt(&self) -> bool {
-        match self {
-            Action::Choose { .. } | Action::Return => false,
-            Action::Set(_, operand) | Action::Fill { to: operand, .. } | Action::Advance(operand) => operand.may_halt(),
-            Action::SetAt { address: to, value: from } | Action::Copy { to, from, .. } => {
-                to.may_halt() || from.may_halt()
-            }
-            Action::If(condition, then, otherwise) => {
-                condition.may_halt() || then.iter().chain(otherwise).any(Action::may_halt)
-            }
-            Action::Scope(body) => body.iter().any(Action::may_halt),
-            Action::Fail(_) => true,
         }
     }
 }

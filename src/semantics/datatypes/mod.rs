@@ -73,6 +73,7 @@ impl Origin {
 
 impl<'m> Encoding<'m> {
     pub fn new(model: &'m Model, budget: &Budget) -> Result<Self, Stop> {
+        model.fits_a_solver()?;
         let mut encoding = Encoding { model, sorts: Sorts::new(&model.types), prelude: String::new() };
         let mut text = "\n; Each type, and which terms of its sort are its values.\n".to_owned();
         text.extend(model.types.ids().map(|ty| encoding.type_text(ty)));

@@ -73,6 +73,7 @@ pub struct Input {
 
 impl Ground {
     pub fn new(model: &Model, budget: &Budget) -> Result<Ground, Stop> {
+        model.fits_a_solver()?;
         let mut terms = Terms::default();
         model.slots.iter().for_each(|slot| _ = terms.new_variable(slot.domain));
         let mut lowering = Lowering::new(model, &mut terms, budget);
