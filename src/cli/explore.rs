@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::session::{Exit, ModelArgument, Session};
 use super::traces::TraceOptions;
 use crate::base::error::Result;
-use crate::engines::explore::{Query, Verdict, explore};
+use crate::engines::explore::{Deadlock, Query, Reduction, Verdict, explore};
 use crate::engines::scope::Tested;
 use crate::report::text::counted;
 use crate::report::{self, progress};
@@ -20,11 +20,12 @@ pub struct Arguments {
     #[arg(long)]
     invariants: bool,
     /// Also fail on a state with no enabled rule, or from which a queue, a stream or a `progress` goal is stuck
-    #[arg(long)]
-    deadlock: bool,
+    #[arg(long, value_name = "KIND", num_args = 0..=1, require_equals = true, default_missing_value = "stuck")]
+    deadlock: Option<DeadlockKind>,
     /// Store one state for all that differ only by a permutation of an index type, once that is checked to be sound
-    #[arg(long, conflicts_with = "graph")]
-    symmetry: bool,
+    #[arg(long, value_name = "HOW", num_args = 0..=1, require_equals = true, default_missing_value = "check")]
+    #[arg(conflicts_with = "graph")]
+    symmetry: Option<Trust>,
     /// Stop with exit code 3 rather than store more states
     #[arg(long, value_name = "N")]
     max_states: Option<usize>,
@@ -35,19 +36,42 @@ pub struct Arguments {
     traces: TraceOptions,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum DeadlockKind {
+    /// No rule is enabled
+    Stuck,
+    /// No enabled rule leads to another state, as in Rumur and CMurphi
+    Stuttering,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Trust {
+    /// Reduce by the index types that are shown to be symmetric
+    Check,
+    /// Reduce by the others too, and name them in the verdict
+    Assume,
+}
+
 pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     arguments.traces.prepare(session)?;
     arguments.graph.iter().try_for_each(|path| session.check_writable(path))?;
     let design = session.design(&arguments.model)?;
     let model = design.model()?;
-    let tested = Tested { progress: arguments.deadlock, ..Tested::goals(model.goals(arguments.invariants)) };
+    let tested = Tested { progress: arguments.deadlock.is_some(), ..Tested::goals(model.goals(arguments.invariants)) };
     session.record_scope(&design, &model, &tested);
     let status = progress::status();
     let show = |states, depth| status.set_message(format!("{}, depth {depth}", counted(states, "state")));
     let query = Query {
         goals: tested.goals,
-        deadlock: arguments.deadlock,
-        symmetry: arguments.symmetry,
+        deadlock: arguments.deadlock.map(|kind| match kind {
+            DeadlockKind::Stuck => Deadlock::Stuck,
+            DeadlockKind::Stuttering => Deadlock::Stuttering,
+        }),
+        symmetry: match arguments.symmetry {
+            None => Reduction::Off,
+            Some(Trust::Check) => Reduction::Checked,
+            Some(Trust::Assume) => Reduction::Assumed,
+        },
         most_states: arguments.max_states,
         on_progress: (!status.is_hidden()).then_some(&show),
         ..Query::default()

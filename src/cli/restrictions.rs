@@ -6,7 +6,7 @@ use super::session::{Exit, ModelArgument, Session};
 use super::traces::TraceOptions;
 use crate::base::budget::Stop;
 use crate::base::error::Result;
-use crate::engines::explore::Query;
+use crate::engines::explore::{Query, Reduction};
 use crate::engines::restrictions::{Analyser, Analysis, Safety};
 use crate::engines::scope::Tested;
 use crate::report::{self, progress};
@@ -47,7 +47,7 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     let bar = progress::bar(relaxations.len(), "relaxations");
     let query = Query {
         goals: model.goals(arguments.invariants),
-        symmetry: arguments.symmetry,
+        symmetry: if arguments.symmetry { Reduction::Checked } else { Reduction::Off },
         most_states: Some(arguments.max_states),
         ..Query::default()
     };

@@ -7,7 +7,7 @@ use super::false_part;
 use super::html::{Entry, Page, Tone};
 use super::text::{bad, bold, caution, counted, good, grouped, some_of};
 use super::trace::{self, arguments_json, state_json, violation_json, violation_text};
-use crate::engines::explore::{Exploration, Failure, Target, Verdict};
+use crate::engines::explore::{Deadlock, Exploration, Failure, Target, Verdict};
 use crate::lang::model::Model;
 use crate::semantics::symmetry::{Asymmetry, MOST_VALUES, Symmetry};
 use crate::semantics::trace::Trace;
@@ -23,6 +23,7 @@ fn failure_text(model: &Model, failure: &Failure) -> String {
     match failure {
         Failure::Safety(violation) => violation_text(model, *violation),
         Failure::Deadlock => "no rule is enabled".into(),
+        Failure::Stuttering => "every enabled rule leads back to the same state".into(),
         Failure::Starvation(lost) => some_of(lost.iter().map(|target| loss_text(model, target)), TARGETS_SHOWN),
     }
 }
@@ -56,6 +57,22 @@ fn asymmetry_text(model: &Model, asymmetry: &Asymmetry) -> String {
             let place = model.locate(model.rule_of(instance).header.span);
             format!("no rule was found to mirror {} ({place})", model.instance_name(instance))
         }
+        Asymmetry::Literal(span) => format!("one of its values is named at {}", model.locate(span)),
+        Asymmetry::Loop(span) => format!("the loop at {} may depend on its order", model.locate(span)),
+        Asymmetry::ManyStarts => "there are too many initial states to compare".into(),
+    }
+}
+
+fn reasons_text(model: &Model, reasons: &[Asymmetry]) -> String {
+    reasons.iter().map(|reason| asymmetry_text(model, reason)).join("; ")
+}
+
+/// What follows "proved" or "violated" if the search took a symmetry on trust.
+fn proviso(exploration: &Exploration) -> String {
+    let assumed = exploration.symmetry.iter().flat_map(|symmetry| &symmetry.assumed);
+    match assumed.map(|&(ty, _)| exploration.model().types.name(ty)).join(", ") {
+        names if names.is_empty() => names,
+        names => format!(", {} {names}", caution("assuming symmetry in")),
     }
 }
 
@@ -64,24 +81,32 @@ fn symmetry_lines(model: &Model, symmetry: &Symmetry) -> Vec<String> {
         names if !names.is_empty() => Some(format!("counts are up to permutations of {names}")),
         _ => symmetry.broken.is_empty().then(|| "no reduction: no state that matters depends on an index type".into()),
     };
-    let broken = symmetry.broken.iter().map(|(ty, asymmetry)| {
-        format!("{} by {}: {}", caution("no reduction"), model.types.name(*ty), asymmetry_text(model, asymmetry))
+    let assumed = symmetry.assumed.iter().map(|(ty, obstacle)| {
+        format!("{} for {}: {}", caution("not checked"), model.types.name(*ty), asymmetry_text(model, obstacle))
     });
-    reduced.into_iter().chain(broken).collect()
+    let broken = symmetry.broken.iter().map(|(ty, reasons)| {
+        format!("{} by {}: {}", caution("no reduction"), model.types.name(*ty), reasons_text(model, reasons))
+    });
+    let is_only_in_doubt =
+        |reasons: &[Asymmetry]| matches!(reasons.last(), Some(Asymmetry::Loop(_) | Asymmetry::ManyStarts));
+    let hint = symmetry.broken.iter().any(|(_, reasons)| is_only_in_doubt(reasons));
+    let hint = hint.then(|| "--symmetry=assume reduces all the same, and says so in the verdict".into());
+    reduced.into_iter().chain(assumed).chain(broken).chain(hint).collect()
 }
 
 fn symmetry_json(model: &Model, symmetry: &Symmetry) -> Value {
-    let broken = symmetry.broken.iter();
-    let broken =
-        broken.map(|(ty, why)| json!({ "index": model.types.name(*ty), "reason": asymmetry_text(model, why) }));
+    let entry = |ty, reason: String| json!({ "index": model.types.name(ty), "reason": reason });
+    let broken = symmetry.broken.iter().map(|(ty, reasons)| entry(*ty, reasons_text(model, reasons)));
+    let assumed = symmetry.assumed.iter().map(|(ty, obstacle)| entry(*ty, asymmetry_text(model, obstacle)));
     let reduced = symmetry.types.iter().map(|&ty| model.types.name(ty));
-    json!({ "reduced": reduced.collect_vec(), "not_reduced": broken.collect_vec() })
+    json!({ "reduced": reduced.collect_vec(), "assumed": assumed.collect_vec(), "not_reduced": broken.collect_vec() })
 }
 
 fn failure_json(model: &Model, failure: &Failure, trace: &Trace) -> Value {
     match failure {
         Failure::Safety(violation) => violation_json(model, *violation, Some(trace)),
         Failure::Deadlock => json!({ "kind": "deadlock" }),
+        Failure::Stuttering => json!({ "kind": "deadlock", "stuttering": true }),
         Failure::Starvation(lost) => {
             json!({ "kind": "progress", "lost": lost.iter().map(|target| target_json(model, target)).collect_vec() })
         }
@@ -97,7 +122,7 @@ fn coverage(exploration: &Exploration) -> String {
 pub fn text(exploration: &Exploration, verdict: &Verdict, show: impl FnOnce(&Trace) -> String) -> String {
     let (model, coverage) = (exploration.model(), coverage(exploration));
     let mut lines = match verdict {
-        Verdict::Proved => vec![format!("{}: {coverage}", good("proved"))],
+        Verdict::Proved => vec![format!("{}{}: {coverage}", good("proved"), proviso(exploration))],
         Verdict::Unknown(stop) => {
             let tested = format!("found {coverage}; no violation in the {} tested", grouped(exploration.expanded));
             vec![format!("{}: {stop}", caution("unknown")), tested]
@@ -105,11 +130,11 @@ pub fn text(exploration: &Exploration, verdict: &Verdict, show: impl FnOnce(&Tra
         Verdict::Violated(failure, trace) => {
             let part = match failure {
                 Failure::Safety(violation) => false_part::text(model, *violation, trace),
-                Failure::Deadlock | Failure::Starvation(_) => String::new(),
+                Failure::Deadlock | Failure::Stuttering | Failure::Starvation(_) => String::new(),
             };
             let (failure, steps) = (failure_text(model, failure), counted(trace.steps.len(), "step"));
             vec![
-                format!("{}: {failure} after {steps}\n{part}", bad("violated")),
+                format!("{}{}: {failure} after {steps}\n{part}", bad("violated"), proviso(exploration)),
                 show(trace),
                 format!("searched {coverage}"),
             ]
@@ -117,7 +142,7 @@ pub fn text(exploration: &Exploration, verdict: &Verdict, show: impl FnOnce(&Tra
     };
     lines.extend(exploration.symmetry.iter().flat_map(|symmetry| symmetry_lines(model, symmetry)));
     let (deadlocks, never_fired) = (exploration.deadlocks().len(), never_fired(exploration));
-    if deadlocks > 0 && verdict.trace().is_none() {
+    if deadlocks > 0 && verdict.trace().is_none() && exploration.deadlock != Some(Deadlock::Stuttering) {
         lines.push(format!("{} with no enabled rule; --deadlock shows the nearest", counted(deadlocks, "state")));
     }
     if exploration.is_complete() && !never_fired.is_empty() {
@@ -147,6 +172,7 @@ pub fn json(exploration: &Exploration, verdict: &Verdict) -> Value {
     json!({
         "verdict": name,
         "reason": reason,
+        "assumes_symmetry": exploration.assumes_symmetry(),
         "complete": exploration.is_complete(),
         "states": exploration.len(),
         "transitions": exploration.transitions,

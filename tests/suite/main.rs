@@ -19,6 +19,7 @@ mod html;
 mod infer;
 mod isabelle;
 mod language;
+mod large_models;
 mod layers;
 mod litmus;
 mod matrix;

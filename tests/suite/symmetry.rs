@@ -22,6 +22,16 @@ fn each_class_is_stored_once() {
         ("index R = 2 index C = 3 var m: [R][C]bool rule Set(r: R, c: C) when !m[r][c] { m[r][c] = true }", 13),
         // Partitions of a sequence of up to 3 entries: 1 + 1 + 2 + 5.
         ("index N = 3 record E { to: N } var q: queue<E, 3> keep q rule Add(n: N) when !q.full { q.push(E(n)) }", 9),
+        // Partitions of a number up to 4: 1 + 1 + 2 + 3 + 5.
+        (
+            "index N = 4 var b: bag<N, 4> keep b rule Add(n: N) when !b.full { b.add(n) } rule Take(m in b) { b.remove(m) }",
+            12,
+        ),
+        // Directed multigraphs with loops on 3 points, with up to 2 edges: 1 + 2 + 10.
+        (
+            "index N = 3 record E { a: N, b: N } var e: bag<E, 2> keep e rule Add(a, b: N) when !e.full { e.add(E(a, b)) }",
+            13,
+        ),
         // Multisets of 4 out of 3 values.
         ("index N = 4 var x: [N]0..2 keep x rule Shuffle { for n: N { x[n] = any 0..2 } }", 15),
     ] {

@@ -1,9 +1,11 @@
 //! Breadth-first search on the interpreter, with exact states and shortest traces.
 
 mod index;
+mod lowered;
 mod orbits;
 mod packing;
 mod paths;
+mod reduction;
 mod search;
 mod starts;
 mod starvation;
@@ -19,13 +21,17 @@ use fixedbitset::FixedBitSet;
 
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::Result;
-use crate::lang::model::{ConjunctId, Instance, InstanceId, Model, Rule, RuleId, SlotId, State, Tags};
-use crate::semantics::symbolic::{Ground, Slice, Variable};
-use crate::semantics::symmetry::{Preserved, Symmetry};
+use crate::lang::model::{ConjunctId, Instance, InstanceId, Model, Rule, RuleId, SlotId, State};
+use crate::semantics::concrete::Interpreter;
+use crate::semantics::relevance::{Observed, Relevance};
+use crate::semantics::symbolic::{Ground, Slice};
+use crate::semantics::symmetry::Symmetry;
+use lowered::Lowering;
+pub use reduction::Reduction;
+use reduction::{Reduced, Searches};
 use store::Store;
 use system::{Cursor, System};
 pub use targets::Target;
-use targets::Targets;
 pub use verdict::{Failure, Verdict};
 
 /// States are numbered from 0 in the order found, so a later one is never nearer to a start.
@@ -40,12 +46,20 @@ pub struct Query<'a> {
     pub most_states: Option<usize>,
     /// Go on after a violation.
     pub exhaustive: bool,
-    /// A state with no enabled rule is a violation, and so is one from which a [`Target`] cannot be reached.
-    pub deadlock: bool,
-    /// Store one state of each class under the permutations that are found to map the model to itself.
-    pub symmetry: bool,
+    /// Such a state is a violation, and so is one from which a [`Target`] cannot be reached.
+    pub deadlock: Option<Deadlock>,
+    pub symmetry: Reduction<'a>,
     /// Told the number of states and the depth, now and then.
     pub on_progress: Option<&'a (dyn Fn(usize, usize) + Sync)>,
+}
+
+/// Which states are stuck.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Deadlock {
+    /// No rule is enabled.
+    Stuck,
+    /// Every enabled rule, if there is any, leads back to the same state.
+    Stuttering,
 }
 
 /// The violation with the shortest trace.
@@ -67,7 +81,10 @@ struct Origin {
 /// The states that a search found.
 pub struct Exploration<'m> {
     system: Arc<System<'m>>,
+    /// Runs the model as it is written, for traces.
+    plain: Interpreter<'m>,
     goals: Vec<ConjunctId>,
+    pub deadlock: Option<Deadlock>,
     exhaustive: bool,
     store: Store,
     origins: Vec<Origin>,
@@ -92,23 +109,38 @@ pub struct Exploration<'m> {
 
 /// Searches the states that the model can reach. Running out of budget gives what was covered until then.
 pub fn explore<'m>(model: &'m Model, query: &Query, budget: &Budget) -> Result<Exploration<'m>> {
-    let mut ground = Ground::new(model, budget)?;
-    let mut roots: Vec<_> = query.goals.iter().map(|&goal| ground.conjuncts[goal]).collect();
-    for &slot in query.kept {
-        let default = Tags::one_of([model.slots[slot].domain.default_value()]);
-        roots.push(ground.terms.variable_among(Variable::slot(slot), &default));
+    let targets = if query.deadlock.is_some() { Target::all(model) } else { Vec::new() };
+    let mut lowering = Lowering::new(model, query, &targets, budget);
+    let mut relevance = Relevance::of(model, &observed(model, query, &targets));
+    if !relevance.is_least(model)
+        && let Some(lowered) = lowering.get()?
+    {
+        relevance = Relevance::of_slice(&lowered.ground, &lowered.slice);
     }
-    let targets = if query.deadlock { Targets::of(model, &mut ground, budget)? } else { Targets::default() };
-    let slice = Slice::new(model, &ground, roots.iter().chain(&targets.roots).copied());
-    let goals = &roots[..query.goals.len()];
-    let preserved = Preserved { goals, progress: &targets.conditions, streams: &targets.streams };
-    let symmetry =
-        query.symmetry.then(|| Symmetry::check(model, &mut ground, &slice, preserved, budget)).transpose()?;
-    let system = System::new(model, &ground, &slice, symmetry.as_ref().map_or(&[], |symmetry| &symmetry.types));
-    let mut exploration = Exploration { targets: targets.all, symmetry, ..Exploration::new(system, query) };
-    exploration.search(&ground, &slice.slots, query, budget)?;
-    exploration.fire_permuted_states(budget);
-    Ok(exploration)
+    let mut search = |searches: Searches| {
+        let Reduced { system, symmetry } = reduction::reduce(&relevance, searches, &mut lowering)?;
+        let mut exploration = Exploration { targets: targets.clone(), symmetry, ..Exploration::new(system, query) };
+        exploration.search(query, budget)?;
+        exploration.fire_permuted_states(budget);
+        Result::Ok(exploration)
+    };
+    let exploration = search(Searches::RunToTheEnd)?;
+    if !exploration.met_a_hidden_check() {
+        return Ok(exploration);
+    }
+    drop(exploration);
+    search(Searches::Doubt)
+}
+
+fn observed<'m>(model: &'m Model, query: &Query, targets: &[Target]) -> Observed<'m> {
+    let goals = query.goals.iter().map(|&goal| &model.conjuncts[goal].condition);
+    let progress = model.progress.iter().filter(|_| query.deadlock.is_some()).map(|progress| &progress.condition);
+    let queues = targets.iter().filter_map(|target| if let Target::Empty(slot) = target { Some(slot) } else { None });
+    Observed {
+        conditions: goals.chain(progress).collect(),
+        slots: query.kept.iter().chain(queues).copied().collect(),
+        pops: query.deadlock.is_some(),
+    }
 }
 
 /// [`explore`] for a caller with a slice of its own, whose roots must include the goals. It reduces by no symmetry
@@ -120,8 +152,9 @@ pub fn explore_slice<'m>(
     query: &Query,
     budget: &Budget,
 ) -> Result<Exploration<'m>> {
-    let mut exploration = Exploration::new(System::new(model, ground, slice, &[]), query);
-    exploration.search(ground, &slice.slots, query, budget)?;
+    let mut exploration =
+        Exploration::new(System::new(Interpreter::new(model), Relevance::of_slice(ground, slice)), query);
+    exploration.search(query, budget)?;
     Ok(exploration)
 }
 
@@ -136,7 +169,9 @@ impl Model {
 impl<'m> Exploration<'m> {
     fn new(system: System<'m>, query: &Query) -> Self {
         Exploration {
+            plain: Interpreter::new(system.interpreter.model),
             goals: query.goals.clone(),
+            deadlock: query.deadlock,
             exhaustive: query.exhaustive,
             store: Store::new(&system.packing),
             origins: Vec::new(),
@@ -187,7 +222,7 @@ impl<'m> Exploration<'m> {
         found
     }
 
-    /// The states with no enabled rule, in ascending order.
+    /// The states with no enabled rule, and under [`Deadlock::Stuttering`] those that stutter, in ascending order.
     pub fn deadlocks(&self) -> impl ExactSizeIterator<Item = StateId> {
         self.deadlocks.iter().map(|&id| id as usize)
     }

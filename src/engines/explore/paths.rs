@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use super::search::CHUNK;
 use super::system::{Cursor, Move};
 use super::{Exploration, Finding, StateId, starts};
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, Stop};
 use crate::base::error::Result;
 use crate::lang::model::InstanceId;
 use crate::semantics::concrete::Halt;
@@ -38,7 +38,7 @@ impl Exploration<'_> {
 
     /// A shortest run to a false goal or a failed safety check, if that is what the search found.
     pub fn counterexample(&self) -> Result<Option<Counterexample>> {
-        let interpreter = &self.system.interpreter;
+        let interpreter = &self.plain;
         let trace = match &self.finding {
             Some(Finding::FalseGoal(id)) => self.trace_to(*id)?,
             Some(Finding::FaultyStart { start, choices, from }) => Trace::start(interpreter, *start, from, choices)?,
@@ -50,6 +50,12 @@ impl Exploration<'_> {
             Some(Finding::Deadlock(_)) | None => return Ok(None),
         };
         trace.into_counterexample(interpreter, &self.goals).map(Some)
+    }
+
+    /// Whether the search may have ended at a failure in a round that the model itself would not have run.
+    pub(super) fn met_a_hidden_check(&self) -> bool {
+        self.system.interpreter.has_exhaustive_loops()
+            && (self.stopped == Some(Stop::overflow()) || self.counterexample().is_err())
     }
 
     fn key(&self, id: StateId) -> Vec<u64> {
@@ -69,7 +75,7 @@ impl Exploration<'_> {
     }
 
     fn start_at(&self, id: StateId) -> Result<Trace> {
-        let (interpreter, key) = (&self.system.interpreter, self.key(id));
+        let (interpreter, key) = (&self.plain, self.key(id));
         if self.model().inits.is_empty() {
             return Trace::start(interpreter, 0, &self.state(id), &[]);
         }
@@ -91,6 +97,6 @@ impl Exploration<'_> {
                 None => disagreement("a step depends on state that was sliced away"),
             });
         };
-        trace.step(&self.system.interpreter, instance, choices)
+        trace.step(&self.plain, instance, choices)
     }
 }

@@ -9,12 +9,10 @@ use fixedbitset::FixedBitSet;
 use rayon::prelude::*;
 
 use super::system::Cursor;
-use super::{Exploration, Finding, Origin, Query, StateId, starts};
+use super::{Deadlock, Exploration, Finding, Origin, Query, StateId, starts};
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::Result;
-use crate::lang::model::SlotId;
 use crate::semantics::concrete::Halt;
-use crate::semantics::symbolic::Ground;
 
 /// States that one thread expands in one go. A state's parent is found again by expanding this many.
 pub const CHUNK: usize = 64;
@@ -43,9 +41,10 @@ struct Harvest {
 
 impl Exploration<'_> {
     /// Ends early without an error if the budget does.
-    pub(super) fn search(&mut self, ground: &Ground, slots: &[SlotId], query: &Query, budget: &Budget) -> Result<()> {
+    pub(super) fn search(&mut self, query: &Query, budget: &Budget) -> Result<()> {
+        let slots = &self.system.relevance.slots;
         self.slots = slots.iter().copied().filter(|&slot| self.model().slots[slot].domain.size() > 1).collect();
-        let seeded = self.seed(ground, slots, query, budget);
+        let seeded = self.seed(query, budget);
         self.store.commit();
         self.initial = self.store.len();
         if let Err(stop) = seeded.and_then(|()| self.expand_levels(query, budget)) {
@@ -62,7 +61,7 @@ impl Exploration<'_> {
         added.then_some(()).ok_or_else(|| Stop::GaveUp(format!("there are more than {} states", self.store.len())))
     }
 
-    fn seed(&mut self, ground: &Ground, slots: &[SlotId], query: &Query, budget: &Budget) -> Result<(), Stop> {
+    fn seed(&mut self, query: &Query, budget: &Budget) -> Result<(), Stop> {
         let system = std::sync::Arc::clone(&self.system);
         let visit = |start: starts::Start| {
             let stored = match start.state.map(|state| system.key(state)) {
@@ -86,11 +85,7 @@ impl Exploration<'_> {
                 end => ControlFlow::Break(end),
             }
         };
-        let ended = match system.interpreter.model.inits.is_empty() {
-            true => starts::from_conditions(&system, ground, slots, budget, visit)?,
-            false => starts::from_inits(&system, budget, visit)?,
-        };
-        match ended {
+        match starts::enumerate(&system, budget, visit)? {
             ControlFlow::Continue(true) => self.stopped = Some(endless_choice()),
             ControlFlow::Continue(false) => {}
             ControlFlow::Break(end) => end?,
@@ -193,8 +188,10 @@ impl Exploration<'_> {
             cursor.load(&self.store, id);
             self.test_goals(cursor, id, &mut harvest);
             let before = harvest.transitions;
+            let mut only_stutters = query.deadlock == Some(Deadlock::Stuttering);
             let flow = cursor.for_each_move(|step| {
                 harvest.transitions += 1;
+                only_stutters = only_stutters && self.system.stutters(&step);
                 harvest.fired.insert(model.instances[step.instance].rule);
                 match step.next {
                     Ok(next) => successors.extend(next.iter().copied()),
@@ -207,9 +204,9 @@ impl Exploration<'_> {
                 sift(&mut successors, &mut harvest.unseen).map_or_else(ControlFlow::Break, ControlFlow::Continue)
             });
             flow.break_value().map_or(Ok(()), Err)?;
-            if harvest.transitions == before {
+            if harvest.transitions == before || only_stutters && !cursor.missed_moves {
                 harvest.deadlocks.push(id as u32);
-                if query.deadlock {
+                if query.deadlock.is_some() {
                     harvest.bad_state.get_or_insert(Finding::Deadlock(id));
                 }
             }

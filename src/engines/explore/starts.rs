@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::system::System;
 use crate::base::budget::{Budget, Stop};
-use crate::lang::model::{Domain, SlotId, State, Tags};
+use crate::lang::model::{Domain, Model, SlotId, State, Tags};
 use crate::semantics::concrete::{Halt, Odometer};
 use crate::semantics::solvers::{Answer, Solver};
 use crate::semantics::symbolic::{Bool, Evaluator, Ground, Terms, Variable};
@@ -28,6 +28,15 @@ pub struct Start<'a> {
 /// `Continue` says whether values were left out because there was no end of them.
 pub type Enumeration<B> = Result<ControlFlow<B, bool>, Stop>;
 
+/// Visits every initial state, perhaps more than once.
+pub fn enumerate<B>(system: &System, budget: &Budget, visit: impl FnMut(Start) -> ControlFlow<B>) -> Enumeration<B> {
+    if system.interpreter.model.inits.is_empty() {
+        from_conditions(system, budget, visit)
+    } else {
+        from_inits(system, budget, visit)
+    }
+}
+
 /// Runs each `init` with each choice that matters.
 pub fn from_inits<B>(
     system: &System,
@@ -37,7 +46,7 @@ pub fn from_inits<B>(
     let (interpreter, mut missed) = (&system.interpreter, false);
     for start in 0..interpreter.model.starts.len() {
         let program = interpreter.start(start);
-        let mut odometer = Odometer::new(|choice| system.start_choices[start].binary_search(&choice).is_ok());
+        let mut odometer = Odometer::new(|choice| system.relevance.start_choices(start).binary_search(&choice).is_ok());
         loop {
             budget.check()?;
             let state = program.fire(&system.defaults, &mut odometer).and_then(|state| match state {
@@ -61,15 +70,16 @@ pub fn from_inits<B>(
     Ok(ControlFlow::Continue(missed))
 }
 
-/// For a model without `init`: every value of `slots` that meets the `initially` conditions.
-pub fn from_conditions<B>(
+/// For a model without `init`: every value of the slots that matter that meets the `initially` conditions.
+fn from_conditions<B>(
     system: &System,
-    ground: &Ground,
-    slots: &[SlotId],
     budget: &Budget,
     mut visit: impl FnMut(Start) -> ControlFlow<B>,
 ) -> Enumeration<B> {
-    let state = system.defaults.clone();
+    let model = system.interpreter.model.clone();
+    let conditions_alone = Model { rules: Vec::new(), instances: Vec::new(), conjuncts: Vec::new(), ..model };
+    let ground = &Ground::new(&conditions_alone, budget)?;
+    let (state, slots) = (system.defaults.clone(), &system.relevance.slots);
     let mut search = Backtracking { system, ground, slots, budget, state, solver: None, missed: false };
     Ok(search.assign(0, false, &mut visit)?.map_continue(|()| search.missed))
 }
@@ -89,6 +99,16 @@ impl Backtracking<'_> {
         self.ground.starts[0].enabled
     }
 
+    /// If so, the state is visited in its sorted form too.
+    fn has_unsorted_bag(&self) -> bool {
+        let model = self.system.interpreter.model;
+        model.has_unordered_bags() && {
+            let mut sorted = self.state.clone();
+            model.sort_bags(&mut sorted);
+            sorted != self.state
+        }
+    }
+
     /// Tries each value for the slots after the first `assigned`. `met` says that any will do.
     fn assign<B>(
         &mut self,
@@ -101,6 +121,7 @@ impl Backtracking<'_> {
         let Some(&slot) = self.slots.get(assigned) else {
             return Ok(match interpreter.meets_initial_conditions(&self.state) {
                 Ok(false) => ControlFlow::Continue(()),
+                _ if self.has_unsorted_bag() => ControlFlow::Continue(()),
                 result => {
                     visit(Start { start: 0, choices: &[], from: &self.state, state: result.map(|_| &self.state[..]) })
                 }

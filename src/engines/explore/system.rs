@@ -5,9 +5,9 @@ use std::ops::ControlFlow;
 use rayon::prelude::*;
 
 use super::packing::Packing;
-use crate::lang::model::{ChoiceId, InstanceId, Model, SlotId, State, TypeId};
+use crate::lang::model::{InstanceId, SlotId, State};
 use crate::semantics::concrete::{Halt, Interpreter, Memory, Odometer, Sieve};
-use crate::semantics::symbolic::{Ground, Slice};
+use crate::semantics::relevance::Relevance;
 use crate::semantics::symmetry::{Canonicalizer, Group};
 
 pub struct System<'m> {
@@ -17,25 +17,29 @@ pub struct System<'m> {
     /// The permutations that states are reduced by.
     pub group: Option<Group<'m>>,
     sieve: Sieve,
-    /// The choices that matter, for each rule instance and for each start.
-    rule_choices: Vec<Vec<ChoiceId>>,
-    pub start_choices: Vec<Vec<ChoiceId>>,
+    pub relevance: Relevance,
 }
 
 impl<'m> System<'m> {
-    pub fn new(model: &'m Model, ground: &Ground, slice: &Slice, symmetric: &[TypeId]) -> Self {
-        let interpreter = Interpreter::new(model);
+    /// It reduces by no symmetry.
+    pub fn new(interpreter: Interpreter<'m>, relevance: Relevance) -> Self {
+        let model = interpreter.model;
         let instances = (0..model.instances.len()).into_par_iter().with_min_len(256);
         let guards: Vec<_> = instances.map(|instance| &interpreter.rule(instance).guard).collect();
         System {
             sieve: Sieve::new(model, &guards),
             interpreter,
-            packing: Packing::new(model, &slice.slots),
-            group: (!symmetric.is_empty()).then(|| Group::new(model, symmetric, &slice.slots)),
+            packing: Packing::new(model, &relevance.slots),
+            group: None,
             defaults: model.default_state(),
-            rule_choices: ground.rules.iter().map(|rule| slice.choices(rule)).collect(),
-            start_choices: ground.starts.iter().map(|start| slice.choices(start)).collect(),
+            relevance,
         }
+    }
+
+    /// Whether a move leaves all that matters as it was. Popping a stream never does.
+    pub fn stutters(&self, step: &Move) -> bool {
+        let matters = |slot| self.relevance.slots.binary_search(&slot).is_ok();
+        step.next.is_ok() && step.advanced.is_empty() && !step.after.changed().any(matters)
     }
 
     pub fn packed(&self, state: &[i64]) -> Vec<u64> {
@@ -61,6 +65,8 @@ pub struct Move<'a> {
     pub advanced: &'a [SlotId],
     /// Under symmetry, how the next state was renamed.
     pub ranks: &'a [u8],
+    /// The whole state after the step, before any renaming.
+    pub after: &'a Memory,
 }
 
 /// One thread's place in a system: a current state, and room to work out its successors.
@@ -101,10 +107,10 @@ impl<'s> Cursor<'s> {
         for &instance in candidates.iter() {
             let program = system.interpreter.rule(instance);
             match program.guard.evaluate(memory) {
-                Ok(true) => matters.set(&system.rule_choices[instance][..]),
+                Ok(true) => matters.set(system.relevance.rule_choices(instance)),
                 Ok(false) => continue,
                 Err(halt) => {
-                    visit(Move { instance, choices: &[], next: Err(halt), advanced: &[], ranks: &[] })?;
+                    visit(Move { instance, choices: &[], next: Err(halt), advanced: &[], ranks: &[], after: memory })?;
                     continue;
                 }
             }
@@ -119,7 +125,8 @@ impl<'s> Cursor<'s> {
                 *missed_moves |= odometer.incomplete;
                 let (choices, advanced) = (odometer.values(), memory.advanced());
                 let ranks = canonicalizer.as_ref().map_or(&[][..], Canonicalizer::ranks);
-                let flow = visit(Move { instance, choices, next: ran.map(|()| &next[..]), advanced, ranks });
+                let flow =
+                    visit(Move { instance, choices, next: ran.map(|()| &next[..]), advanced, ranks, after: memory });
                 memory.undo();
                 flow?;
                 if !odometer.advance() {

@@ -1,11 +1,8 @@
 //! What must stay possible in a protocol that starves nobody.
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 
-use crate::base::budget::{Budget, Stop};
-use crate::lang::model::{Model, PathPart, SlotId, Tags};
-use crate::semantics::symbolic::{Bool, Ground};
+use crate::lang::model::{Model, PathPart, SlotId};
 use crate::semantics::symmetry::{Permutation, Placement};
 
 /// Something that can be reached from every reachable state.
@@ -19,52 +16,21 @@ pub enum Target {
     Advance(SlotId),
 }
 
-/// The targets of a model, with the terms that slicing and the symmetry check need.
-#[derive(Default)]
-pub struct Targets {
-    pub all: Vec<Target>,
-    pub roots: Vec<Bool>,
-    pub conditions: Vec<FxHashMap<Vec<i64>, Bool>>,
-    pub streams: Vec<SlotId>,
-}
-
-impl Targets {
-    pub fn of(model: &Model, ground: &mut Ground, budget: &Budget) -> Result<Targets, Stop> {
-        let mut targets = Targets::default();
-        for (id, progress) in model.progress.iter().enumerate() {
-            let mut conditions = FxHashMap::default();
-            for arguments in model.argument_lists(&progress.parameters) {
-                let met =
-                    ground.condition(model, &progress.condition, &progress.parameters.locals, &arguments, budget)?;
-                targets.add(Target::Declared(id, arguments.clone()), [met]);
-                conditions.insert(arguments, met);
-            }
-            targets.conditions.push(conditions);
-        }
-        // A queue inside a message or an option is data, and a ghost's queue is a record: neither has to drain.
-        let slots = model.slots.iter().enumerate().filter(|(_, slot)| !model.vars[slot.var].ghost);
-        for (id, slot) in slots {
-            if slot.path.last() == Some(&PathPart::Entry(0)) && slot.parent.is_none() && slot.stream().is_none() {
-                let empty = Ground::slot_among(&mut ground.terms, model, id, &Tags::one_of([slot.domain.low]));
-                targets.add(Target::Empty(id), [empty]);
-            }
-        }
-        targets.streams = model.streams();
-        targets.streams.retain(|&stream| !model.vars[model.slots[stream].var].ghost);
-        for stream in targets.streams.clone() {
-            let pops = ground.rules.iter().map(|rule| rule.advances(&mut ground.terms, stream));
-            targets.add(Target::Advance(stream), pops);
-        }
-        Ok(targets)
-    }
-
-    fn add(&mut self, target: Target, roots: impl IntoIterator<Item = Bool>) {
-        self.all.push(target);
-        self.roots.extend(roots);
-    }
-}
-
 impl Target {
+    /// In the order of the variants.
+    pub(super) fn all(model: &Model) -> Vec<Target> {
+        let declared = model.progress.iter().enumerate().flat_map(|(id, progress)| {
+            model.argument_lists(&progress.parameters).map(move |arguments| Target::Declared(id, arguments))
+        });
+        // A queue inside a message or an option is data, and a ghost's queue is a record: neither has to drain.
+        let is_real = |&slot: &SlotId| !model.vars[model.slots[slot].var].ghost;
+        let queues = model.slots.iter().positions(|slot| {
+            slot.path.last() == Some(&PathPart::Entry(0)) && slot.parent.is_none() && slot.stream().is_none()
+        });
+        let streams = model.streams().into_iter().filter(is_real).map(Target::Advance);
+        declared.chain(queues.filter(is_real).map(Target::Empty)).chain(streams).collect()
+    }
+
     pub(super) fn permuted(self, model: &Model, placements: &[Placement], permutation: &Permutation) -> Target {
         match self {
             Target::Declared(id, arguments) => {

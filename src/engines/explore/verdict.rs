@@ -1,11 +1,15 @@
 //! What a search shows.
 
 use super::starvation::Starvation;
-use super::{Exploration, Finding, StateId, Target};
+use super::{Deadlock, Exploration, Finding, StateId, Target};
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::{Error, Result};
+use crate::semantics::concrete::{Memory, Odometer};
 use crate::semantics::streams::{self, Copies};
-use crate::semantics::trace::{Trace, Violation};
+use crate::semantics::trace::{Trace, Violation, disagreement};
+
+/// The most choices of one rule instance that are tried to confirm that it stutters.
+const MOST_CHOICES: usize = 1 << 20;
 
 pub enum Verdict {
     Proved,
@@ -18,6 +22,8 @@ pub enum Failure {
     Safety(Violation),
     /// No rule is enabled.
     Deadlock,
+    /// Rules are enabled, and each leads back to the same state.
+    Stuttering,
     /// No run from here reaches any of these.
     Starvation(Vec<Target>),
 }
@@ -27,6 +33,9 @@ impl Exploration<'_> {
     pub fn verdict(&self, budget: &Budget) -> Result<Verdict> {
         match self.settle(budget) {
             Err(Error::Stopped(stop)) => Ok(Verdict::Unknown(stop)),
+            Err(Error::Internal(_)) if self.assumes_symmetry() => Ok(Verdict::Unknown(Stop::GaveUp(
+                "a violation was found whose trace cannot be replayed, so the assumed symmetry does not hold".into(),
+            ))),
             verdict => verdict,
         }
     }
@@ -36,11 +45,48 @@ impl Exploration<'_> {
             return Ok(Verdict::Violated(Failure::Safety(found.violation), found.trace));
         }
         match (&self.finding, &self.stopped) {
-            (Some(Finding::Deadlock(id)), _) => Ok(Verdict::Violated(Failure::Deadlock, self.real_run(*id, budget)?)),
+            (Some(Finding::Deadlock(id)), _) => self.confirm_deadlock(self.real_run(*id, budget)?),
             (_, Some(stop)) => Ok(Verdict::Unknown(stop.clone())),
             _ if self.targets.is_empty() => Ok(Verdict::Proved),
             _ => self.starvation(budget),
         }
+    }
+
+    /// The end of a trace has the state that was sliced away, and is not renamed.
+    fn confirm_deadlock(&self, trace: Trace) -> Result<Verdict> {
+        let (mut memory, mut failure) = (Memory::new(trace.last_state()), Failure::Deadlock);
+        for instance in 0..self.model().instances.len() {
+            let rule = self.plain.rule(instance);
+            if !rule.guard.evaluate(&mut memory)? {
+                continue;
+            } else if self.deadlock != Some(Deadlock::Stuttering) {
+                return Err(disagreement("a rule is enabled in its last state"));
+            }
+            let mut odometer = Odometer::new(|_| true);
+            for tried in 1.. {
+                rule.execute(&mut memory, &mut odometer)?;
+                let changed = memory.changed().next();
+                if changed.is_some_and(|slot| self.slots.contains(&slot)) || !memory.advanced().is_empty() {
+                    return Err(disagreement("a rule leads on from its last state"));
+                } else if changed.is_some() || odometer.incomplete || tried > MOST_CHOICES {
+                    let name = self.model().instance_name(instance);
+                    let reason = format!(
+                        "a state may be left only by {name}, in what slicing leaves out; `keep` makes that count"
+                    );
+                    return Ok(Verdict::Unknown(Stop::GaveUp(reason)));
+                }
+                memory.undo();
+                if !odometer.advance() {
+                    break;
+                }
+            }
+            failure = Failure::Stuttering;
+        }
+        Ok(Verdict::Violated(failure, trace))
+    }
+
+    pub fn assumes_symmetry(&self) -> bool {
+        self.symmetry.as_ref().is_some_and(|symmetry| !symmetry.assumed.is_empty())
     }
 
     fn starvation(&self, budget: &Budget) -> Result<Verdict> {

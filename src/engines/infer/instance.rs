@@ -10,7 +10,7 @@ use super::walks::Walker;
 use super::{Method, Progress, properties_first};
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::Result;
-use crate::engines::explore::{Exploration, Query, explore};
+use crate::engines::explore::{Exploration, Query, Reduction, explore};
 use crate::semantics::counterexample::Counterexample;
 
 /// How many states are enumerated to guide the search.
@@ -75,7 +75,7 @@ impl<'a> Instance<'a> {
 
     fn explore(&self, most_states: Option<usize>) -> Result<Exploration<'a>> {
         let System { model, budget, symmetric, .. } = &self.system;
-        let (goals, symmetry) = (properties_first(model), !symmetric.is_empty());
+        let (goals, symmetry) = (properties_first(model), Reduction::By(symmetric));
         let exploration = explore(model, &Query { goals, most_states, symmetry, ..Query::default() }, budget)?;
         self.progress.update(|coverage| coverage.states = exploration.len());
         match &exploration.stopped {

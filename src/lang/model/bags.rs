@@ -56,6 +56,11 @@ impl Types {
 }
 
 impl Model {
+    /// Whether the code sorts its bags, and nothing depends on the order. If not, a bag's cells are just a queue's.
+    pub fn has_unordered_bags(&self) -> bool {
+        self.functions.iter().any(|function| function.sorts_a_bag)
+    }
+
     /// Puts the cells of every bag in the order that the model's own code keeps: the filled ones first, ascending by
     /// their slots. Absent slots must hold their defaults.
     #[allow(dead_code)]

@@ -1,6 +1,6 @@
 //! Visiting the parts of expressions and statements.
 
-use super::{Body, Expr, ExprKind, FunctionId, LocalId, Model, Stmt, StmtKind};
+use super::{Body, Expr, ExprKind, Function, FunctionId, LocalId, Model, Stmt, StmtKind};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Node<'a> {
@@ -48,11 +48,16 @@ impl<'a> Node<'a> {
 
 impl Model {
     /// The functions that `code` calls, directly or not, each after those that it calls.
-    pub fn functions_called_by<'a>(&'a self, code: impl IntoIterator<Item = Node<'a>>) -> Vec<FunctionId> {
+    pub fn functions_called_by<'a>(
+        &'a self,
+        code: impl IntoIterator<Item = Node<'a>>,
+        is_followed: impl Fn(&Function) -> bool,
+    ) -> Vec<FunctionId> {
         let (mut pending, mut is_called) = (Vec::from_iter(code), vec![false; self.functions.len()]);
         while let Some(node) = pending.pop() {
             if let Node::Expr(&Expr { kind: ExprKind::Call(function, _), .. })
             | Node::Stmt(&Stmt { kind: StmtKind::Call(function, _), .. }) = node
+                && is_followed(&self.functions[function])
                 && !std::mem::replace(&mut is_called[function], true)
             {
                 pending.push((&self.functions[function].body).into());

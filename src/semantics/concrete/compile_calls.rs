@@ -43,7 +43,7 @@ impl Library {
         let mut compiler = Compiler::new(model, &empty, &[], &[]);
         let rules = model.rules.iter().flat_map(|rule| [Node::Expr(&rule.guard), Node::Block(&rule.body)]);
         let conjuncts = model.conjuncts.iter().map(|conjunct| Node::Expr(&conjunct.condition));
-        for function in model.functions_called_by(rules.chain(conjuncts)) {
+        for function in model.functions_called_by(rules.chain(conjuncts), |_| true) {
             if !empty.sizes.is_inlined(model, function) {
                 compiler.callee(function);
             }

@@ -1,5 +1,7 @@
 //! The machine that runs compiled code.
 
+use itertools::Itertools;
+
 use super::code::{Action, Op, Rounds};
 use super::{Chooser, Script};
 use crate::base::budget::Stop;
@@ -50,6 +52,12 @@ impl Memory {
     /// The slots that the latest body changed, perhaps with repeats.
     pub fn written(&self) -> impl Iterator<Item = SlotId> {
         self.journal.iter().map(|&(slot, _)| slot)
+    }
+
+    /// Those of [`Self::written`] that did not get their old values back.
+    pub fn changed(&self) -> impl Iterator<Item = SlotId> {
+        let first_changes = self.journal.iter().unique_by(|&&(slot, _)| slot);
+        first_changes.filter(|&&(slot, old)| self.cells[slot] != old).map(|&(slot, _)| slot)
     }
 
     /// The first slot of each stream that the latest body popped.

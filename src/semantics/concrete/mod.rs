@@ -50,6 +50,10 @@ impl<'m> Interpreter<'m> {
         }
     }
 
+    pub fn has_exhaustive_loops(&self) -> bool {
+        !self.exhaustive.is_empty()
+    }
+
     fn compiler(&self, parameters: &[LocalId], arguments: &[i64]) -> Compiler<'_> {
         let library = self.library.get_or_init(|| Library::shared(self.model, &self.exhaustive));
         Compiler::new(self.model, library, parameters, arguments)

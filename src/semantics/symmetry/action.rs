@@ -30,7 +30,7 @@ pub struct Placement {
 }
 
 /// The index type that `ty` is, or is an option of.
-fn index_type(types: &Types, ty: TypeId) -> Option<TypeId> {
+pub(super) fn index_type(types: &Types, ty: TypeId) -> Option<TypeId> {
     match types[ty] {
         Type::Index { .. } => Some(ty),
         Type::Option(content) => index_type(types, content),
@@ -118,6 +118,9 @@ impl Permutation {
             image[self.slot(slot, placement)] = self.held(placement.holds, state[slot]);
         }
         model.normalize(&mut image);
+        if model.has_unordered_bags() {
+            model.sort_bags(&mut image);
+        }
         image
     }
 }

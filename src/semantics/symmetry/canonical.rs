@@ -5,12 +5,14 @@
 //! that can be swapped without changing the state may go in any order. Otherwise each in turn is given a colour of its
 //! own, and the least of the resulting states is taken.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Permutation, Placement};
-use crate::lang::model::{Model, SlotId, State, TypeId};
+use crate::lang::model::{Model, PathPart, Slot, SlotId, State, TypeId};
 
 type Point = usize;
 
@@ -19,6 +21,8 @@ struct Mover {
     slot: SlotId,
     /// The slot that it is when all its coordinates are the first point of their types.
     origin: SlotId,
+    /// The same for all slots that a permutation may exchange it with.
+    class: SlotId,
     /// Each with its stride.
     coordinates: SmallVec<[(Point, usize); 2]>,
     /// The first point of the type that it holds.
@@ -32,10 +36,13 @@ pub struct Group<'m> {
     movers: Vec<Mover>,
     /// For each point, its position in its type.
     identity: Vec<u8>,
+    /// Present if a permutation can leave a bag unsorted. It lists the slots outside the group's, which must not
+    /// affect the sorting.
+    resorting: Option<Vec<SlotId>>,
 }
 
 impl<'m> Group<'m> {
-    /// `slots` must be closed under the permutations, as [`super::Symmetry::check`] has seen to.
+    /// `slots` must be closed under the permutations, as [`super::Symmetry::candidates`] has seen to.
     pub fn new(model: &'m Model, symmetric: &[TypeId], slots: &[SlotId]) -> Self {
         let (mut types, mut identity) = (Vec::new(), Vec::new());
         for &ty in symmetric {
@@ -45,15 +52,22 @@ impl<'m> Group<'m> {
         }
         let first_point = |ty| types.iter().find(|(known, _)| *known == ty).map(|(_, points)| points.start);
         let placements = Placement::of_state(model);
+        let resorts = model.has_unordered_bags() && symmetric.iter().any(|&ty| model.types.orders_a_bag(ty));
+        let mut classes = FxHashMap::default();
         let movers = slots.iter().filter_map(|&slot| {
             let Placement { coordinates, holds } = &placements[slot];
             let points = coordinates.iter().filter_map(|c| Some((first_point(c.ty)? + c.value as usize - 1, c.stride)));
             let (coordinates, holds): (SmallVec<[_; 2]>, _) = (points.collect(), holds.and_then(first_point));
             let origin =
                 coordinates.iter().fold(slot, |slot, &(point, stride)| slot - identity[point] as usize * stride);
-            (holds.is_some() || !coordinates.is_empty()).then_some(Mover { slot, origin, coordinates, holds })
+            // Sorting moves a message to any cell of its bag.
+            let Slot { var, path, .. } = &model.slots[origin];
+            let steps = path.iter().filter(|part| !resorts || !matches!(part, PathPart::Entry(_)));
+            let class = *classes.entry((var, steps.collect::<Vec<_>>())).or_insert(origin);
+            (holds.is_some() || !coordinates.is_empty()).then_some(Mover { slot, origin, class, coordinates, holds })
         });
-        Group { model, movers: movers.collect(), types, identity }
+        let others = || (0..model.slots.len()).filter(|slot| slots.binary_search(slot).is_err()).collect();
+        Group { model, movers: movers.collect(), types, identity, resorting: resorts.then(others) }
     }
 
     /// The permutations that [`Canonicalizer::ranks`] stands for.
@@ -81,13 +95,24 @@ impl<'m> Group<'m> {
         (slot, self.held(mover, state).map_or(state[mover.slot], |point| i64::from(ranks[point]) + 1))
     }
 
+    fn permute(&self, state: &[i64], ranks: &[u8], image: &mut State) {
+        state.clone_into(image);
+        for mover in &self.movers {
+            let (slot, value) = self.moved(mover, state, ranks);
+            image[slot] = value;
+        }
+        if self.resorting.is_some() {
+            self.model.sort_bags(image);
+        }
+    }
+
     /// Adds to each point's colour the slots that name it, with the colours of the other points that they name.
     fn refine(&self, state: &[i64], colours: &[u64], refined: &mut [u64]) {
         refined.iter_mut().zip(colours).for_each(|(refined, &colour)| *refined = mix(colour));
         for mover in &self.movers {
             let held = self.held(mover, state);
             let content = held.map_or(state[mover.slot] as u64, |point| !colours[point]);
-            let own = mix(content ^ (mover.origin as u64 + 1) << 44);
+            let own = mix(content ^ (mover.class as u64 + 1) << 44);
             if let (&[(point, _)], None) = (&mover.coordinates[..], held) {
                 refined[point] = refined[point].wrapping_add(own);
                 continue;
@@ -129,7 +154,12 @@ impl<'g> Canonicalizer<'g> {
     /// The representative. Only the group's slots are permuted.
     pub fn canonical(&mut self, state: &[i64]) -> &[i64] {
         self.has_best = false;
-        self.descend(state, &Colours::from_elem(0, self.swap.len()));
+        let (model, mut state) = (self.group.model, Cow::Borrowed(state));
+        if let Some(others) = &self.group.resorting {
+            others.iter().for_each(|&slot| state.to_mut()[slot] = model.slots[slot].domain.default_value());
+            model.sort_bags(state.to_mut());
+        }
+        self.descend(&state, &Colours::from_elem(0, self.swap.len()));
         &self.best
     }
 
@@ -167,8 +197,13 @@ impl<'g> Canonicalizer<'g> {
 
     fn can_swap(&mut self, state: &[i64], a: Point, b: Point) -> bool {
         self.swap.swap(a, b);
-        let mut images = self.group.movers.iter().map(|mover| self.group.moved(mover, state, &self.swap));
-        let unchanged = images.all(|(slot, value)| state[slot] == value);
+        let unchanged = if self.group.resorting.is_some() {
+            self.group.permute(state, &self.swap, &mut self.candidate);
+            self.candidate == state
+        } else {
+            let mut images = self.group.movers.iter().map(|mover| self.group.moved(mover, state, &self.swap));
+            images.all(|(slot, value)| state[slot] == value)
+        };
         self.swap.swap(a, b);
         unchanged
     }
@@ -176,11 +211,7 @@ impl<'g> Canonicalizer<'g> {
     fn offer(&mut self, state: &[i64], order: &[Point]) {
         let mut ranks: SmallVec<[u8; 16]> = SmallVec::from_slice(&self.group.identity);
         order.iter().zip(&self.group.identity).for_each(|(&point, &rank)| ranks[point] = rank);
-        state.clone_into(&mut self.candidate);
-        for mover in &self.group.movers {
-            let (slot, value) = self.group.moved(mover, state, &ranks);
-            self.candidate[slot] = value;
-        }
+        self.group.permute(state, &ranks, &mut self.candidate);
         if !std::mem::replace(&mut self.has_best, true) || self.candidate < self.best {
             std::mem::swap(&mut self.best, &mut self.candidate);
             self.best_ranks.copy_from_slice(&ranks);

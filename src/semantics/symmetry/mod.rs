@@ -1,41 +1,29 @@
 //! Symmetry between the values of an index type: checking it, and reducing states by it.
 //!
 //! The language does not enforce symmetry, since a literal or a loop can tell values apart, and a model that uses
-//! them may be symmetric all the same. So each type is checked: by comparing terms, and where they differ by the solver.
+//! them may be symmetric all the same. So each type is checked: from the typed model in `text`, and what that leaves in
+//! doubt by the solver in `prover`.
 
 mod action;
 mod canonical;
 mod choices;
 mod mirror;
-
-use itertools::Itertools;
-use rustc_hash::FxHashMap;
+mod prover;
+mod text;
 
 pub use action::{Permutation, Placement};
 pub use canonical::{Canonicalizer, Group};
 use choices::Choices;
+pub use prover::Preserved;
+pub use text::Reading;
 
-use crate::base::budget::{Budget, Stop};
-use crate::lang::model::{Instance, Model, Rule, SlotId, Type, TypeId};
-use crate::semantics::solvers::{Answer, Solver};
-use crate::semantics::symbolic::{Bool, Ground, Rewriter, Slice, Terms, Transition, Variable};
-use mirror::Mirror;
+use crate::base::source::Span;
+use crate::lang::model::{InstanceId, Model, SlotId, Type, TypeId};
 
 /// Larger index types are not checked.
 pub const MOST_VALUES: i64 = 256;
 
-/// What permutations must preserve, besides the initial states, the steps and the safety checks.
-#[derive(Clone, Copy, Default)]
-pub struct Preserved<'a> {
-    /// All together: one may map to another.
-    pub goals: &'a [Bool],
-    /// For each of [`Model::progress`], its condition for each list of arguments.
-    pub progress: &'a [FxHashMap<Vec<i64>, Bool>],
-    /// Which steps pop these streams, each given by its first slot.
-    pub streams: &'a [SlotId],
-}
-
-/// What tells the values of a type apart.
+/// What tells the values of a type apart, or may.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Asymmetry {
     TooLarge,
@@ -45,7 +33,13 @@ pub enum Asymmetry {
     Goals,
     Progress(usize),
     /// No rule is known to do to the permuted state what this instance does to the state.
-    Rule(crate::lang::model::InstanceId),
+    Rule(InstanceId),
+    /// An expression names a value, perhaps as a default.
+    Literal(Span),
+    /// A loop or a quantifier is not known to be independent of its order.
+    Loop(Span),
+    /// The initial states are too many to compare.
+    ManyStarts,
 }
 
 /// The index types of several values that the slice depends on.
@@ -53,150 +47,40 @@ pub enum Asymmetry {
 pub struct Symmetry {
     /// Any permutation of these maps the model to itself.
     pub types: Vec<TypeId>,
-    pub broken: Vec<(TypeId, Asymmetry)>,
+    /// Those of `types` for which that is taken on trust, and what stood in the way of showing it.
+    pub assumed: Vec<(TypeId, Asymmetry)>,
+    pub broken: Vec<(TypeId, Vec<Asymmetry>)>,
     /// The image of some rule's step is a step of another rule.
     pub mixes_rules: bool,
 }
 
 impl Symmetry {
-    /// The roots of `slice` must include all that is to be preserved.
-    pub fn check(
-        model: &Model,
-        ground: &mut Ground,
-        slice: &Slice,
-        preserved: Preserved,
-        budget: &Budget,
-    ) -> Result<Symmetry, Stop> {
-        let (placements, choices) = (&Placement::of_state(model), &Choices::of(model));
-        let mut prover = Prover { solver: None, finite: slice.is_finite(), budget, mixes_rules: false };
-        let mut symmetry = Symmetry::default();
+    /// Takes the types that `slots` depend on as symmetric, unless they are too large or the slots tell.
+    pub fn candidates(model: &Model, slots: &[SlotId]) -> Symmetry {
+        let (placements, mut symmetry) = (Placement::of_state(model), Symmetry::default());
         for ty in model.types.ids() {
             let Type::Index { size: size @ 2.., .. } = model.types[ty] else { continue };
-            if !slice.slots.iter().any(|&slot| placements[slot].depends_on(ty)) {
+            if !slots.iter().any(|&slot| placements[slot].depends_on(ty)) {
                 continue;
             } else if size > MOST_VALUES {
-                symmetry.broken.push((ty, Asymmetry::TooLarge));
+                symmetry.broken.push((ty, vec![Asymmetry::TooLarge]));
                 continue;
             }
-            let check = |permutation: &Permutation| {
-                let image = |&slot: &SlotId| permutation.slot(slot, &placements[slot]);
-                let sources = (0..placements.len()).sorted_by_key(image).collect();
-                let streams = preserved.streams;
-                let mirror = Mirror { model, slice, placements, choices, streams, permutation, sources };
-                prover.asymmetry(&mirror, ground, preserved).transpose()
-            };
-            match Permutation::generators(&model.types, ty).iter().find_map(check).transpose()? {
-                Some(asymmetry) => symmetry.broken.push((ty, asymmetry)),
+            let generators = Permutation::generators(&model.types, ty);
+            let is_lost =
+                |slot: SlotId, by: &Permutation| slots.binary_search(&by.slot(slot, &placements[slot])).is_err();
+            match generators.iter().find_map(|by| slots.iter().find(|&&slot| is_lost(slot, by))) {
+                Some(&slot) => symmetry.broken.push((ty, vec![Asymmetry::Slot(slot)])),
                 None => symmetry.types.push(ty),
             }
         }
-        Ok(Symmetry { mixes_rules: prover.mixes_rules, ..symmetry })
-    }
-}
-
-struct Prover<'a> {
-    solver: Option<Solver>,
-    finite: bool,
-    budget: &'a Budget,
-    mixes_rules: bool,
-}
-
-/// The rules or the `init` blocks, with a transition for each instance.
-struct Steps<'a> {
-    rules: &'a [Rule],
-    instances: &'a [Instance],
-    transitions: &'a [Transition],
-}
-
-impl Prover<'_> {
-    /// False also if the solver cannot tell.
-    fn is_valid(&mut self, terms: &Terms, claim: Bool) -> Result<bool, Stop> {
-        if claim == Bool::TRUE || claim == Bool::FALSE {
-            return self.budget.check().map(|()| claim == Bool::TRUE);
-        }
-        match self.solver.get_or_insert_with(|| Solver::new(self.finite, self.budget)).check(terms, &[!claim]) {
-            Err(Stop::GaveUp(_)) => Ok(false),
-            answer => Ok(answer? == Answer::Unsat),
-        }
+        symmetry
     }
 
-    fn implies(&mut self, terms: &mut Terms, premise: Bool, conclusion: Bool) -> Result<bool, Stop> {
-        let claim = if premise == conclusion { Bool::TRUE } else { terms.or([!premise, conclusion]) };
-        self.is_valid(terms, claim)
-    }
-
-    /// Only inclusions are checked. They are equalities, since repeating a permutation undoes it.
-    fn asymmetry(&mut self, mirror: &Mirror, ground: &mut Ground, kept: Preserved) -> Result<Option<Asymmetry>, Stop> {
-        let (model, slice, terms) = (mirror.model, mirror.slice, &mut ground.terms);
-        if let Some(&slot) = slice.slots.iter().find(|&&slot| !slice.contains(Variable::slot(mirror.image(slot)))) {
-            return Ok(Some(Asymmetry::Slot(slot)));
-        }
-        let (permuted, goals) = (&mut mirror.rewriter(terms), terms.and(kept.goals.iter().copied()));
-        let permuted_goals = permuted.bool(terms, goals);
-        if !self.implies(terms, goals, permuted_goals)? {
-            return Ok(Some(Asymmetry::Goals));
-        }
-        for (id, conditions) in kept.progress.iter().enumerate() {
-            for (arguments, &condition) in conditions {
-                let twin = conditions[&mirror.permutation.arguments(model, &model.progress[id].parameters, arguments)];
-                let twin = permuted.bool(terms, twin);
-                if !self.implies(terms, condition, twin)? {
-                    return Ok(Some(Asymmetry::Progress(id)));
-                }
-            }
-        }
-        let starts = Steps { rules: &model.inits, instances: &model.starts, transitions: &ground.starts };
-        let rules = Steps { rules: &model.rules, instances: &model.instances, transitions: &ground.rules };
-        let mixed_before = self.mixes_rules;
-        if self.unmatched(mirror, terms, permuted, &starts)?.is_some() {
-            return Ok(Some(Asymmetry::Starts));
-        }
-        self.mixes_rules = mixed_before;
-        Ok(self.unmatched(mirror, terms, permuted, &rules)?.map(Asymmetry::Rule))
-    }
-
-    /// The first step that none imitates. The instance with the permuted arguments is tried first, then all of the
-    /// same rule, then all.
-    fn unmatched(
-        &mut self,
-        mirror: &Mirror,
-        terms: &mut Terms,
-        permuted: &mut Rewriter,
-        steps: &Steps,
-    ) -> Result<Option<usize>, Stop> {
-        let ids: FxHashMap<_, _> = steps.instances.iter().map(|i| (i.rule, &i.arguments[..])).zip(0..).collect();
-        let rule_of = |id: usize| steps.instances.get(id).map(|instance| instance.rule);
-        for (id, step) in steps.transitions.iter().enumerate() {
-            let natural = steps.instances.get(id).map_or(id, |&Instance { rule, ref arguments }| {
-                ids[&(rule, &mirror.permutation.arguments(mirror.model, &steps.rules[rule].parameters, arguments)[..])]
-            });
-            let twin = &steps.transitions[natural];
-            let witness = mirror.guess(terms, step, twin);
-            let claim = mirror.imitates(terms, permuted, step, twin, witness);
-            if self.is_valid(terms, claim)? {
-                continue;
-            }
-            let mut is_imitated_by = |same_rule: bool| {
-                let mut claims = Vec::new();
-                for (_, twin) in
-                    steps.transitions.iter().enumerate().filter(|t| !same_rule || rule_of(t.0) == rule_of(id))
-                {
-                    self.budget.check()?;
-                    for witness in [mirror.guess(terms, step, twin)].into_iter().chain(mirror.combinations(terms, twin))
-                    {
-                        claims.push(mirror.imitates(terms, permuted, step, twin, witness));
-                    }
-                }
-                let claim = terms.or(claims);
-                self.is_valid(terms, claim)
-            };
-            if !is_imitated_by(true)? {
-                if !is_imitated_by(false)? {
-                    return Ok(Some(id));
-                }
-                self.mixes_rules = true;
-            }
-        }
-        Ok(None)
+    /// Notes why a type is not reduced.
+    pub fn reject(&mut self, ty: TypeId, reasons: Vec<Asymmetry>) {
+        self.types.retain(|&other| other != ty);
+        self.broken.push((ty, reasons));
+        self.broken.sort_by_key(|&(ty, _)| ty);
     }
 }
