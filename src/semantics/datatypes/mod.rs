@@ -154,10 +154,14 @@ impl<'m> Encoding<'m> {
         let next = model.vars.iter().zip(cells).map(|(var, value)| values.stored(var.ty, value));
         let roots = named.iter().map(|(_, term)| *term).chain(next).collect_vec();
         let (shared, mut texts) = values.terms.write(&roots);
+        // Z3 takes minutes to read a long chain of `define-fun`s, so each shared term is a constant with an equation.
+        for Definition { name, sort, text: body } in shared {
+            text += &format!("(declare-const {name} {})\n", self.sorts.name(sort));
+            premises.push(format!("\n  (= {name} {body})"));
+        }
         let mut define =
             |name: &str, sort: &str, body: &str| text += &format!("(define-fun {name} () {sort} {body})\n");
         define("premises", "Bool", &conjunction(premises));
-        shared.iter().for_each(|Definition { name, sort, text }| define(name, &self.sorts.name(*sort), text));
         named.iter().zip(texts.drain(..named.len())).for_each(|((name, _), body)| define(name, "Bool", &body));
         define("next", "State", &application("make-state", texts));
         Step { origin, text, inputs: inputs.iter().map(|input| input.ty).collect() }

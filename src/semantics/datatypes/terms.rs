@@ -8,6 +8,9 @@ use crate::lang::model::TypeId;
 /// A term whose text is longer than this gets a name, which bounds nesting.
 const LONGEST_UNNAMED: usize = 2000;
 
+/// A function with more conditionals than this hides them from Z3's parser.
+const MOST_CONDITIONALS: usize = 4;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Sort {
     Bool,
@@ -143,11 +146,16 @@ impl Terms {
         (definitions, roots.iter().map(|root| texts[root.0].clone()).collect())
     }
 
-    /// One term, with `let` for what it shares.
+    /// A formula as the body of a function, with `let` for what it shares.
     pub fn write_closed(&self, root: Term) -> String {
         let (definitions, body) = self.write(&[root]);
         let lets = definitions.iter().map(|Definition { name, text, .. }| format!("(let (({name} {text}))\n  "));
-        format!("{}{}{}", lets.format(""), body.concat(), ")".repeat(definitions.len()))
+        let formula = format!("{}{}{}", lets.format(""), body.concat(), ")".repeat(definitions.len()));
+        // Z3 4.8 splits a function into a case for each combination of its conditionals, except under a quantifier.
+        if formula.matches("(ite ").count() > MOST_CONDITIONALS {
+            return format!("(exists ((unused Bool)) {formula})");
+        }
+        formula
     }
 }
 

@@ -60,6 +60,8 @@ impl Encoding<'_> {
             let (formula, carriers) =
                 assertions.split_first().filter(|(_, rest)| rest.len() == wanted.len()).ok_or_else(unreadable)?;
             let solver = isolated::solver(None);
+            // This selects Z3's incremental core. Its usual preprocessing is slow on nested conditionals of datatypes.
+            solver.push();
             solver.assert(formula);
             if isolated::check(&solver, &[], budget)? == SatResult::Unsat {
                 return Ok(None);
