@@ -1,6 +1,7 @@
 //! The exports, checked by the tools that they are for: cvc5, z3, Rumur and ABC.
 
-use crate::common::random::RandomModel;
+use crate::common::random::{RandomModel, seeds};
+use crate::common::random_containers;
 use crate::common::{Run, Workspace, repository};
 use serde_json::Value;
 
@@ -144,6 +145,17 @@ fn certificates_of_random_models_agree_with_the_matrix() {
         proved += answers.len() as u64 - failing;
     }
     assert!(proved > 100);
+}
+
+#[test]
+fn every_export_agrees_on_random_models_with_containers() {
+    for seed in seeds(8) {
+        let workspace = Workspace::with_model(&random_containers::model(seed, 0));
+        workspace.round_trip("");
+        workspace.circuit_agrees("binary", "pdr");
+        let is_proved = workspace.json("matrix model.cxl")["verdict"] == "proved";
+        assert_eq!(workspace.is_certified("z3", "model.cxl"), is_proved, "seed {seed}");
+    }
 }
 
 #[test]

@@ -10,6 +10,7 @@ mod certify;
 #[cfg(unix)]
 mod cluster;
 mod common;
+mod containers;
 mod editors;
 mod explore;
 mod export;

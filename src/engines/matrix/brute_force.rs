@@ -3,6 +3,8 @@
 #[path = "../../../tests/suite/common/random.rs"]
 #[allow(dead_code)]
 mod random;
+#[path = "../../../tests/suite/common/random_containers.rs"]
+mod random_containers;
 
 use itertools::Itertools;
 
@@ -68,4 +70,18 @@ fn every_cell_of_a_random_model_agrees_with_brute_force() {
     }
     let counts = verdicts.into_iter().counts();
     assert!(counts[&true] > 1000 && counts[&false] > 1000, "{counts:?}");
+}
+
+/// The states include those in which a bag is not sorted.
+#[test]
+fn every_cell_of_a_model_with_containers_agrees_with_brute_force() {
+    let budget = Budget::default();
+    for seed in random::seeds(12) {
+        let text = random_containers::model(seed, 2);
+        let model = Design::default().with_text("random", &text).unwrap().model().unwrap();
+        let expected = by_brute_force(&model);
+        assert_eq!(holding(&prove(&model, &budget).unwrap()), expected, "seed {seed}:\n{text}");
+        let second = datatypes::run(&model, &Selection::default(), &budget, &|_| {}).unwrap();
+        assert_eq!(holding(&second), expected, "with datatypes, seed {seed}:\n{text}");
+    }
 }

@@ -1,8 +1,8 @@
 //! Names that run through a type or a container: in quantifiers, `count`, loops and the parameters of rules.
 
 use super::containers::code::{all, any_of, bind, for_each, quantify, sequence, when};
+use super::containers::{Captured, MOST_COPIED};
 use super::{Checked, Checker, Context, Storage};
-use crate::base::limits;
 use crate::base::source::Span;
 use crate::lang::model::{
     Binders, Expr, ExprKind, LocalId, Node, Quantifier, Stmt, StmtKind, Type, TypeId, Types, Written,
@@ -28,8 +28,15 @@ impl Bound {
 }
 
 impl Checker<'_> {
-    /// Brings the names into scope.
-    fn bound_names(&mut self, binders: &[ast::Binder]) -> Checked<Vec<Bound>> {
+    /// The container of the first binder, if it has one, and a local to hold a copy of it.
+    fn first_container(&mut self, binders: &[ast::Binder]) -> Checked<Option<(LocalId, Expr)>> {
+        let Range::Container(container) = &binders[0].range else { return Ok(None) };
+        let container = self.without_effects(|checker| checker.expression(container, None))?;
+        Ok(Some((self.new_local("container", container.ty), container)))
+    }
+
+    /// Brings the names into scope. `copy` stands for the container of the first binder.
+    fn bound_names(&mut self, binders: &[ast::Binder], mut copy: Option<LocalId>) -> Checked<Vec<Bound>> {
         self.require_unique(binders.iter().flat_map(|binder| &binder.names))?;
         let mut bound: Vec<Bound> = Vec::new();
         for binder in binders {
@@ -39,7 +46,10 @@ impl Checker<'_> {
                     self.each(&binder.names, |checker, name| checker.value_of_type(name, ty))?
                 }
                 Range::Container(container) => {
-                    let container = self.without_effects(|checker| checker.expression(container, None))?;
+                    let container = match copy.take() {
+                        Some(copy) => self.local(container.span, copy),
+                        None => self.without_effects(|checker| checker.expression(container, None))?,
+                    };
                     self.each(&binder.names, |checker, name| checker.member_of(name, &container))?
                 }
             };
@@ -97,14 +107,14 @@ impl Checker<'_> {
     /// The parameters, and the conditions with which the guard starts.
     pub(super) fn rule_parameters(&mut self, binders: &[ast::Binder]) -> Checked<(Binders, Vec<Expr>)> {
         let (mut parameters, mut entry) = (Binders::default(), Vec::new());
-        for mut bound in self.bound_names(binders)? {
+        for mut bound in self.bound_names(binders, None)? {
             let own = parameters.locals.len();
             match &mut bound.written {
                 Written::Union(_) => {
                     let collisions = self.collisions(binders[0].names[0].span, &bound);
                     bound.entry.extend(collisions.into_iter().map(Expr::negated));
                 }
-                Written::Message { container, .. } if !matches!(container.root().kind, ExprKind::Var(_)) => {
+                Written::Message { container, .. } if !matches!(self.place_root(container).kind, ExprKind::Var(_)) => {
                     return self
                         .fail(container.span, "a rule takes its message from a state variable, or a part of one");
                 }
@@ -140,7 +150,7 @@ impl Checker<'_> {
         binders: &[ast::Binder],
         body: &ast::Expr,
     ) -> Checked<Expr> {
-        let bound = self.bound_names(binders)?;
+        let bound = self.bound_names(binders, None)?;
         let mut body = self.expect(body, Types::BOOL)?;
         let collisions: Vec<Expr> = bound.iter().flat_map(|bound| self.collisions(span, bound)).collect();
         if !collisions.is_empty() {
@@ -157,11 +167,7 @@ impl Checker<'_> {
                 continue;
             }
             // A quantifier stops early, so whether it fails a check would depend on the order of the cells.
-            let mut nodes = 0;
-            if Node::Expr(&body).any(&mut |_| {
-                nodes += 1;
-                nodes > limits::STATE_SLOTS
-            }) {
+            if Node::Expr(&body).has_more_parts_than(MOST_COPIED) {
                 return self.fail(span, "quantifiers over bags nest too deeply here");
             }
             let evaluated = any_of(span, vec![body.clone(), Expr::truth(span, true)]);
@@ -173,8 +179,10 @@ impl Checker<'_> {
 
     /// `count BINDERS. condition`, as a call of a function with a loop.
     pub(super) fn count(&mut self, span: Span, binders: &[ast::Binder], condition: &ast::Expr) -> Checked<Expr> {
-        let captured = self.capture_locals();
-        let bound = self.bound_names(binders)?;
+        let container = self.first_container(binders)?;
+        let mut captured = self.capture_locals(span);
+        let bound = self.bound_names(binders, container.as_ref().map(|&(copy, _)| copy))?;
+        captured.extend(container.map(|(parameter, argument)| Captured { parameter, argument }));
         let condition = self.without_effects(|checker| checker.expect(condition, Types::BOOL))?;
         let body = self.counting(span, |checker, increment| {
             let innermost = vec![when(condition, vec![increment])];
@@ -184,16 +192,18 @@ impl Checker<'_> {
     }
 
     pub(super) fn for_loop(&mut self, span: Span, binder: &ast::Binder, body: &[ast::Stmt]) -> Checked<StmtKind> {
-        let (bound, body) = (self.bound_names(std::slice::from_ref(binder)), self.block(body));
-        let (bound, mut body) = (bound?, body?);
-        if let Range::Container(container) = &binder.range {
-            let help =
-                "`forall`, `exists` and `count` run through a container; or write `for x: T { if x in set { } }`";
-            return self.fail_with_help(container.span, "a loop runs through a type, not a container", help);
+        let binders = std::slice::from_ref(binder);
+        let set = self.first_container(binders)?;
+        if let Some((_, other)) = set.as_ref().filter(|(_, set)| self.model.types.set_member(set.ty).is_none()) {
+            let help = "`forall`, `exists` and `count` run through a bag or a queue";
+            return self.fail_with_help(other.span, "a loop runs through a type or a set", help);
         }
+        let (bound, body) = (self.bound_names(binders, set.as_ref().map(|&(copy, _)| copy)), self.block(body));
+        let (bound, mut body) = (bound?, body?);
         for bound in bound.iter().rev() {
             body = vec![self.repeated(span, bound, body)];
         }
+        body.splice(..0, set.map(|(copy, set)| Stmt { span, kind: StmtKind::Let(copy, set) }));
         Ok(sequence(span, body))
     }
 

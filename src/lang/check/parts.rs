@@ -230,6 +230,9 @@ impl Checker<'_> {
     /// `base[index]`
     pub(super) fn element(&mut self, span: Span, base: &ast::Expr, index: &ast::Expr) -> Checked<Expr> {
         let base = self.expression(base, None)?;
+        if let Some(union) = self.indexing_union(base.ty) {
+            return self.expect(index, union).map(|index| self.union_element(span, base, index));
+        }
         match self.model.types[base.ty] {
             Type::Array { index: index_type, element } => {
                 let index = self.expect(index, index_type)?;

@@ -11,7 +11,9 @@ impl Checker<'_> {
     pub(super) fn block(&mut self, block: &[ast::Stmt]) -> Checked<Vec<Stmt>> {
         let Some(first) = block.first() else { return Ok(Vec::new()) };
         self.scoped(first.span, |checker| {
-            checker.each(block, |checker, stmt| Ok(Stmt { span: stmt.span, kind: checker.statement(stmt)? }))
+            let block =
+                checker.each(block, |checker, stmt| Ok(Stmt { span: stmt.span, kind: checker.statement(stmt)? }))?;
+            checker.with_single_places(block)
         })
     }
 
@@ -70,7 +72,7 @@ impl Checker<'_> {
     }
 
     fn storage(&self, place: &Expr) -> Storage {
-        match place.root().kind {
+        match self.place_root(place).kind {
             ExprKind::Var(_) => Storage::State,
             ExprKind::Local(local) => {
                 let mut bindings = self.scope.bindings.iter().filter_map(|(_, binding)| binding.ok());
@@ -99,7 +101,7 @@ impl Checker<'_> {
             ExprKind::Field(base, _) => matches!(self.model.types[base.ty], Type::Record { .. }),
             kind => matches!(kind, ExprKind::Index(..) | ExprKind::Var(_) | ExprKind::Local(_)),
         };
-        if std::iter::successors(Some(&place), |part| part.base()).all(is_stable) {
+        if self.place_steps(&place).into_iter().all(is_stable) {
             return Ok(place);
         }
         let help = "a reference cannot point inside an option, a variant or a queue; `let` copies a value";

@@ -28,7 +28,10 @@ impl Checker<'_> {
                 Type::Int(Domain { low, high })
             }
             TypeKind::Array(index, element) => {
-                let (index, element) = (self.simple_type(index)?, self.ty(element)?);
+                let (index, element) = (self.finite_type(index)?, self.ty(element)?);
+                if self.model.types.is_union(index) {
+                    return self.union_array(ty.span, index, element);
+                }
                 self.limit_width(ty.span, self.model.types.domain(index).size(), element)?;
                 Type::Array { index, element }
             }
@@ -108,7 +111,7 @@ impl Checker<'_> {
         self.limit_width(span, capacity, cell).map(|()| cell)
     }
 
-    fn limit_width(&mut self, span: Span, copies: u64, ty: TypeId) -> Checked<()> {
+    pub(super) fn limit_width(&mut self, span: Span, copies: u64, ty: TypeId) -> Checked<()> {
         self.limit_slots(span, copies.saturating_mul(self.model.types.width(ty) as u64))
     }
 
@@ -160,7 +163,7 @@ impl Checker<'_> {
         }
     }
 
-    fn add_field(
+    pub(super) fn add_field(
         &mut self,
         fields: &mut Vec<Field>,
         first_offset: usize,

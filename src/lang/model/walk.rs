@@ -38,6 +38,14 @@ impl<'a> Node<'a> {
         }
     }
 
+    pub fn has_more_parts_than(self, limit: usize) -> bool {
+        let mut parts = 0;
+        self.any(&mut |_| {
+            parts += 1;
+            parts > limit
+        })
+    }
+
     /// Whether this node or any part of it passes `test`.
     pub fn any(self, test: &mut impl FnMut(Node<'a>) -> bool) -> bool {
         let mut found = test(self);

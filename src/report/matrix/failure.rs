@@ -9,6 +9,7 @@ use crate::lang::model::{Model, Type};
 use crate::report::false_part::Shown;
 use crate::report::text::{bad, bold, counted, dim, printable};
 use crate::report::trace;
+use crate::semantics::follow::arguments::step_name;
 use crate::semantics::trace::{Trace, Violation};
 
 /// Lines of a conjunct's source to quote, and characters of each.
@@ -94,9 +95,10 @@ fn diagnosis_lines(model: &Model, failure: &Failure, diagnosis: &Diagnosis) -> V
 pub fn failure_text(model: &Model, detail: &Detail) -> String {
     let failure = &detail.failure();
     let facts = detail.explanation.facts.iter().map(|fact| fact_text(model, fact)).collect_vec();
-    let rule = failure
-        .instance
-        .map(|id| format!("{}, at {}", bold(model.instance_name(id)), model.locate(model.rule_of(id).header.span)));
+    let rule = failure.instance.map(|id| {
+        let step = step_name(model, id, &failure.witness.initial);
+        format!("{}, at {}", bold(step), model.locate(model.rule_of(id).header.span))
+    });
     let sections = [
         (if failure.instance.is_some() { "before" } else { "state" }, facts),
         ("rule", rule.into_iter().collect()),

@@ -85,6 +85,14 @@ impl Locator<'_> {
         let types = &self.model.types;
         let offset = match &place.kind {
             ExprKind::Var(var) => return Some(self.model.vars[*var].first_slot),
+            // An element of an array over a union.
+            ExprKind::Let(local, index, places) => {
+                let bind = Expr::boolean(place.span, ExprKind::Bind(*local, index.clone()));
+                return Locator { earlier: &[self.earlier, &[bind]].concat(), ..*self }.first_slot(places);
+            }
+            ExprKind::If(test, first, others) => {
+                return self.first_slot(if self.has_value(test, 1) { first } else { others });
+            }
             ExprKind::Field(base, field) => types.fields(base.ty)[*field].offset,
             ExprKind::Content(base) => types.content_offset(base.ty),
             ExprKind::Index(_, index) => {

@@ -1,6 +1,7 @@
 //! Runs the binary as a user would, in a folder and with a cache of its own.
 
 pub mod random;
+pub mod random_containers;
 pub mod unruly;
 
 use std::path::{Path, PathBuf};

@@ -21,10 +21,10 @@ pub enum Purpose {
     Size,
 }
 
-/// A local of the enclosing code, and the parameter that stands for it in a function.
+/// A value of the enclosing code, and the parameter that stands for it in a function.
 pub struct Captured {
-    outer: LocalId,
-    parameter: LocalId,
+    pub argument: Expr,
+    pub parameter: LocalId,
 }
 
 impl Checker<'_> {
@@ -90,13 +90,15 @@ impl Checker<'_> {
     }
 
     /// Hides each local in scope behind a new one, so that the code checked next can become a function.
-    pub(in crate::lang::check) fn capture_locals(&mut self) -> Vec<Captured> {
+    pub(in crate::lang::check) fn capture_locals(&mut self, span: Span) -> Vec<Captured> {
         let mut captured = Vec::new();
         for (name, binding) in self.scope.bindings.clone() {
             // Bound again in order, the faulty ones too, so that each name means what it did.
             let outer = binding.map(|binding| binding.local);
             let parameter = self.bind(&name, outer.map(|outer| self.model.locals[outer].ty), Storage::ReadOnly);
-            captured.extend(outer.and_then(|outer| Ok(Captured { outer, parameter: parameter? })));
+            captured.extend(
+                outer.and_then(|outer| Ok(Captured { argument: self.local(span, outer), parameter: parameter? })),
+            );
         }
         captured
     }
@@ -114,7 +116,7 @@ impl Checker<'_> {
             })
         };
         let used = captured.into_iter().filter(is_used);
-        let (parameters, arguments): (Vec<_>, _) = used.map(|it| (it.parameter, self.local(span, it.outer))).unzip();
+        let (parameters, arguments): (Vec<_>, _) = used.map(|it| (it.parameter, it.argument)).unzip();
         let function = self.add_pure_function(&parameters, Types::INT, body);
         Expr { ty: Types::INT, span, kind: ExprKind::Call(function, arguments) }
     }

@@ -7,15 +7,20 @@ mod generated;
 mod order;
 mod queues;
 mod sets;
+mod union_arrays;
 mod unions;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Checked, Checker};
 use crate::base::source::{Diagnostic, Span};
 use crate::lang::model::{Expr, ExprKind, FunctionId, LocalId, StmtKind, Type, TypeId};
 use crate::lang::syntax::ast::{self, Argument};
+pub use generated::Captured;
 use generated::Purpose;
+
+/// The most expressions and statements in a piece of code that is written out more than once.
+pub const MOST_COPIED: usize = 100_000;
 
 #[derive(Default)]
 pub struct Containers {
@@ -24,6 +29,10 @@ pub struct Containers {
     origins: FxHashMap<LocalId, Origin>,
     /// For the first functions, whether each can fail a safety check.
     fallible: Vec<bool>,
+    /// The union that indexes each array over one.
+    union_arrays: FxHashMap<TypeId, TypeId>,
+    /// The locals that hold an index into such an array.
+    union_indices: FxHashSet<LocalId>,
     pub reads_bag_by_position: bool,
 }
 

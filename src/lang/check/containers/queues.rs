@@ -17,7 +17,7 @@ impl Checker<'_> {
         {
             return Ok(origin.clone());
         }
-        let help = "bind it with `m in queue`, as a rule's parameter or in a quantifier, and outside any `count`";
+        let help = "bind it with `m in queue`, as a rule's parameter or in a quantifier";
         self.fail_with_help(message.span, "this is not the name of a message in a queue", help)
     }
 
