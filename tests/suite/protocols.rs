@@ -1,4 +1,4 @@
-//! The German protocol, the directory MSI, and the extensions of the paper's model.
+//! The German protocol, the directory MSI and MESI, and the extensions of the paper's model.
 
 use crate::common::Workspace;
 use serde_json::json;
@@ -21,6 +21,18 @@ fn german_and_msi_fire_every_rule_and_never_get_stuck() {
         assert_eq!(found.json()["states"], states, "{model}");
         assert_eq!(found.json()["never_fired"], json!([]), "{model}");
     }
+}
+
+#[test]
+fn mesi_is_proved_and_never_gets_stuck() {
+    let workspace = Workspace::new();
+    for caches in [2, 3] {
+        workspace.run(&format!("matrix builtin:mesi --set Cache={caches}")).exits(0);
+    }
+    workspace.run("matrix builtin:mesi-rules").exits(1);
+    let found = workspace.run("explore builtin:mesi-rules --deadlock --json").exits(0).json();
+    assert_eq!(found["states"], 62_828);
+    assert_eq!(found["never_fired"], json!([]));
 }
 
 #[test]
