@@ -63,7 +63,6 @@ impl Model {
 
     /// Puts the cells of every bag in the order that the model's own code keeps: the filled ones first, ascending by
     /// their slots. Absent slots must hold their defaults.
-    #[allow(dead_code)]
     pub fn sort_bags(&self, state: &mut [i64]) {
         self.vars.iter().for_each(|var| self.types.sort_bags(var.ty, &mut state[var.first_slot..]));
     }
