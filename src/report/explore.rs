@@ -58,6 +58,7 @@ fn asymmetry_text(model: &Model, asymmetry: &Asymmetry) -> String {
             format!("no rule was found to mirror {} ({place})", model.instance_name(instance))
         }
         Asymmetry::Literal(span) => format!("one of its values is named at {}", model.locate(span)),
+        Asymmetry::SpelledOut(span) => format!("an enum spells out its values at {}", model.locate(span)),
         Asymmetry::Loop(span) => format!("the loop at {} may depend on its order", model.locate(span)),
         Asymmetry::ManyStarts => "there are too many initial states to compare".into(),
     }

@@ -94,7 +94,7 @@ fn read(system: &System, types: &[TypeId], searches: Searches, lowering: &Loweri
 fn settle_doubts(symmetry: &mut Symmetry, reading: &Reading, lowering: &mut Lowering) -> Result<(), Stop> {
     for ty in symmetry.types.clone() {
         let Some(obstacle) = reading.obstacles.get(&ty).cloned() else { continue };
-        if matches!(lowering.query.symmetry, Reduction::Assumed) {
+        if matches!(lowering.query.symmetry, Reduction::Assumed) && !matches!(obstacle, Asymmetry::SpelledOut(_)) {
             symmetry.assumed.push((ty, obstacle));
             continue;
         }

@@ -36,6 +36,9 @@ pub enum Asymmetry {
     Rule(InstanceId),
     /// An expression names a value, perhaps as a default.
     Literal(Span),
+    /// A function gives each value a variant of an enum, or the reverse. Permutations do not rename variants, so
+    /// this cannot be assumed away.
+    SpelledOut(Span),
     /// A loop or a quantifier is not known to be independent of its order.
     Loop(Span),
     /// The initial states are too many to compare.

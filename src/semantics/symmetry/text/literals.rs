@@ -1,6 +1,7 @@
 //! Expressions that treat one value of an index type unlike another.
 
-use crate::lang::model::{Expr, ExprKind, Model, Type, TypeId, Types};
+use crate::base::source::Span;
+use crate::lang::model::{Body, Expr, ExprKind, Function, Model, Node, Type, TypeId, Types};
 use crate::semantics::symmetry::Placement;
 use crate::semantics::symmetry::action::index_type;
 
@@ -34,6 +35,20 @@ pub fn told_apart(model: &Model, expr: &Expr) -> Vec<TypeId> {
         },
         _ => Vec::new(),
     }
+}
+
+/// The index type that a function converts to or from an enum value by value, and where.
+pub fn spelled_out(model: &Model, function: &Function) -> Option<(TypeId, Span)> {
+    let ([parameter], Some(result), Body::Expr(body)) = (&function.parameters[..], function.result, &function.body)
+    else {
+        return None;
+    };
+    let (types, argument) = (&model.types, model.locals[parameter.local].ty);
+    let is_enum = |ty| matches!(types[ty], Type::Enum { .. }) && types.is_simple(ty);
+    let other = [(argument, result), (result, argument)].into_iter().find(|&(side, _)| is_enum(side))?.1;
+    let index = index_type(types, other)?;
+    let names_a_value = &mut |node| matches!(node, Node::Expr(expr) if told_apart(model, expr).contains(&index));
+    Node::Expr(body).any(names_a_value).then_some((index, body.span))
 }
 
 /// The index types of which a value is present, if all slots but the tag have their defaults.

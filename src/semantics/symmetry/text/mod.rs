@@ -62,6 +62,8 @@ impl Reading {
         progress.into_iter().for_each(|code| scan.visit(code));
         // Callers come first, so that all that a parameter can stand for is known in its function.
         for function in functions.into_iter().rev() {
+            let spelled_out = literals::spelled_out(model, &model.functions[function]);
+            scan.reading.obstacles.extend(spelled_out.map(|(ty, span)| (ty, Asymmetry::SpelledOut(span))));
             scan.allows_searches = in_progress.binary_search(&function).is_err();
             scan.visit((&model.functions[function].body).into());
         }
