@@ -6,8 +6,10 @@
 mod dialect;
 mod emit;
 mod lexer;
+mod names;
 mod parse;
 mod parts;
+mod queries;
 mod references;
 mod tree;
 mod undefined;
