@@ -5,6 +5,9 @@
 -- @exit 0
 -- @json /states 900
 -- @json /transitions 4530
+-- @run explore $FILE --symmetry --json
+-- @exit 0
+-- @json /states 459
 type Core: scalarset(2); Message: record from: Core; hops: 0..1; note: boolean end;
 var net: array [boolean] of multiset [2] of Message; seen: multiset [2] of Core;
 procedure send(from: Core; side: boolean); var message: Message; begin

@@ -16,7 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::holes::{Elements, Holes, Leaf};
 use super::tree::{
     Binding, Cell, Expr, ExprKind, Item, Program, Role, RoutineId, Rule, RuleKind, RuleParameter, Slot, Stmt, StmtKind,
-    TypeId, VarId,
+    TypeId, TypeKind, VarId,
 };
 use crate::base::limits;
 
@@ -29,6 +29,7 @@ pub fn optional_cells(program: &Program) -> FxHashSet<Cell> {
         optional: FxHashSet::default(),
         flows: program.flows.iter().copied().into_group_map().into_iter().collect(),
         harmless: FxHashSet::default(),
+        has_multiset: program.types.iter().any(|ty| matches!(ty.kind, TypeKind::Multiset { .. })),
         holes: None,
         returned: None,
         meanings: FxHashMap::default(),
@@ -73,6 +74,9 @@ struct Analysis<'a> {
     flows: FxHashMap<Cell, Vec<Cell>>,
     /// Routines that have run with all that they can reach defined, and undefined none of it.
     harmless: FxHashSet<RoutineId>,
+    /// An undefined scalarset that is no option holds its first value. Beside a bag, the check of symmetry cannot tell
+    /// that this value does not matter, so such a scalarset becomes an option.
+    has_multiset: bool,
     /// `None` after a `return` or an `error`.
     holes: Option<Holes>,
     /// What holds at the `return` statements of the current routine or rule.

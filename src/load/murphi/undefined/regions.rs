@@ -2,7 +2,7 @@
 
 use super::holes::{Index, Leaf};
 use super::{Analysis, Meaning, Progress, Region};
-use crate::load::murphi::tree::{Cell, Expr, ExprKind, INTEGER, Place, Slot, Step, TypeKind, VarId};
+use crate::load::murphi::tree::{Expr, ExprKind, INTEGER, Place, Slot, Step, TypeKind, VarId};
 
 impl Analysis<'_> {
     pub(super) fn whole(&self, root: VarId) -> Region {
@@ -52,33 +52,33 @@ impl Analysis<'_> {
         Ok(region)
     }
 
-    fn leaves(&mut self, region: &Region) -> Progress<Vec<(Leaf, Cell)>> {
+    fn leaves(&mut self, region: &Region) -> Progress<Vec<(Leaf, Slot)>> {
         let ty = &self.program.types[region.slot.ty.0];
         self.spend(ty.leaves * (ty.depth + 1))?;
         let (mut leaves, mut pending) = (Vec::new(), vec![(region.start.clone(), region.slot)]);
-        while let Some((leaf, Slot { ty, cell })) = pending.pop() {
-            match self.program.kind(ty) {
+        while let Some((leaf, slot)) = pending.pop() {
+            match self.program.kind(slot.ty) {
                 TypeKind::Array { element, .. } => pending.push((leaf, *element)),
                 TypeKind::Record(fields) => pending.extend(fields.iter().enumerate().map(|(position, field)| {
                     (Leaf { root: leaf.root, fields: [&leaf.fields[..], &[position]].concat() }, field.slot)
                 })),
                 // An undefined multiset is empty, and an entry is seen when it is added.
                 TypeKind::Multiset { .. } => {}
-                _ => leaves.push((leaf, cell)),
+                _ => leaves.push((leaf, slot)),
             }
         }
         Ok(leaves)
     }
 
     /// The leaves of `region`, or none if its whole variable is defined.
-    fn doubtful_leaves(&mut self, region: &Region) -> Progress<Vec<(Leaf, Cell)>> {
+    fn doubtful_leaves(&mut self, region: &Region) -> Progress<Vec<(Leaf, Slot)>> {
         let has_holes = self.holes.as_ref().is_some_and(|holes| holes.has_any_in(region.start.root));
         if has_holes { self.leaves(region) } else { Ok(Vec::new()) }
     }
 
     pub(super) fn observe(&mut self, place: &Place) -> Progress {
         let region = self.region(place)?;
-        for (leaf, cell) in self.doubtful_leaves(&region)? {
+        for (leaf, Slot { cell, .. }) in self.doubtful_leaves(&region)? {
             if self.holes.as_ref().is_some_and(|holes| !holes.is_defined(&leaf, &region.elements)) {
                 self.make_optional(vec![cell]);
             }
@@ -98,8 +98,9 @@ impl Analysis<'_> {
     }
 
     pub(super) fn undefine(&mut self, region: &Region) -> Progress {
-        for (leaf, cell) in self.leaves(region)? {
-            if !self.recursing.is_empty() {
+        for (leaf, Slot { ty, cell }) in self.leaves(region)? {
+            let hides_symmetry = self.has_multiset && self.program.is_unchecked_in_cmurphi(ty);
+            if hides_symmetry || !self.recursing.is_empty() {
                 self.make_optional(vec![cell]);
             } else if !self.optional.contains(&cell) {
                 self.holes.iter_mut().for_each(|holes| holes.undefine(leaf.clone(), cell, region.elements.clone()));
