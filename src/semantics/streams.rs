@@ -45,8 +45,14 @@ pub fn confirm_run(model: &Model, run: &Trace, budget: &Budget) -> Result<(), St
     is_real.then_some(()).ok_or_else(doubt)
 }
 
+/// Fails if the initial conditions may be met only where a copy of a stream differs from its source.
+pub fn confirm_start(model: &Model, budget: &Budget) -> Result<(), Stop> {
+    let is_sure = model.initially.is_empty() || Copies::of(model, budget)?.is_none_or(|it| !it.may_leave_no_start());
+    is_sure.then_some(()).ok_or_else(doubt)
+}
+
 /// Whether any statement stores a stream that is not new.
-fn stores_a_stream(model: &Model) -> bool {
+pub fn are_ever_stored(model: &Model) -> bool {
     let is_old_stream = |value: &Expr| {
         !matches!(value.kind, ExprKind::Any(_) | ExprKind::Default(_))
             && model.types.layout(value.ty).iter().any(|shape| shape.in_stream)
@@ -67,7 +73,7 @@ fn stores_a_stream(model: &Model) -> bool {
 impl<'m> Copies<'m> {
     /// `None` if streams are at most moved.
     pub fn of(model: &'m Model, budget: &Budget) -> Result<Option<Self>, Stop> {
-        if !stores_a_stream(model) {
+        if !are_ever_stored(model) {
             return Ok(None);
         }
         let (mut ground, streams) = (Ground::new(model, budget)?, model.streams());

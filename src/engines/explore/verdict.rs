@@ -47,7 +47,7 @@ impl Exploration<'_> {
         match (&self.finding, &self.stopped) {
             (Some(Finding::Deadlock(id)), _) => self.confirm_deadlock(self.real_run(*id, budget)?),
             (_, Some(stop)) => Ok(Verdict::Unknown(stop.clone())),
-            _ if self.targets.is_empty() => Ok(Verdict::Proved),
+            _ if self.targets.is_empty() => Ok(streams::confirm_start(self.model(), budget).map(|()| Verdict::Proved)?),
             _ => self.starvation(budget),
         }
     }
@@ -96,7 +96,15 @@ impl Exploration<'_> {
             return Ok(if has_copies { Verdict::Unknown(streams::doubt()) } else { Verdict::Proved });
         };
         let trace = self.real_run(id, budget)?;
-        Ok(Verdict::Violated(Failure::Starvation(starvation.lost(id, trace.last_state())), trace))
+        let mut lost = starvation.lost(id, trace.last_state());
+        if streams::are_ever_stored(self.model()) {
+            lost.retain(|target| !matches!(target, Target::Advance(_)));
+            if lost.is_empty() {
+                let reason = "a stream is never popped where it stands, but it may advance by being assigned";
+                return Ok(Verdict::Unknown(Stop::GaveUp(reason.into())));
+            }
+        }
+        Ok(Verdict::Violated(Failure::Starvation(lost), trace))
     }
 
     /// The run to a state, unless copies of a stream put it in doubt.
