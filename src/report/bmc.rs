@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::false_part;
 use super::text::{bad, caution, counted, good};
+use super::trace::false_part;
 use super::trace::{counterexample_json, violation_text};
 use crate::engines::bmc::{Outcome, Verdict};
 use crate::lang::model::Model;

@@ -3,9 +3,9 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::false_part;
 use super::html::{Entry, Page, Tone};
 use super::text::{bad, bold, caution, counted, good, grouped, some_of};
+use super::trace::false_part;
 use super::trace::{self, arguments_json, state_json, violation_json, violation_text};
 use crate::engines::explore::{Deadlock, Exploration, Failure, Target, Verdict};
 use crate::lang::model::Model;

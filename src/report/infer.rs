@@ -5,8 +5,8 @@ use std::path::Path;
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::false_part;
 use super::text::{bad, caution, counted, good, printable, some_of};
+use super::trace::false_part;
 use super::trace::{counterexample_json, violation_text};
 use crate::engines::infer::{Coverage, Invariant, Method, Outcome, Refutation, Verdict, waiver};
 

@@ -4,10 +4,10 @@ use itertools::Itertools;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::false_part;
 use super::html::{Entry, Page, Tone};
 use super::litmus::{failure_json, failure_text};
 use super::text::{bad, caution, counted, good, printable, some_of};
+use super::trace::false_part;
 use super::trace::{self, components, quoted, violation_json, violation_text};
 use crate::base::source::did_you_mean;
 use crate::engines::replay::{Ending, Obstacle, Query, Replay, Wrong};

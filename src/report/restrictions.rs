@@ -3,9 +3,9 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::false_part;
 use super::html::{Entry, Page, Tone};
 use super::text::{bad, bold, caution, counted, good, grouped, table};
+use super::trace::false_part;
 use super::trace::{counterexample_json, violation_text};
 use crate::engines::restrictions::{Analysis, Proof, Row, Safety};
 use crate::lang::model::Model;

@@ -1,7 +1,7 @@
 //! `cxlprove bmc`: the known answers, the corners of its semantics, and agreement with `explore`.
 
 use crate::common::Workspace;
-use crate::common::random::RandomModel;
+use crate::common::random::{RandomModel, is_seeded_as_usual, seeds};
 use serde_json::{Value, json};
 
 const LONG_VIOLATION: &str = "--relax perfect_tracking@HostShared_CleanEvictNoData_Last";
@@ -127,7 +127,7 @@ fn searches_a_model_with_too_many_states_to_list() {
 fn agrees_with_explore_on_random_models() {
     const DEPTH: usize = 12;
     let mut lengths = std::collections::BTreeSet::new();
-    for seed in 0..60 {
+    for seed in seeds(60) {
         let model = RandomModel::new(seed).to_string();
         let (workspace, goals) = (Workspace::with_model(&model), if seed % 2 == 0 { "--invariants" } else { "" });
         let expected = steps(&workspace.json(&format!("explore model.cxl {goals}"))).filter(|&steps| steps <= DEPTH);
@@ -135,5 +135,6 @@ fn agrees_with_explore_on_random_models() {
         assert_eq!(found, expected, "seed {seed}:\n{model}");
         lengths.insert(found);
     }
-    assert!(lengths.contains(&None) && lengths.len() > 4, "the models are too much alike: {lengths:?}");
+    let is_varied = lengths.contains(&None) && lengths.len() > 4;
+    assert!(is_varied || !is_seeded_as_usual(), "the models are too much alike: {lengths:?}");
 }

@@ -1,6 +1,6 @@
 //! The exports, checked by the tools that they are for: cvc5, z3, Rumur and ABC.
 
-use crate::common::random::{RandomModel, seeds};
+use crate::common::random::{RandomModel, is_seeded_as_usual, seeds};
 use crate::common::random_containers;
 use crate::common::{Run, Workspace, repository};
 use serde_json::Value;
@@ -135,7 +135,7 @@ fn a_certificate_covers_initiation_and_safety_checks() {
 #[test]
 fn certificates_of_random_models_agree_with_the_matrix() {
     let mut proved = 0;
-    for seed in 0..25 {
+    for seed in seeds(25) {
         let workspace = Workspace::with_model(&RandomModel::new(seed).to_string());
         let matrix = workspace.json("matrix model.cxl");
         let answers = workspace.certificate_answers("z3", "model.cxl");
@@ -144,7 +144,7 @@ fn certificates_of_random_models_agree_with_the_matrix() {
         assert_eq!(failing == 0, matrix["verdict"] == "proved", "seed {seed}");
         proved += answers.len() as u64 - failing;
     }
-    assert!(proved > 100);
+    assert!(!is_seeded_as_usual() || proved > 100);
 }
 
 #[test]
@@ -205,7 +205,7 @@ fn abc_finds_the_violation_of_the_relaxed_model_in_frame_8() {
 
 #[test]
 fn abc_agrees_on_random_models() {
-    for seed in 0..24 {
+    for seed in seeds(24) {
         let encoding = if seed % 2 == 0 { "binary" } else { "one-hot" };
         Workspace::with_model(&RandomModel::new(seed).to_string()).circuit_agrees(encoding, "pdr");
     }

@@ -1,6 +1,6 @@
 //! `cxlprove infer`
 
-use crate::common::random::RandomModel;
+use crate::common::random::{RandomModel, is_seeded_as_usual, seeds};
 use crate::common::{Workspace, external_inputs};
 use serde_json::{Value, json};
 
@@ -42,9 +42,8 @@ fn early_snoops_are_proved_and_violated_once_relaxed() {
 
 #[test]
 fn both_methods_agree_with_explore_on_random_models() {
-    let seeds: u64 = std::env::var("CXLPROVE_SEEDS").map_or(40, |count| count.parse().unwrap());
     let mut proofs_with_new_conjuncts = 0;
-    for seed in 0..seeds {
+    for seed in seeds(40) {
         let model = RandomModel::new(seed).without_invariants();
         let (workspace, flags) =
             (Workspace::with_model(&model.to_string()), format!("--set Node={}", 2 + seed % 4 / 3));
@@ -58,7 +57,7 @@ fn both_methods_agree_with_explore_on_random_models() {
             proofs_with_new_conjuncts += usize::from(found["added"].as_u64() > Some(0));
         }
     }
-    assert!(proofs_with_new_conjuncts >= 4, "the models are too easy");
+    assert!(!is_seeded_as_usual() || proofs_with_new_conjuncts >= 4, "the models are too easy");
 }
 
 #[test]

@@ -58,7 +58,7 @@ fn no_layer_uses_a_later_one() {
 
 #[test]
 fn the_modules_of_a_layer_form_no_loop() {
-    for layer in LAYERS.into_iter().filter(|layer| *layer != "report") {
+    for layer in LAYERS {
         let modules = entries(repository(&format!("src/{layer}")).as_ref()).filter(|module| name(module) != "mod");
         let uses = modules.map(|module| {
             let top = if module.is_dir() { module.join("mod.rs") } else { module.clone() };

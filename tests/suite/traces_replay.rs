@@ -1,6 +1,6 @@
 //! Saved traces, replayed on edited models.
 
-use crate::common::random::RandomModel;
+use crate::common::random::{RandomModel, is_seeded_as_usual, seeds};
 use crate::common::{Run, Workspace, repository};
 use serde_json::json;
 
@@ -76,7 +76,7 @@ fn a_choice_that_the_recording_does_not_decide_is_followed_every_way() {
 #[test]
 fn the_json_of_any_random_counterexample_replays_to_the_same_trace() {
     let mut replayed = 0;
-    for seed in 0..40 {
+    for seed in seeds(40) {
         let workspace = Workspace::with_model(&RandomModel::new(seed).to_string());
         let mut found = workspace.json("explore model.cxl --invariants");
         if found["verdict"] == "violated" {
@@ -87,7 +87,7 @@ fn the_json_of_any_random_counterexample_replays_to_the_same_trace() {
             replayed += 1;
         }
     }
-    assert!(replayed >= 10, "{replayed}");
+    assert!(!is_seeded_as_usual() || replayed >= 10, "{replayed}");
 }
 
 #[test]

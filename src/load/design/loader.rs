@@ -87,6 +87,10 @@ impl Origin {
     }
 }
 
+fn looks_like_murphi(text: &str) -> bool {
+    text.contains(":=") && text.to_lowercase().contains("startstate")
+}
+
 fn without_parent_steps(path: &Path) -> PathBuf {
     path.components().fold(PathBuf::new(), |mut clean, component| {
         if component == Component::ParentDir && clean.file_name().is_some() {
@@ -147,7 +151,11 @@ impl Loader<'_> {
             self.design.murphi_readings.push((origin.name(), reading));
             id = sources.add_translation(id, translation.text, translation.origins);
         }
-        let (file, diagnostics) = syntax::parse(id, &sources.file(id).text);
+        let (file, mut diagnostics) = syntax::parse(id, &sources.file(id).text);
+        if let Some(first) = diagnostics.first_mut().filter(|_| looks_like_murphi(&sources.file(id).text)) {
+            let help = "this looks like Murphi: end the file's name in `.m`, or give it as `-` with `--dialect`";
+            first.help = Some(help.into());
+        }
         self.diagnostics.extend(diagnostics);
         self.design.reached.last_mut().into_iter().for_each(|reached| reached.parsed = Some(id));
         self.open.push(identity);

@@ -30,6 +30,7 @@ impl Dialect {
 pub enum Difference {
     LeadingZero,
     ChangedArgument,
+    SignedVariable,
     BackwardLoop,
     BackwardStep,
     SkippedBranch,
@@ -47,6 +48,7 @@ impl Difference {
                 "this call may change a variable that it also passes without `var`: \
                  the parameter is a copy in Rumur, and sees the change in CMurphi"
             }
+            Self::SignedVariable => "`+x` is the variable itself in Rumur, and its present value in CMurphi",
             Self::BackwardLoop => {
                 "this loop's last value may be below its first: Rumur then counts down, and CMurphi runs no round"
             }

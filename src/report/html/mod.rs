@@ -4,12 +4,12 @@
 
 mod matrix;
 
-use minijinja::value::Serde;
 use serde::Serialize;
 
+use super::template::render;
 use super::text::printable;
 use super::trace::{Chart, Lanes, Table, violation_text};
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::engines::induction::Detail;
 use crate::engines::matrix::{Matrix, Prepared};
 use crate::lang::model::Model;
@@ -69,12 +69,6 @@ struct Run {
 /// Terminal text without its styles.
 fn plain(text: &str) -> String {
     printable(&anstream::adapter::strip_str(text).to_string())
-}
-
-/// Fills in a template, escaping every value.
-pub fn render(template: &str, values: &impl Serialize) -> Result<String> {
-    let rendered = minijinja::Environment::new().render_named_str("template.html", template, Serde(values));
-    rendered.map(|text| text + "\n").map_err(|cause| Error::Internal(format!("a template failed: {cause}")))
 }
 
 impl Entry {

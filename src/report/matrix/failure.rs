@@ -6,9 +6,9 @@ use serde_json::{Value, json};
 use crate::engines::induction::Detail;
 use crate::engines::matrix::{Diagnosis, Fact, Failure};
 use crate::lang::model::{Model, Type};
-use crate::report::false_part::Shown;
 use crate::report::text::{bad, bold, counted, dim, printable};
 use crate::report::trace;
+use crate::report::trace::false_part::Shown;
 use crate::semantics::follow::arguments::step_name;
 use crate::semantics::trace::{Trace, Violation};
 

@@ -2,6 +2,7 @@
 
 mod activity;
 mod chart;
+pub mod false_part;
 mod lanes;
 mod svg;
 mod table;
@@ -16,7 +17,6 @@ use std::ops::Range;
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
-use super::false_part;
 use super::text::{bold, printable};
 use crate::base::source::Span;
 use crate::lang::model::{InstanceId, Model, SlotId, State, Type, TypeId};

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::chart::{Chart, Message};
 use crate::base::error::Result;
-use crate::report::html::render;
+use crate::report::template::render;
 
 /// Lengths, in pixels. The text is monospaced.
 const CHARACTER: i64 = 7;

@@ -197,9 +197,20 @@ impl Parser<'_> {
             let operand = self.nested(|parser| parser.operand_of(INTEGER, Self::prefixed))?;
             Ok(Expr::integer(-1).folded(Operator::Subtract, operand))
         } else if self.eat("+") {
-            self.nested(|parser| parser.operand_of(INTEGER, Self::prefixed))
+            self.after_plus_sign()
         } else {
             self.operand()
         }
+    }
+
+    /// In CMurphi a sign makes a value of a variable, so an alias or a parameter does not follow its changes.
+    fn after_plus_sign(&mut self) -> Parsed<Expr> {
+        let sign = self.tokens[self.position - 1].1;
+        let operand = self.nested(|parser| parser.operand_of(INTEGER, Self::prefixed))?;
+        if operand.place().is_none() {
+            return Ok(operand);
+        }
+        self.clues.differs(Difference::SignedVariable, sign, Matters::Always);
+        Ok(if self.is_cmurphi() { Expr::integer(0).binary(Operator::Add, operand) } else { operand })
     }
 }

@@ -3,9 +3,9 @@
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
-use super::text::{printable, some_of};
-use super::trace::{Component, components, excerpt, quoted};
+use super::{Component, components, excerpt, quoted};
 use crate::lang::model::Model;
+use crate::report::text::{printable, some_of};
 use crate::semantics::falsity::{self, Entered, FalsePart, Outcome};
 use crate::semantics::trace::{Trace, Violation};
 
