@@ -48,7 +48,9 @@ impl Difference {
                 "this call may change a variable that it also passes without `var`: \
                  the parameter is a copy in Rumur, and sees the change in CMurphi"
             }
-            Self::SignedVariable => "`+x` is the variable itself in Rumur, and its present value in CMurphi",
+            Self::SignedVariable => {
+                "an alias of `+x` is the variable itself in Rumur, and its present value in CMurphi"
+            }
             Self::BackwardLoop => {
                 "this loop's last value may be below its first: Rumur then counts down, and CMurphi runs no round"
             }

@@ -3,7 +3,6 @@
 use super::{Parsed, Parser};
 use crate::base::source::Span;
 use crate::load::murphi::dialect::{Dialect, Difference, Matters};
-use crate::load::murphi::lexer::Token;
 use crate::load::murphi::tree::{
     Binding, Call, Expr, ExprKind, Member, Place, Role, Slot, Step, Stmt, StmtKind, TypeId, TypeKind, VarId,
 };
@@ -26,8 +25,7 @@ impl<'a> Parser<'a> {
             self.clues.only_in(Dialect::Cmurphi);
             return Ok(Expr::new(ExprKind::Undefined, target.ty));
         }
-        let mut ahead = self.tokens[self.position..].iter().map(|(token, _)| *token);
-        let has_sign = ahead.find(|token| *token != Token::Fixed("(")) == Some(Token::Fixed("+"));
+        let has_sign = self.is_before_plus_sign();
         let (value, span) = self.spanned_expression()?;
         if has_sign && transfer == Transfer::Assignment {
             return self.coerce(value, target.ty, span);

@@ -205,12 +205,14 @@ impl Parser<'_> {
 
     /// In CMurphi a sign makes a value of a variable, so an alias or a parameter does not follow its changes.
     fn after_plus_sign(&mut self) -> Parsed<Expr> {
-        let sign = self.tokens[self.position - 1].1;
         let operand = self.nested(|parser| parser.operand_of(INTEGER, Self::prefixed))?;
-        if operand.place().is_none() {
-            return Ok(operand);
-        }
-        self.clues.differs(Difference::SignedVariable, sign, Matters::Always);
-        Ok(if self.is_cmurphi() { Expr::integer(0).binary(Operator::Add, operand) } else { operand })
+        let is_made_a_value = self.is_cmurphi() && operand.place().is_some();
+        Ok(if is_made_a_value { Expr::integer(0).binary(Operator::Add, operand) } else { operand })
+    }
+
+    /// Whether the expression ahead starts with `+`, perhaps inside brackets.
+    pub(super) fn is_before_plus_sign(&self) -> bool {
+        let mut ahead = self.tokens[self.position..].iter().map(|(token, _)| *token);
+        ahead.find(|token| *token != Token::Fixed("(")) == Some(Token::Fixed("+"))
     }
 }

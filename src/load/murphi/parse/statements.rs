@@ -6,6 +6,7 @@ use super::copies::Transfer;
 use super::{Parsed, Parser, Symbol};
 use crate::base::source::{Diagnostic, Span};
 use crate::load::murphi::Dialect;
+use crate::load::murphi::dialect::{Difference, Matters};
 use crate::load::murphi::lexer::Token;
 use crate::load::murphi::tree::{
     BOOLEAN, Binding, Call, Expr, ExprKind, Operator, Place, Role, Step, Stmt, StmtKind, TypeKind,
@@ -178,8 +179,11 @@ impl<'a> Parser<'a> {
         while !self.eat("do") {
             let names = self.name_list()?;
             self.expect(":")?;
-            let value = self.expression()?;
+            let (has_sign, value) = (self.is_before_plus_sign(), self.expression()?);
             for name in names {
+                if has_sign && value.value.is_none() {
+                    self.clues.differs(Difference::SignedVariable, name.1, Matters::Always);
+                }
                 if value.value.is_some() {
                     let cxl_name = self.global_name(name.0);
                     let constant = self.add_constant(cxl_name, value.clone(), name.1);
