@@ -69,7 +69,8 @@ pub fn check(
     if diagnostics.is_empty() {
         diagnostics = access::violations(&model);
     }
-    if containers.reads_bag_by_position {
+    model.reads_bag_by_position = containers.reads_bag_by_position;
+    if model.reads_bag_by_position {
         model.functions.iter_mut().for_each(|function| function.sorts_a_bag = false);
     }
     if diagnostics.is_empty() {

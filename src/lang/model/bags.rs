@@ -56,9 +56,9 @@ impl Types {
 }
 
 impl Model {
-    /// Whether the code sorts its bags, and nothing depends on the order. If not, a bag's cells are just a queue's.
+    /// Whether there are bags, and nothing depends on the order of their cells. If not, a bag's cells are just a queue's.
     pub fn has_unordered_bags(&self) -> bool {
-        self.functions.iter().any(|function| function.sorts_a_bag)
+        !self.reads_bag_by_position && self.types.ids().any(|ty| self.types.is_bag(ty))
     }
 
     /// Puts the cells of every bag in the order that the model's own code keeps: the filled ones first, ascending by

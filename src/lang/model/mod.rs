@@ -62,6 +62,8 @@ pub struct Model {
     pub agents: Vec<Agent>,
     /// Filled only in a model whose streams are lists: see `Design::scripted`.
     pub litmus: Vec<Litmus>,
+    /// An invariant reads a cell of a bag.
+    pub reads_bag_by_position: bool,
 }
 
 /// What every named declaration has.

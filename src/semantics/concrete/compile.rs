@@ -6,8 +6,11 @@ use super::code::{Action, Op};
 use super::compile_calls::{Callee, Library};
 use super::machine::{Predicate, Program};
 use crate::lang::model::{
-    Arithmetic, Body, Domain, Expr, ExprKind, FunctionId, LocalId, Model, Rule, Tags, Type, TypeId,
+    Arithmetic, Body, Domain, Expr, ExprKind, FunctionId, LocalId, Model, Node, Rule, Tags, Type, TypeId,
 };
+
+/// A conjunct runs in every state and has no instances, so unrolling it pays up to this many operations.
+const SMALL_CONDITION: u64 = 1 << 16;
 
 impl Predicate {
     /// Compiles `condition` with `parameters` bound to `arguments`.
@@ -38,6 +41,8 @@ pub(super) struct Compiler<'m> {
     /// Where the function being compiled puts its value.
     pub result: usize,
     pub memory_size: usize,
+    /// The code is a condition that is small enough to have all its loops unrolled.
+    pub unrolls_all: bool,
 }
 
 pub(super) fn at(address: usize) -> Op {
@@ -113,10 +118,12 @@ pub(super) fn junction(conjunction: bool, operands: impl Iterator<Item = Op>) ->
 impl<'m> Compiler<'m> {
     pub fn new(model: &'m Model, library: &'m Library, parameters: &[LocalId], arguments: &[i64]) -> Self {
         let locals = parameters.iter().zip(arguments).map(|(&local, &value)| (local, Home::Known(value))).collect();
-        Compiler { model, locals, library, callees: FxHashMap::default(), result: 0, memory_size: library.memory_size }
+        let (callees, memory_size) = (FxHashMap::default(), library.memory_size);
+        Compiler { model, locals, library, callees, result: 0, memory_size, unrolls_all: false }
     }
 
     pub fn predicate(mut self, condition: &Expr) -> Predicate {
+        self.unrolls_all = self.library.sizes.of(self.model, Node::Expr(condition)).written_out <= SMALL_CONDITION;
         Predicate { test: self.scalar(condition), memory_size: self.memory_size }
     }
 

@@ -130,7 +130,7 @@ impl Compiler<'_> {
     fn rounds(&mut self, local: LocalId, body: Node) -> Option<Rounds> {
         let domain = self.model.types.domain(self.model.locals[local].ty);
         let exhaustive = self.library.exhaustive.contains(&local);
-        if !exhaustive && self.library.sizes.is_unrolled(self.model, domain.size(), body) {
+        if !exhaustive && (self.unrolls_all || self.library.sizes.is_unrolled(self.model, domain.size(), body)) {
             return None;
         }
         let cell = self.allocate(1);

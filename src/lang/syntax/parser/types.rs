@@ -1,6 +1,6 @@
 //! Types, and the forms that give names a type.
 
-use super::{Kind, Parsed, Parser, Token};
+use super::{Kind, Parsed, Parser};
 use crate::base::source::Diagnostic;
 use crate::lang::syntax::ast::{Binder, Field, Range, Type, TypeKind};
 
@@ -14,8 +14,13 @@ impl Parser<'_> {
     fn type_kind(&mut self) -> Parsed<TypeKind> {
         use Kind::{DotDot, Minus, Percent, Plus, Slash, Star};
         let first = self.peek();
-        if matches!(self.spelling(), "bag" | "set") && self.peek_second() == Kind::Less && !self.is_after_any() {
-            return self.container();
+        if matches!(self.spelling(), "bag" | "set") && self.peek_second() == Kind::Less {
+            let start = self.position;
+            match self.container() {
+                // In `any set < 1`, `set` names a type of the model.
+                Err(_) if start > 0 && self.tokens[start - 1].kind == Kind::Any => self.position = start,
+                container => return container,
+            }
         }
         if first == Kind::Name && !matches!(self.peek_second(), DotDot | Plus | Minus | Star | Slash | Percent) {
             return Ok(TypeKind::Named(self.name()?.text));
@@ -38,13 +43,6 @@ impl Parser<'_> {
             _ if self.eat(Kind::Int) => Ok(TypeKind::Int),
             _ => Err(self.expected("a type")),
         }
-    }
-
-    /// Whether `bag <` or `set <` is the end of `any bag` and a comparison, in a model with a type of that name.
-    fn is_after_any(&self) -> bool {
-        let declares =
-            |pair: &[Token]| pair[0].kind == Kind::Type && self.text[pair[1].span.bytes()] == *self.spelling();
-        self.position > 0 && self.tokens[self.position - 1].kind == Kind::Any && self.tokens.windows(2).any(declares)
     }
 
     fn container(&mut self) -> Parsed<TypeKind> {
