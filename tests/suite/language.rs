@@ -239,5 +239,5 @@ fn an_override_cannot_hide_a_property() {
 fn a_type_named_set_in_another_file_can_be_chosen_and_compared() {
     let workspace = Workspace::with_model("use \"types.cxl\" var x: bool rule R { x = any set < 1 } property p = !x");
     workspace.write("types.cxl", "type set = 0..2");
-    workspace.run("explore model.cxl").exits(1).says("p is false after 1 step");
+    workspace.run("explore model.cxl").exits(1).says("p (model.cxl:1) is false after 1 step");
 }

@@ -320,6 +320,11 @@ fn random_models_have_rumurs_verdicts_and_counts() {
             eprintln!("seed {seed} is skipped, as `explore` ran out of time");
             continue;
         }
+        // Rumur 2022.08 takes some bitwise `&` for a logical one, as in `a ^ b & c`, and refuses the model.
+        if !is_seeded_as_usual() && matches!(&rumurs, Err(run) if run.stderr.contains("is not a boolean")) {
+            eprintln!("seed {seed} is skipped, as Rumur refuses it");
+            continue;
+        }
         let agree = matches!((&ours, &rumurs), (Ok(ours), Ok(rumurs)) if ours == rumurs);
         assert!(agree, "seed {seed}\n{model}\ncxlprove: {ours:?}\nRumur: {rumurs:?}");
         violated += u64::from(matches!(ours, Ok(Outcome::Violated)));
