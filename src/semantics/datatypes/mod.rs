@@ -1,6 +1,6 @@
 //! A second symbolic reading of a model, as SMT-LIB text over datatypes and bit-vectors, in the model's own names.
 //!
-//! Its job is to be obviously right. It shares only the typed model with `ground`, slices nothing, and leaves all
+//! Its job is to be obviously right. It shares only the typed model with `symbolic`, slices nothing, and leaves all
 //! simplifying to the solver. `sorts` gives each type a sort, `values` and `numbers` their operations, and
 //! `expressions` and `statements` run code on them. `z3` puts the questions to that solver.
 
