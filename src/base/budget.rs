@@ -1,15 +1,20 @@
-//! Time limits, memory limits and Ctrl-C, as one thing that engines poll.
+//! Time limits, memory limits and signals, as one thing that engines poll.
 
 use std::fmt;
-
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+static OUT_OF_MEMORY: AtomicBool = AtomicBool::new(false);
 
 /// Makes every budget report [`Stop::Interrupted`].
 pub fn interrupt() {
     INTERRUPTED.store(true, Ordering::Relaxed);
+}
+
+/// Makes every budget report [`Stop::Memory`], whatever its limit: the process can get no more.
+pub fn exhaust_memory() {
+    OUT_OF_MEMORY.store(true, Ordering::Relaxed);
 }
 
 /// Why an engine stopped short of an answer.
@@ -64,6 +69,8 @@ impl Budget {
     pub fn check(&self) -> Result<(), Stop> {
         if INTERRUPTED.load(Ordering::Relaxed) {
             Err(Stop::Interrupted)
+        } else if OUT_OF_MEMORY.load(Ordering::Relaxed) {
+            Err(Stop::Memory)
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             Err(Stop::Timeout)
         } else {
@@ -73,6 +80,7 @@ impl Budget {
 
     /// Fails if holding `bytes` would pass the memory limit.
     pub fn check_memory(&self, bytes: usize) -> Result<(), Stop> {
-        if self.memory_bytes.is_some_and(|limit| bytes > limit) { Err(Stop::Memory) } else { Ok(()) }
+        let is_over = self.memory_bytes.is_some_and(|limit| bytes > limit);
+        if is_over || OUT_OF_MEMORY.load(Ordering::Relaxed) { Err(Stop::Memory) } else { Ok(()) }
     }
 }

@@ -33,7 +33,7 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     session.record_scope(&design, &model, &tested);
     arguments.traces.prepare(session)?;
     let outcome = {
-        let bar = report::progress::bar(depth, "steps");
+        let bar = session.bar(depth, "steps");
         let question = Question { model: &model, goals: &tested.goals, depth, plain: arguments.plain };
         bmc::check(&question, &session.budget, &|covered| bar.set_position(covered as u64))?
     };

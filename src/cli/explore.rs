@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
+use super::progress::SearchStatus;
 use super::session::{Exit, ModelArgument, Session};
 use super::traces::TraceOptions;
 use crate::base::error::Result;
 use crate::engines::explore::{Deadlock, Query, Reduction, Verdict, explore};
 use crate::engines::scope::Tested;
-use crate::report::text::counted;
-use crate::report::{self, progress};
+use crate::report;
 
 /// Visit every reachable state, breadth first
 #[derive(clap::Args)]
@@ -59,8 +59,8 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     let model = design.model()?;
     let tested = Tested { progress: arguments.deadlock.is_some(), ..Tested::goals(model.goals(arguments.invariants)) };
     session.record_scope(&design, &model, &tested);
-    let status = progress::status();
-    let show = |states, depth| status.set_message(format!("{}, depth {depth}", counted(states, "state")));
+    let status = SearchStatus::new(session);
+    let show = |counts| status.show(counts);
     let query = Query {
         goals: tested.goals,
         deadlock: arguments.deadlock.map(|kind| match kind {
@@ -73,12 +73,13 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
             Some(Trust::Assume) => Reduction::Assumed,
         },
         most_states: arguments.max_states,
-        on_progress: (!status.is_hidden()).then_some(&show),
+        on_progress: Some(&show),
         ..Query::default()
     };
     let exploration = explore(&model, &query, &session.budget)?;
+    let checks = status.finish(&exploration);
     let verdict = exploration.verdict(&session.budget)?;
-    status.finish_and_clear();
+    drop(checks);
     if let Some(path) = &arguments.graph {
         session.budget.check_memory(report::explore::graph_bytes(&exploration))?;
         session.write_file(path, session.document(report::explore::graph_json(&exploration)).to_string().as_bytes())?;

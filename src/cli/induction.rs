@@ -15,7 +15,7 @@ use crate::engines::scope::Tested;
 use crate::lang::model::Model;
 use crate::load::design::Design;
 use crate::report::html::Page;
-use crate::report::{self, certification, progress};
+use crate::report::{self, certification};
 
 /// How many failures are given in full, unless a flag says.
 const SHOWN_AS_TEXT: usize = 3;
@@ -38,7 +38,7 @@ impl Observer for SessionObserver<'_> {
     }
 
     fn begin(&self, total: usize, unit: &'static str) {
-        self.bar.lock().into_iter().for_each(|mut bar| *bar = Some(progress::bar(total, unit)));
+        self.bar.lock().into_iter().for_each(|mut bar| *bar = Some(self.session.bar(total, unit)));
     }
 
     fn advance(&self, units: usize) {

@@ -45,7 +45,7 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     };
     session.record_scope(&design, &model, &Tested::goals(model.goals(true)));
     let outcome = {
-        let line = report::progress::status();
+        let line = session.status();
         let listener = |coverage: &infer::Coverage| line.set_message(report::infer::status(coverage));
         infer::infer(&design, arguments.method, &session.budget, &listener)?
     };

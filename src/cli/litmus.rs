@@ -35,7 +35,7 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     session.record_scope(&design, &model, &Tested::goals(goals));
     traces.prepare(session)?;
     let outcomes: Vec<(&Litmus, Outcome)> = {
-        let bar = report::progress::bar(tests.len(), "tests");
+        let bar = session.bar(tests.len(), "tests");
         let run = |test| Ok((test, litmus::run(&model, test, &session.budget).inspect(|_| bar.inc(1))?));
         tests.into_par_iter().map(run).collect::<Result<_>>()?
     };

@@ -20,22 +20,19 @@ pub struct Allowance {
 
 impl Allowance {
     pub fn of_this_process() -> Allowance {
-        Allowance::read(|path| std::fs::read_to_string(path).ok())
+        Allowance::read(read_file)
     }
 
     fn read(read: impl Fn(&str) -> Option<String>) -> Allowance {
-        let number_after = |path: &str, label: &str| -> Option<usize> {
-            read(path)?.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
-        };
+        let number_after = |path: &str, label: &str| number_after(&read(path)?, label);
         let machine = number_after("/proc/meminfo", "MemAvailable:").map(|kibibytes| kibibytes << 10);
-        let groups = read("/proc/self/cgroup").unwrap_or_default();
-        let groups = groups.lines().flat_map(limit_files).filter_map(|path| number_after(&path, ""));
         let left = |(limit, used)| {
             let limit = number_after("/proc/self/limits", limit)?;
             Some(limit.saturating_sub(number_after("/proc/self/status", used).unwrap_or(0) << 10))
         };
         let ulimits = [("Max address space", "VmSize:"), ("Max data size", "VmData:")];
-        Allowance { memory: groups.chain(machine).min(), address_space: ulimits.into_iter().filter_map(left).min() }
+        let memory = group_limit(&read).into_iter().chain(machine).min();
+        Allowance { memory, address_space: ulimits.into_iter().filter_map(left).min() }
     }
 
     /// How many workers to start if not all `cores` can have one. They leave half of the address space for data.
@@ -50,6 +47,36 @@ impl Allowance {
         let limits = [self.memory.map(|bytes| bytes / 4 * 3), self.address_space.map(for_data)];
         limits.into_iter().flatten().min().map(|bytes| bytes.max(LEAST_LIMIT))
     }
+}
+
+fn read_file(path: &str) -> Option<String> {
+    std::fs::read_to_string(path).ok()
+}
+
+fn number_after(text: &str, label: &str) -> Option<usize> {
+    text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
+}
+
+pub fn resident_bytes() -> Option<usize> {
+    Some(number_after(&read_file("/proc/self/status")?, "VmRSS:")? << 10)
+}
+
+/// Whether the process holds nearly all that it can get. Linux then kills it, rather than let an allocation fail.
+pub fn is_nearly_full() -> bool {
+    is_nearly_full_by(read_file)
+}
+
+fn is_nearly_full_by(read: impl Fn(&str) -> Option<String>) -> bool {
+    let bytes = |text: &Option<String>, label| Some(number_after(text.as_ref()?, label)? << 10);
+    let Some(held) = bytes(&read("/proc/self/status"), "RssAnon:") else { return false };
+    let machine = read("/proc/meminfo");
+    let free = bytes(&machine, "MemAvailable:").map(|free| free + bytes(&machine, "SwapFree:").unwrap_or(0));
+    group_limit(&read).into_iter().chain(free.map(|free| held + free)).any(|most| held > most / 16 * 15)
+}
+
+/// The tightest memory limit of the control groups around the process.
+fn group_limit(read: &impl Fn(&str) -> Option<String>) -> Option<usize> {
+    read("/proc/self/cgroup")?.lines().flat_map(limit_files).filter_map(|path| number_after(&read(&path)?, "")).min()
 }
 
 /// For a line of `/proc/self/cgroup`, the files with the memory limits of that group and of those around it.
@@ -72,8 +99,22 @@ mod tests {
     const GIB: usize = 1 << 30;
     const MACHINE: (&str, &str) = ("/proc/meminfo", "MemTotal: 33554432 kB\nMemAvailable:   16777216 kB\n");
 
+    fn among(files: &[(&str, &str)]) -> impl Fn(&str) -> Option<String> {
+        |path| files.iter().find(|(name, _)| *name == path).map(|(_, text)| text.to_string())
+    }
+
     fn allowance(files: &[(&str, &str)]) -> Allowance {
-        Allowance::read(|path| files.iter().find(|(name, _)| *name == path).map(|(_, text)| text.to_string()))
+        Allowance::read(among(files))
+    }
+
+    #[test]
+    fn a_process_is_nearly_full_by_the_machine_or_by_its_group() {
+        let holds_4_gib = ("/proc/self/status", "RssAnon:\t 4194304 kB\n");
+        let is_full = |others: &[(&str, &str)]| is_nearly_full_by(among(&[&[holds_4_gib], others].concat()));
+        assert!(!is_full(&[]) && !is_full(&[MACHINE]));
+        assert!(is_full(&[("/proc/meminfo", "MemAvailable: 100000 kB\nSwapFree: 0 kB\n")]));
+        assert!(!is_full(&[("/proc/meminfo", "MemAvailable: 100000 kB\nSwapFree: 4194304 kB\n")]));
+        assert!(is_full(&[MACHINE, ("/proc/self/cgroup", "0::/\n"), ("/sys/fs/cgroup/memory.max", "4400000000\n")]));
     }
 
     #[test]

@@ -10,7 +10,7 @@ use crate::base::error::{Error, Result};
 use crate::engines::induction::{self, Finite, Request};
 use crate::engines::matrix::support::{self, Conjuncts};
 use crate::engines::matrix::{self, Prepared, Verdict};
-use crate::report::{progress, support as report};
+use crate::report::support as report;
 
 /// Keep a subset of the invariants that is still inductive and still gives the properties
 #[derive(clap::Args)]
@@ -40,7 +40,7 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     }
     let Finite { model, ground, .. } = whole;
     let mut prepared = Prepared::new(&model, ground);
-    let status = progress::status();
+    let status = session.status();
     let kept =
         support::minimize(&mut prepared, &wanted, budget, |left| status.set_message(format!("{left} conjuncts left")))?;
     drop(status);

@@ -1,5 +1,6 @@
 //! The command line. Each command has a module with its `Arguments` and its `run`.
 
+mod allocator;
 mod bmc;
 mod cache;
 mod check;
@@ -20,9 +21,11 @@ mod minimize;
 mod models;
 mod options;
 mod page;
+mod progress;
 mod replay;
 mod restrictions;
 mod session;
+mod signals;
 mod supervisor;
 mod traces;
 mod why;
@@ -111,7 +114,7 @@ impl Command {
 }
 
 /// Runs `cxlprove` as the main job of this process, and returns its exit code. The first argument is the program's
-/// name. It prints to the standard streams and handles Ctrl-C, and work that it had to abandon ends with the process.
+/// name. It prints to the standard streams and handles signals, and work that it had to abandon ends with the process.
 ///
 /// ```
 /// let exit = cxlprove::run(["cxlprove", "check", "builtin:paper"]);
@@ -123,6 +126,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
         .and_then(|matches| Ok((Cli::from_arg_matches(&matches)?, matches)));
     let exit = match parsed {
         Ok((Cli { command, options }, matches)) => {
+            signals::handle();
             let watches = matches!(&command, Command::Matrix(arguments) if arguments.watch);
             let session = Session::new(matches.subcommand_name().unwrap_or_default(), options, watches);
             supervisor::supervise(session, move |session| command.run(session))

@@ -49,6 +49,9 @@ pub struct Options {
     /// Stop with exit code 3 rather than use more, such as 500M or 8G [default: 3/4 of what is available]
     #[arg(long, global = true, value_name = "SIZE", value_parser = parse_size)]
     pub memory_limit: Option<usize>,
+    /// Write progress to standard error as plain lines, also if it is not a terminal
+    #[arg(long, global = true)]
+    pub progress: bool,
     /// Where discharged cells are kept [default: cxlprove in the user's cache folder]
     #[arg(long, global = true, value_name = "DIR", env = "CXLPROVE_CACHE_DIR", hide_env_values = true)]
     pub cache_dir: Option<PathBuf>,

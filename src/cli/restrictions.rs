@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::engines::explore::{Query, Reduction};
 use crate::engines::restrictions::{Analyser, Analysis, Safety};
 use crate::engines::scope::Tested;
-use crate::report::{self, progress};
+use crate::report;
 
 /// Say which restrictions, and which single uses of them, the properties need
 #[derive(clap::Args)]
@@ -44,7 +44,7 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     let only: Vec<_> = arguments.only.iter().map(|text| model.find_relaxation(text)).try_collect()?;
     let mut relaxations = model.relaxations();
     relaxations.retain(|one| only.is_empty() || only.contains(one) || only.contains(&one.everywhere()));
-    let bar = progress::bar(relaxations.len(), "relaxations");
+    let bar = session.bar(relaxations.len(), "relaxations");
     let query = Query {
         goals: model.goals(arguments.invariants),
         symmetry: if arguments.symmetry { Reduction::Checked } else { Reduction::Off },

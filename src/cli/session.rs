@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use serde_json::{Value, json};
 
@@ -13,7 +13,9 @@ pub use super::options::{ModelArgument, parse_size};
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::{Error, Result};
 use crate::base::files::{self, Existing};
+use crate::engines::explore::Counts;
 use crate::report::coverage::Coverage;
+use crate::report::progress::Progress;
 use crate::semantics::solvers::z3_version;
 
 /// The version of the JSON documents. Fields are added within a version, and never changed or removed.
@@ -50,6 +52,11 @@ pub struct Session {
     pub budget: Budget,
     /// How many threads to start, unless it is one for each core.
     pub workers: Option<usize>,
+    pub(super) progress: Progress,
+    /// What a search has found so far, for the report if it is abandoned.
+    pub(super) found: Mutex<Option<Counts>>,
+    /// Set once the result has been printed.
+    pub(super) answered: OnceLock<Exit>,
     command: String,
     /// Absent until a model is named.
     coverage: Mutex<Option<Coverage>>,
@@ -68,6 +75,9 @@ impl Session {
         let memory_limit = options.memory_limit.or_else(|| allowance.limit(workers.unwrap_or(cores)));
         let budget = Budget::new(options.timeout.filter(|_| !watches), memory_limit);
         Session {
+            progress: if options.progress { Progress::lines() } else { Progress::Drawn },
+            found: Mutex::default(),
+            answered: OnceLock::new(),
             options,
             budget,
             workers,
@@ -91,7 +101,7 @@ impl Session {
     pub fn answer(&self, exit: Exit, fields: impl FnOnce() -> Value, text: impl FnOnce() -> String) -> Result<Exit> {
         let output =
             if self.options.json { format!("{:#}\n", self.document(fields())) } else { text() + &self.coverage_text() };
-        self.print(&output)?;
+        self.write_output(&output, || _ = self.answered.set(exit))?;
         Ok(exit)
     }
 
@@ -109,9 +119,16 @@ impl Session {
 
     /// Writes to standard output. A reader that has left is no error.
     pub fn print(&self, text: &str) -> Result<()> {
+        self.write_output(text, || {})
+    }
+
+    /// The supervisor waits for both the text and `afterwards`.
+    fn write_output(&self, text: &str, afterwards: impl FnOnce()) -> Result<()> {
         self.printing.store(true, Ordering::SeqCst);
+        self.end_stage();
         let mut stdout = anstream::stdout().lock();
         let written = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush());
+        afterwards();
         self.printing.store(false, Ordering::SeqCst);
         match written {
             Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {

@@ -6,30 +6,36 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 use super::session::{Exit, Session};
+use super::{allocator, memory};
 use crate::base::budget;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::report::diagnostics;
+use crate::report::{self, diagnostics};
 
 /// How long a command has to stop by itself and report what it covered, before it is abandoned.
 const GRACE: Duration = Duration::from_millis(700);
 const POLL_INTERVAL: Duration = Duration::from_millis(25);
+/// Polls between looks at the memory that the system has left.
+const POLLS_FOR_MEMORY: usize = 4;
 
 pub fn supervise(session: Session, command: impl FnOnce(&Session) -> Result<Exit> + Send + 'static) -> Exit {
-    // This fails only if there is a handler already.
-    let _ = ctrlc::set_handler(budget::interrupt);
     let session = Arc::new(session);
     wait_for(&session, command).unwrap_or_else(|error| report(&session, &error))
 }
 
 pub fn report(session: &Session, error: &Error) -> Exit {
+    let found = session.found().filter(|_| matches!(error, Error::Stopped(_)));
+    session.end_stage();
     session.note(&diagnostics::text(error));
     if matches!(error, Error::Stopped(_)) {
+        found.inspect(|counts| session.note(&report::explore::found_text(counts)));
         session.note(&session.coverage_text());
     }
     if session.options.json {
         // The error has been reported, so a failure to repeat it as JSON adds nothing.
-        let _ = session.answer(error.into(), || diagnostics::json(error), String::new);
+        let mut fields = diagnostics::json(error);
+        found.inspect(|counts| report::explore::add_found_json(&mut fields, counts));
+        let _ = session.answer(error.into(), || fields, String::new);
     }
     error.into()
 }
@@ -39,22 +45,33 @@ fn wait_for(session: &Arc<Session>, command: impl FnOnce(&Session) -> Result<Exi
     let pool = threads.stack_size(limits::STACK_BYTES).build();
     let pool =
         pool.map_err(|cause| Error::Usage(format!("cannot start the worker threads: {cause}; try fewer --jobs")))?;
+    allocator::hold_reserves();
     let (sender, receiver) = channel();
     let shared = Arc::clone(session);
     pool.spawn(move || drop(sender.send(catch_unwind(AssertUnwindSafe(|| command(&shared))))));
     // The threads end with the process, which spares freeing each one's solver.
     std::mem::forget(pool);
-    let mut overdue: Option<Instant> = None;
+    let (mut overdue, mut polls) = (None::<Instant>, 0usize);
     loop {
-        match (receiver.recv_timeout(POLL_INTERVAL), session.budget.check()) {
-            (Ok(Ok(result)), _) => return result,
-            (Ok(Err(_)) | Err(RecvTimeoutError::Disconnected), _) => {
+        match receiver.recv_timeout(POLL_INTERVAL) {
+            Ok(Ok(result)) => return result,
+            Ok(Err(_)) | Err(RecvTimeoutError::Disconnected) => {
                 return Err(Error::Internal("a worker panicked".into()));
             }
-            (_, Err(stop)) if overdue.get_or_insert_with(Instant::now).elapsed() > GRACE && !session.is_printing() => {
-                return Err(stop.into());
+            Err(RecvTimeoutError::Timeout) => polls += 1,
+        }
+        if let Err(stop) = session.budget.check() {
+            let is_late = overdue.get_or_insert_with(Instant::now).elapsed() > GRACE;
+            if (is_late || allocator::is_stranded()) && !session.is_printing() {
+                allocator::release_reserves();
+                // A command that has given its result is only freeing its memory.
+                return session.answered.get().copied().ok_or(stop.into());
             }
-            _ => {}
+        } else {
+            session.log_progress();
+            if polls.is_multiple_of(POLLS_FOR_MEMORY) && memory::is_nearly_full() {
+                budget::exhaust_memory();
+            }
         }
     }
 }

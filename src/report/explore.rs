@@ -7,7 +7,7 @@ use super::html::{Entry, Page, Tone};
 use super::text::{bad, bold, caution, counted, good, grouped, some_of};
 use super::trace::false_part;
 use super::trace::{self, arguments_json, state_json, violation_json, violation_text};
-use crate::engines::explore::{Deadlock, Exploration, Failure, Target, Verdict};
+use crate::engines::explore::{Counts, Deadlock, Exploration, Failure, Target, Verdict};
 use crate::lang::model::Model;
 use crate::semantics::symmetry::{Asymmetry, MOST_VALUES, Symmetry};
 use crate::semantics::trace::Trace;
@@ -115,13 +115,27 @@ fn failure_json(model: &Model, failure: &Failure, trace: &Trace) -> Value {
 }
 
 /// `1,277 states, 3,370 transitions, depth 22`
-fn coverage(exploration: &Exploration) -> String {
-    let (states, transitions) = (counted(exploration.len(), "state"), counted(exploration.transitions, "transition"));
-    format!("{states}, {transitions}, depth {}", grouped(exploration.depth))
+fn coverage(counts: &Counts) -> String {
+    let (states, transitions) = (counted(counts.states, "state"), counted(counts.transitions, "transition"));
+    format!("{states}, {transitions}, depth {}", grouped(counts.depth))
+}
+
+/// What is known of a search that did not get to report.
+pub fn found_text(counts: &Counts) -> String {
+    format!("found {}\n", coverage(counts))
+}
+
+/// [`found_text`] as further fields of an object.
+pub fn add_found_json(fields: &mut Value, counts: &Counts) {
+    fields["complete"] = false.into();
+    fields["states"] = counts.states.into();
+    fields["transitions"] = counts.transitions.into();
+    fields["depth"] = counts.depth.into();
+    fields["deadlocks"] = counts.deadlocks.into();
 }
 
 pub fn text(exploration: &Exploration, verdict: &Verdict, show: impl FnOnce(&Trace) -> String) -> String {
-    let (model, coverage) = (exploration.model(), coverage(exploration));
+    let (model, coverage) = (exploration.model(), coverage(&exploration.counts()));
     let mut lines = match verdict {
         Verdict::Proved => vec![format!("{}{}: {coverage}", good("proved"), proviso(exploration))],
         Verdict::Unknown(stop) => {
@@ -142,7 +156,7 @@ pub fn text(exploration: &Exploration, verdict: &Verdict, show: impl FnOnce(&Tra
         }
     };
     lines.extend(exploration.symmetry.iter().flat_map(|symmetry| symmetry_lines(model, symmetry)));
-    let (deadlocks, never_fired) = (exploration.deadlocks().len(), never_fired(exploration));
+    let (deadlocks, never_fired) = (exploration.counts().deadlocks, never_fired(exploration));
     if deadlocks > 0 && verdict.trace().is_none() && exploration.deadlock != Some(Deadlock::Stuttering) {
         lines.push(format!("{} with no enabled rule; --deadlock shows the nearest", counted(deadlocks, "state")));
     }
@@ -175,10 +189,10 @@ pub fn json(exploration: &Exploration, verdict: &Verdict) -> Value {
         "reason": reason,
         "assumes_symmetry": exploration.assumes_symmetry(),
         "complete": exploration.is_complete(),
-        "states": exploration.len(),
+        "states": exploration.counts().states,
         "transitions": exploration.transitions,
         "depth": exploration.depth,
-        "deadlocks": exploration.deadlocks().len(),
+        "deadlocks": exploration.counts().deadlocks,
         "never_fired": never_fired(exploration),
         "symmetry": exploration.symmetry.as_ref().map(|symmetry| symmetry_json(model, symmetry)),
         "violation": violation,

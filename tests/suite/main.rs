@@ -23,6 +23,8 @@ mod language;
 mod large_models;
 mod layers;
 mod litmus;
+#[cfg(unix)]
+mod long_runs;
 mod matrix;
 mod murphi;
 mod murphi_dialects;

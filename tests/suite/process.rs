@@ -1,7 +1,7 @@
 //! How the process behaves: signals, pipes, terminals, help and watching.
 
 use std::io::{BufRead, BufReader, Read};
-use std::process::{Child, Stdio};
+use std::process::Stdio;
 use std::time::Duration;
 
 use crate::common::{BINARY, Run, Workspace};
@@ -17,10 +17,6 @@ rule Hard { crowded = crowded || forall p != q: 1..20. hole[p] != hole[q] }
 property roomy = !crowded
 property small = count <= 3
 ";
-
-fn signal(workspace: &Workspace, child: &Child, name: &str) {
-    Run::of(workspace.command("sh").args(["-c", "kill -s \"$0\" \"$1\"", name, &child.id().to_string()])).exits(0);
-}
 
 #[test]
 fn a_stopped_run_keeps_what_it_finished() {
@@ -38,7 +34,7 @@ fn a_stopped_run_keeps_what_it_finished() {
             Run::of(workspace.command("sh").args(["-c", "rm -rf copy; cp -r cache copy"]));
             saved()
         });
-        signal(&workspace, &child, name);
+        workspace.signal(child.id(), name);
         assert_eq!((is_saved, child.wait_with_output().unwrap().status.code()), (true, code));
         assert_eq!(workspace.json("matrix model.cxl --rule Easy")["solver_calls"], 0);
     }
@@ -144,7 +140,7 @@ fn watching_survives_errors_and_replaced_files() {
     assert_eq!(next()["changes"], json!({ "fixed": ["R breaks p"], "broken": [] }));
     replace("model.cxl", "use \"parts/rules.cxl\"\nproperty p = a");
     assert_eq!(next()["changes"]["broken"], json!(["R breaks p", "an initial state breaks p"]));
-    signal(&workspace, &child, "INT");
+    workspace.signal(child.id(), "INT");
     assert_eq!(child.wait().unwrap().code(), Some(130));
 }
 

@@ -1,5 +1,6 @@
 //! Breadth-first search on the interpreter, with exact states and shortest traces.
 
+mod counts;
 mod index;
 mod lowered;
 mod orbits;
@@ -26,6 +27,7 @@ use crate::semantics::concrete::Interpreter;
 use crate::semantics::relevance::{Observed, Relevance};
 use crate::semantics::symbolic::{Ground, Slice};
 use crate::semantics::symmetry::Symmetry;
+pub use counts::Counts;
 use lowered::Lowering;
 pub use reduction::Reduction;
 use reduction::{Reduced, Searches};
@@ -49,8 +51,8 @@ pub struct Query<'a> {
     /// Such a state is a violation, and so is one from which a [`Target`] cannot be reached.
     pub deadlock: Option<Deadlock>,
     pub symmetry: Reduction<'a>,
-    /// Told the number of states and the depth, now and then.
-    pub on_progress: Option<&'a (dyn Fn(usize, usize) + Sync)>,
+    /// Told the counts, now and then.
+    pub on_progress: Option<&'a (dyn Fn(Counts) + Sync)>,
 }
 
 /// Which states are stuck.

@@ -130,7 +130,7 @@ impl Exploration<'_> {
             if bad_move.is_none() || query.exhaustive {
                 stored?;
             }
-            query.on_progress.inspect(|report| report(self.store.len(), self.depth));
+            query.on_progress.inspect(|report| report(self.counts()));
         }
         Ok(())
     }

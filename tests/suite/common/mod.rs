@@ -2,6 +2,7 @@
 
 pub mod random;
 pub mod random_containers;
+pub mod running;
 pub mod unruly;
 
 use std::path::{Path, PathBuf};
@@ -95,6 +96,11 @@ impl Workspace {
         let mut command = Command::new(program);
         command.current_dir(self.0.path()).env("CXLPROVE_CACHE_DIR", self.path("cache"));
         command
+    }
+
+    /// Sends a signal, such as `INT`, to a process that the test started.
+    pub fn signal(&self, process: u32, name: &str) {
+        Run::of(self.command("sh").args(["-c", "kill -s \"$0\" \"$1\"", name, &process.to_string()])).exits(0);
     }
 
     /// Runs `cxlprove` with arguments separated by spaces.
