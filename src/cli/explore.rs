@@ -6,7 +6,7 @@ use super::progress::SearchStatus;
 use super::session::{Exit, ModelArgument, Session};
 use super::traces::TraceOptions;
 use crate::base::error::Result;
-use crate::engines::explore::{Deadlock, Query, Reduction, Verdict, explore};
+use crate::engines::explore::{Deadlock, Query, Reduction, Verdict, cover_slots, explore};
 use crate::engines::scope::Tested;
 use crate::report;
 
@@ -56,13 +56,20 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     arguments.traces.prepare(session)?;
     arguments.graph.iter().try_for_each(|path| session.check_writable(path))?;
     let design = session.design(&arguments.model)?;
-    let model = design.model()?;
-    let tested = Tested { progress: arguments.deadlock.is_some(), ..Tested::goals(model.goals(arguments.invariants)) };
+    let mut model = design.model()?;
+    let tested = Tested {
+        progress: arguments.deadlock.is_some(),
+        covers: true,
+        ..Tested::goals(model.goals(arguments.invariants))
+    };
     session.record_scope(&design, &model, &tested);
+    let goals = Vec::from_iter(tested.goals.into_iter().chain(model.add_cover_tests()));
+    let kept = cover_slots(&model, &goals);
     let status = SearchStatus::new(session);
     let show = |counts| status.show(counts);
     let query = Query {
-        goals: tested.goals,
+        goals,
+        kept: &kept,
         deadlock: arguments.deadlock.map(|kind| match kind {
             DeadlockKind::Stuck => Deadlock::Stuck,
             DeadlockKind::Stuttering => Deadlock::Stuttering,
@@ -78,7 +85,7 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     };
     let exploration = explore(&model, &query, &session.budget)?;
     let checks = status.finish(&exploration);
-    let verdict = exploration.verdict(&session.budget)?;
+    let verdict = exploration.with_covers(exploration.verdict(&session.budget)?, &session.budget)?;
     drop(checks);
     if let Some(path) = &arguments.graph {
         session.budget.check_memory(report::explore::graph_bytes(&exploration))?;
@@ -87,7 +94,7 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     verdict.trace().map_or(Ok(()), |trace| arguments.traces.save(session, &model, trace))?;
     let exit = match &verdict {
         Verdict::Proved => Exit::Holds,
-        Verdict::Violated(..) => Exit::Refuted,
+        Verdict::Violated(..) | Verdict::Uncovered(_) => Exit::Refuted,
         Verdict::Unknown(stop) => stop.into(),
     };
     session.write_page(exit, &arguments.model, || report::explore::page(&exploration, &verdict))?;

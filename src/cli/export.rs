@@ -96,6 +96,9 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
         session
             .warn("a copy of a stream is not kept equal to its source, so a counterexample to the export may be false");
     }
+    if !model.covers.is_empty() {
+        session.warn("the export leaves out the covers; `explore` tests them");
+    }
     let Export { contents, summary, mut fields } = match to {
         Format::Smtlib => certificate(&model, arguments, session)?,
         Format::Isar => outline(&model, arguments, session)?,

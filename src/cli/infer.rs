@@ -56,7 +56,7 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
         (Verdict::Proved(_), None) => (Exit::Holds, None),
         (Verdict::Unknown(stop), None) => (stop.into(), None),
     };
-    let answer = report::infer::Answer { outcome: &outcome, refutation, output };
+    let answer = report::infer::Answer { model: &model, outcome: &outcome, refutation, output };
     if let Some(invariant) = answer.invariant() {
         let additions = answer.additions(invariant);
         let body = match uses {

@@ -5,6 +5,7 @@ use crate::base::error::{Error, Result};
 use crate::engines::scope::{Scope, Tested};
 use crate::lang::model::Model;
 use crate::load::design::{Design, Subject};
+use crate::report::conditions::Located;
 use crate::report::coverage::Coverage;
 use crate::report::text::caution;
 
@@ -37,16 +38,19 @@ impl Session {
             relaxations: design.relaxations.clone(),
             ..Subject::default()
         };
-        *self.coverage() = Some(Coverage { subject, scope: None, noted: Vec::new() });
+        *self.coverage() = Some(Coverage { subject, ..Coverage::default() });
         let loaded = design.load(argument.name());
         self.coverage().iter_mut().for_each(|it| it.subject.murphi_readings.clone_from(&design.murphi_readings));
         design.texts().for_each(|(path, _)| self.protect(path));
         loaded
     }
 
-    /// From here on, every result gives the sizes of `model`, which is the design's.
+    /// From here on, every result gives the sizes and the assumptions of `model`, which is the design's.
     pub fn record_sizes(&self, design: &Design, model: &Model) {
-        self.coverage().iter_mut().for_each(|coverage| coverage.subject.sizes = Some(design.sizes(model)));
+        if let Some(coverage) = &mut *self.coverage() {
+            coverage.subject.sizes = Some(design.sizes(model));
+            coverage.assumptions = Located::assumptions(model);
+        }
     }
 
     /// From here on, every result gives the sizes, and says what is tested and what is not.

@@ -1,7 +1,7 @@
 //! What a verdict covers, and what of the model it leaves out.
 
 use crate::base::budget::Budget;
-use crate::lang::model::{ConjunctId, Model, Role};
+use crate::lang::model::{ConjunctId, Header, Model, Role};
 use crate::load::design::Design;
 use crate::semantics::vacuity;
 
@@ -14,6 +14,7 @@ pub struct Tested {
     pub goals: Vec<ConjunctId>,
     /// Deadlock and the `progress` goals.
     pub progress: bool,
+    pub covers: bool,
     /// Only some of the obligations were selected.
     pub is_partial: bool,
 }
@@ -29,33 +30,41 @@ impl Tested {
 pub struct Counts {
     pub invariants: usize,
     pub progress_goals: usize,
+    #[serde(skip_serializing_if = "is_zero")]
+    pub covers: usize,
+}
+
+fn is_zero(number: &usize) -> bool {
+    *number == 0
 }
 
 #[derive(Clone, Debug)]
 pub struct Scope {
-    pub properties: Vec<String>,
+    pub properties: Vec<Header>,
     pub tested: Counts,
     pub skipped: Counts,
     pub safety_checks: bool,
     pub deadlock: bool,
     pub is_partial: bool,
     /// The properties that no state makes false.
-    pub constantly_true: Vec<String>,
+    pub constantly_true: Vec<Header>,
 }
 
 impl Scope {
     /// `model` is the design's, at its declared size for an index that is `any`.
     pub fn new(design: &Design, model: &Model, tested: &Tested, budget: &Budget) -> Scope {
-        let names = |ids: &[ConjunctId]| ids.iter().map(|&id| model.conjuncts[id].header.name.clone()).collect();
+        let names = |ids: &[ConjunctId]| ids.iter().map(|&id| model.conjuncts[id].header.clone()).collect();
         let properties = model.goals(false);
         let invariants = tested.goals.iter().filter(|&&id| model.conjuncts[id].role == Role::Invariant).count();
         let progress_goals = if tested.progress { model.progress.len() } else { 0 };
+        let covers = if tested.covers { model.covers.len() } else { 0 };
         Scope {
             properties: names(&properties),
-            tested: Counts { invariants, progress_goals },
+            tested: Counts { invariants, progress_goals, covers },
             skipped: Counts {
                 invariants: model.conjuncts.len() - properties.len() - invariants,
                 progress_goals: model.progress.len() - progress_goals,
+                covers: model.covers.len() - covers,
             },
             safety_checks: !model.checks.is_empty(),
             deadlock: tested.progress,

@@ -3,9 +3,10 @@
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
+use super::conditions::proved;
 use super::html::{Entry, Page, Tone};
 use super::matrix::{counts_text, failure_json, failure_name, failure_text, false_part, warnings};
-use super::text::{bad, bold, caution, counted, good, grouped, some_of, table};
+use super::text::{bad, bold, caution, counted, grouped, some_of, table};
 use crate::engines::any_size::{Doubt, Failure, Obligation, Outcome};
 use crate::engines::induction::Details;
 use crate::engines::matrix::{Counts, Verdict};
@@ -28,10 +29,10 @@ fn is_safety(obligation: Obligation) -> bool {
 
 /// "swmr after ISDData"
 pub fn obligation_name(model: &Model, Obligation { rule, conjunct }: Obligation) -> String {
-    match (conjunct.map(|id| &model.conjuncts[id].header.name), rule.map(|id| &model.rules[id].header.name)) {
+    match (conjunct.map(|id| model.conjuncts[id].header.title()), rule.map(|id| model.rules[id].header.title())) {
         (Some(conjunct), Some(rule)) => format!("{conjunct} after {rule}"),
         (Some(conjunct), None) => format!("{conjunct} in the initial states"),
-        (None, rule) => format!("the safety checks of {}", rule.map_or("the initial states", String::as_str)),
+        (None, rule) => format!("the safety checks of {}", rule.as_deref().unwrap_or("the initial states")),
     }
 }
 
@@ -63,7 +64,7 @@ fn reason(outcome: &Outcome, doubt: &Doubt) -> String {
 fn headline(outcome: &Outcome) -> String {
     let model = &outcome.model;
     let sizes = format!("for any size of {}", outcome.indices.iter().join(" and "));
-    let properties = model.goals(false).into_iter().map(|id| &model.conjuncts[id].header.name).collect_vec();
+    let properties = model.goals(false).into_iter().map(|id| model.conjuncts[id].header.title()).collect_vec();
     match (outcome.failures().next(), outcome.stop()) {
         (Some((_, smallest)), stop) => {
             let rest = stop.map(|stop| format!("; the rest is unknown: {stop}")).unwrap_or_default();
@@ -74,9 +75,9 @@ fn headline(outcome: &Outcome) -> String {
             format!("{}: all that was selected holds {sizes}, which is no proof of the whole", caution("partial"))
         }
         _ => match properties.len() {
-            0 => format!("{}: the conjuncts are inductive {sizes}, and no safety check can fail", good("proved")),
-            1 => format!("{}: {} holds in every reachable state, {sizes}", good("proved"), properties[0]),
-            _ => format!("{}: {} hold in every reachable state, {sizes}", good("proved"), some_of(properties, 4)),
+            0 => format!("{}: the conjuncts are inductive {sizes}, and no safety check can fail", proved(model)),
+            1 => format!("{}: {} holds in every reachable state, {sizes}", proved(model), properties[0]),
+            _ => format!("{}: {} hold in every reachable state, {sizes}", proved(model), some_of(properties, 4)),
         },
     }
 }

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::conditions::under_assumptions;
 use super::text::{bad, caution, counted, good};
 use super::trace::false_part;
 use super::trace::{counterexample_json, violation_text};
@@ -34,7 +35,8 @@ pub fn summary(model: &Model, outcome: &Outcome, depth: usize) -> String {
             format!("{}: {what} after {steps}. No violation is shorter.\n{part}", bad("violated"))
         }
         Verdict::SafeToDepth => {
-            format!("{}. Longer runs were not checked: `matrix` and `explore` cover those.\n", good(within(depth)))
+            let verdict = good(within(depth)) + &under_assumptions(model);
+            format!("{verdict}. Longer runs were not checked: `matrix` and `explore` cover those.\n")
         }
         Verdict::Unknown(stop) => {
             let covered = outcome.depth_covered.map_or("no depth was covered".into(), within);

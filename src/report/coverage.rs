@@ -3,9 +3,11 @@
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
+use super::conditions::Located;
 use super::text::{caution, counted, dim, printable, some_of};
 use crate::base::files::STANDARD_INPUT;
 use crate::engines::scope::{LARGEST_SIZE_TRIED, Scope};
+use crate::lang::model::Header;
 use crate::load::design::{Size, Subject};
 use crate::load::murphi::Dialect;
 
@@ -16,6 +18,7 @@ const NAMES_SHOWN: usize = 6;
 pub struct Coverage {
     pub subject: Subject,
     pub scope: Option<Scope>,
+    pub assumptions: Vec<Located>,
     /// Warnings that standard error has had, which JSON repeats.
     pub noted: Vec<String>,
 }
@@ -25,7 +28,9 @@ impl Coverage {
     pub fn text(&self) -> String {
         let scope = self.scope.iter().map(|scope| (dim("under test"), scope_text(scope)));
         let warnings = self.warnings().into_iter().map(|warning| (caution("warning"), warning));
-        let lines = [(dim("model"), subject_text(&self.subject))].into_iter().chain(scope).chain(warnings);
+        let assumed = (!self.assumptions.is_empty()).then(|| (caution("assuming"), Located::list(&self.assumptions)));
+        let lines =
+            [(dim("model"), subject_text(&self.subject))].into_iter().chain(assumed).chain(scope).chain(warnings);
         lines.map(|(label, text)| format!("{label}: {}\n", printable(&text).replace('\n', " "))).collect()
     }
 
@@ -38,6 +43,7 @@ impl Coverage {
         let sizes_field = if fields.contains_key("sizes") { "model_sizes" } else { "sizes" };
         all.insert(sizes_field.into(), json!(sizes.map(Map::from_iter)));
         all.insert("relaxed".into(), json!(relaxations));
+        all.insert("assumptions".into(), self.assumptions.iter().map(Located::json).collect());
         all.extend(murphi_readings.first().map(|(_, reading)| ("dialect".into(), json!(reading.dialect))));
         all.extend(self.scope.iter().flat_map(scope_json));
         let own = fields.shift_remove("warnings").and_then(|own| own.as_array().cloned()).unwrap_or_default();
@@ -85,11 +91,12 @@ fn subject_text(subject: &Subject) -> String {
 fn scope_text(scope: &Scope) -> String {
     let some = |number: usize, noun: &str| (number > 0).then(|| counted(number, noun));
     let parts = [
-        (!scope.properties.is_empty()).then(|| some_of(&scope.properties, NAMES_SHOWN)),
+        (!scope.properties.is_empty()).then(|| some_of(scope.properties.iter().map(Header::title), NAMES_SHOWN)),
         some(scope.tested.invariants, "invariant"),
         scope.safety_checks.then(|| "the safety checks".into()),
         scope.deadlock.then(|| "deadlock and starvation".into()),
         some(scope.tested.progress_goals, "progress goal"),
+        some(scope.tested.covers, "cover"),
     ];
     match parts.into_iter().flatten().join(", ") {
         list if list.is_empty() => "nothing".into(),
@@ -100,7 +107,7 @@ fn scope_text(scope: &Scope) -> String {
 
 fn scope_json(scope: &Scope) -> [(String, Value); 2] {
     let tested = json!({
-        "properties": scope.properties,
+        "properties": scope.properties.iter().map(|property| &property.name).collect_vec(),
         "invariants": scope.tested.invariants,
         "safety_checks": scope.safety_checks,
         "deadlock": scope.deadlock,
@@ -114,12 +121,14 @@ fn scope_warnings(scope: &Scope, is_for_any_size: bool) -> Vec<String> {
         true => format!("at each size up to {LARGEST_SIZE_TRIED}"),
         false => "at these sizes".into(),
     };
-    let aimless = scope.properties.is_empty().then(|| "the model states no property".to_owned());
-    let constant = scope.constantly_true.iter();
+    let aimless =
+        (scope.properties.is_empty() && scope.tested.covers == 0).then(|| "the model states no property".to_owned());
+    let constant = scope.constantly_true.iter().map(Header::title);
     let constant = constant.map(|name| format!("{name} is constantly true {sizes}, whatever the rules do"));
     let skipped = [
         (scope.skipped.invariants, "invariant", "explore --invariants"),
         (scope.skipped.progress_goals, "progress goal", "explore --deadlock"),
+        (scope.skipped.covers, "cover", "explore"),
     ];
     let skipped = skipped.into_iter().filter(|(number, ..)| *number > 0).map(|(number, noun, command)| {
         let verb = if number == 1 { "was" } else { "were" };

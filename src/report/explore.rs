@@ -3,20 +3,21 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
+use super::conditions::{cover_lines, covers_json, missed_json, under_assumptions};
 use super::html::{Entry, Page, Tone};
 use super::text::{bad, bold, caution, counted, good, grouped, some_of};
 use super::trace::false_part;
 use super::trace::{self, arguments_json, state_json, violation_json, violation_text};
 use crate::engines::explore::{Counts, Deadlock, Exploration, Failure, Target, Verdict};
-use crate::lang::model::Model;
+use crate::lang::model::{Header, Model};
 use crate::semantics::symmetry::{Asymmetry, MOST_VALUES, Symmetry};
 use crate::semantics::trace::Trace;
 
 const RULES_SHOWN: usize = 12;
 const TARGETS_SHOWN: usize = 3;
 
-fn never_fired<'m>(exploration: &Exploration<'m>) -> Vec<&'m str> {
-    exploration.never_fired().into_iter().map(|rule| exploration.model().rules[rule].header.name.as_str()).collect()
+fn never_fired(exploration: &Exploration, name: fn(&Header) -> String) -> Vec<String> {
+    exploration.never_fired().into_iter().map(|rule| name(&exploration.model().rules[rule].header)).collect()
 }
 
 fn failure_text(model: &Model, failure: &Failure) -> String {
@@ -34,7 +35,7 @@ fn loss_text(model: &Model, target: &Target) -> String {
         Target::Empty(_) => "become empty",
         Target::Advance(_) => "advance",
     };
-    format!("{} can never {outcome}", bold(target.subject(model)))
+    format!("{} can never {outcome}", bold(target.title(model)))
 }
 
 fn target_json(model: &Model, target: &Target) -> Value {
@@ -52,10 +53,10 @@ fn asymmetry_text(model: &Model, asymmetry: &Asymmetry) -> String {
         Asymmetry::Slot(slot) => format!("{} matters, and not all its counterparts do", model.slots[slot].name),
         Asymmetry::Starts => "the initial states tell its values apart".into(),
         Asymmetry::Goals => "the conjuncts under test tell its values apart".into(),
-        Asymmetry::Progress(id) => format!("progress {} tells its values apart", model.progress[id].header.name),
+        Asymmetry::Progress(id) => format!("progress {} tells its values apart", model.progress[id].header.title()),
         Asymmetry::Rule(instance) => {
             let place = model.locate(model.rule_of(instance).header.span);
-            format!("no rule was found to mirror {} ({place})", model.instance_name(instance))
+            format!("no rule was found to mirror {} ({place})", model.instance_title(instance))
         }
         Asymmetry::Literal(span) => format!("one of its values is named at {}", model.locate(span)),
         Asymmetry::SpelledOut(span) => format!("an enum spells out its values at {}", model.locate(span)),
@@ -68,13 +69,14 @@ fn reasons_text(model: &Model, reasons: &[Asymmetry]) -> String {
     reasons.iter().map(|reason| asymmetry_text(model, reason)).join("; ")
 }
 
-/// What follows "proved" or "violated" if the search took a symmetry on trust.
+/// What follows "proved" or "violated" if the search took a symmetry on trust, or the model has assumptions.
 fn proviso(exploration: &Exploration) -> String {
     let assumed = exploration.symmetry.iter().flat_map(|symmetry| &symmetry.assumed);
-    match assumed.map(|&(ty, _)| exploration.model().types.name(ty)).join(", ") {
+    let symmetry = match assumed.map(|&(ty, _)| exploration.model().types.name(ty)).join(", ") {
         names if names.is_empty() => names,
         names => format!(", {} {names}", caution("assuming symmetry in")),
-    }
+    };
+    symmetry + &under_assumptions(exploration.model())
 }
 
 fn symmetry_lines(model: &Model, symmetry: &Symmetry) -> Vec<String> {
@@ -138,6 +140,10 @@ pub fn text(exploration: &Exploration, verdict: &Verdict, show: impl FnOnce(&Tra
     let (model, coverage) = (exploration.model(), coverage(&exploration.counts()));
     let mut lines = match verdict {
         Verdict::Proved => vec![format!("{}{}: {coverage}", good("proved"), proviso(exploration))],
+        Verdict::Uncovered(missed) => {
+            let failure = format!("{} never hit", counted(missed.len(), "cover"));
+            vec![format!("{}{}: {failure} in {coverage}", bad("violated"), proviso(exploration))]
+        }
         Verdict::Unknown(stop) => {
             let tested = format!("found {coverage}; no violation in the {} tested", grouped(exploration.expanded));
             vec![format!("{}: {stop}", caution("unknown")), tested]
@@ -155,8 +161,9 @@ pub fn text(exploration: &Exploration, verdict: &Verdict, show: impl FnOnce(&Tra
             ]
         }
     };
+    lines.extend(cover_lines(model, verdict));
     lines.extend(exploration.symmetry.iter().flat_map(|symmetry| symmetry_lines(model, symmetry)));
-    let (deadlocks, never_fired) = (exploration.counts().deadlocks, never_fired(exploration));
+    let (deadlocks, never_fired) = (exploration.counts().deadlocks, never_fired(exploration, Header::title));
     if deadlocks > 0 && verdict.trace().is_none() && exploration.deadlock != Some(Deadlock::Stuttering) {
         lines.push(format!("{} with no enabled rule; --deadlock shows the nearest", counted(deadlocks, "state")));
     }
@@ -182,6 +189,7 @@ pub fn json(exploration: &Exploration, verdict: &Verdict) -> Value {
     let (name, violation, reason) = match verdict {
         Verdict::Proved => ("proved", None, None),
         Verdict::Violated(failure, trace) => ("violated", Some(failure_json(model, failure, trace)), None),
+        Verdict::Uncovered(missed) => ("violated", Some(missed_json(model, missed)), None),
         Verdict::Unknown(stop) => ("unknown", None, Some(stop.to_string())),
     };
     json!({
@@ -193,7 +201,8 @@ pub fn json(exploration: &Exploration, verdict: &Verdict) -> Value {
         "transitions": exploration.transitions,
         "depth": exploration.depth,
         "deadlocks": exploration.counts().deadlocks,
-        "never_fired": never_fired(exploration),
+        "never_fired": never_fired(exploration, |header| header.name.clone()),
+        "covers": covers_json(model, verdict),
         "symmetry": exploration.symmetry.as_ref().map(|symmetry| symmetry_json(model, symmetry)),
         "violation": violation,
         "trace": verdict.trace().map(|found| trace::json(model, found)),

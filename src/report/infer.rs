@@ -5,13 +5,16 @@ use std::path::Path;
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::text::{bad, caution, counted, good, printable, some_of};
+use super::conditions::proved;
+use super::text::{bad, caution, counted, printable, some_of};
 use super::trace::false_part;
 use super::trace::{counterexample_json, violation_text};
 use crate::engines::infer::{Coverage, Invariant, Method, Outcome, Refutation, Verdict, waiver};
+use crate::lang::model::Model;
 
 /// An outcome, with what the command made of it.
 pub struct Answer<'a> {
+    pub model: &'a Model,
     pub outcome: &'a Outcome,
     /// The violation that decides the verdict.
     pub refutation: Option<&'a Refutation>,
@@ -78,7 +81,7 @@ impl Answer<'_> {
             ),
             Verdict::Proved(invariant) => format!(
                 "{}: {} inductive, {} of them new{}\nWrote {}\n",
-                good("proved"),
+                proved(self.model),
                 counted(invariant.conjuncts, "conjunct") + if invariant.conjuncts == 1 { " is" } else { " are" },
                 invariant.added,
                 if helpers.is_empty() { String::new() } else { format!(", with {names} dropped") },

@@ -223,7 +223,7 @@ pub fn failure_text(model: &Model, test: &Litmus, failure: Failure) -> String {
         format!("{} {}", keyword(it.when), it.label.as_ref().map_or_else(|| quoted(model, span), labelled))
     };
     let path_step = |path: usize, step: usize| {
-        format!("step {} of path {}, {}", step + 1, path + 1, model.instance_name(test.paths[path][step].instance))
+        format!("step {} of path {}, {}", step + 1, path + 1, model.instance_title(test.paths[path][step].instance))
     };
     match failure {
         Failure::Safety(violation) => violation_text(model, violation),
@@ -236,7 +236,7 @@ pub fn failure_text(model: &Model, test: &Litmus, failure: Failure) -> String {
             _ => format!("no state meets {}", expectation(id)),
         },
         Failure::NotViolated(id) => {
-            format!("{} holds in every state, and the test expects a violation", model.conjuncts[id].header.name)
+            format!("{} holds in every state, and the test expects a violation", model.conjuncts[id].header.title())
         }
         Failure::States { expected } => format!("the test expects {}", counted(expected, "state")),
         Failure::PathBlocked { path, step, guard } => {

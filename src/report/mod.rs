@@ -4,6 +4,7 @@
 pub mod any_size;
 pub mod bmc;
 pub mod certification;
+pub mod conditions;
 pub mod coverage;
 pub mod diagnostics;
 pub mod explore;

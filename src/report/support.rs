@@ -5,10 +5,15 @@ use std::path::Path;
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::text::{bold, counted, good, grouped, some_of, table};
+use super::conditions::proved;
+use super::text::{bold, counted, grouped, some_of, table};
 use super::trace::arguments_json;
 use crate::engines::matrix::support::{Conjuncts, Obligation};
 use crate::lang::model::{ConjunctId, Model, Type};
+
+fn title(model: &Model, conjunct: ConjunctId) -> String {
+    model.conjuncts[conjunct].header.title()
+}
 
 fn name(model: &Model, conjunct: ConjunctId) -> &str {
     &model.conjuncts[conjunct].header.name
@@ -24,17 +29,17 @@ pub struct Why<'a> {
 
 impl Why<'_> {
     pub fn text(&self, model: &Model) -> String {
-        let (subject, scope) = (bold(name(model, self.conjunct)), self.rule.unwrap_or("every rule"));
+        let (subject, scope) = (bold(title(model, self.conjunct)), self.rule.unwrap_or("every rule"));
         let premises = self.premises.iter().map(|&id| {
-            vec![format!("  {}", name(model, id)), model.locate(model.conjuncts[id].header.span).to_string()]
+            vec![format!("  {}", title(model, id)), model.locate(model.conjuncts[id].header.span).to_string()]
         });
         let relies = match self.premises.len() {
             0 => "no other conjunct.".to_owned(),
             count => format!("{}, of which none can be dropped:", counted(count, "other conjunct")),
         };
         let dependents = self.dependents.chunk_by(|a, b| a.0 == b.0).map(|cells| {
-            let rules = cells.iter().map(|(_, instance)| &model.rule_of(*instance).header.name).dedup();
-            vec![format!("  {}", cells[0].0.map_or("(safety checks)", |id| name(model, id))), some_of(rules, 6)]
+            let rules = cells.iter().map(|(_, instance)| model.rule_of(*instance).header.title()).dedup();
+            vec![format!("  {}", cells[0].0.map_or("(safety checks)".into(), |id| title(model, id))), some_of(rules, 6)]
         });
         let effect = if self.dependents.is_empty() { "nothing else fails." } else { "these fail:" };
         let (premises, dependents) = (table(&premises.collect_vec()), table(&dependents.collect_vec()));
@@ -74,7 +79,7 @@ impl Minimized<'_> {
         };
         let sizes = model.types.ids().filter_map(size).join(", ");
         let sizes = if sizes.is_empty() { sizes } else { format!(" for {sizes}") };
-        format!("{}: {kept} of {all} suffice{sizes}; wrote {}\n{dropped}", good("proved"), self.output.display())
+        format!("{}: {kept} of {all} suffice{sizes}; wrote {}\n{dropped}", proved(model), self.output.display())
     }
 
     pub fn json(&self, model: &Model) -> Value {

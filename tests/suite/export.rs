@@ -39,7 +39,7 @@ impl Workspace {
         answers
     }
 
-    fn is_certified(&self, solver: &str, model: &str) -> bool {
+    pub fn is_certified(&self, solver: &str, model: &str) -> bool {
         self.certificate_answers(solver, model).iter().all(|answer| answer == "unsat")
     }
 
@@ -65,7 +65,7 @@ impl Workspace {
     }
 
     /// Checks that the Murphi export of `model.cxl`, imported again, has its verdict and its count.
-    fn round_trip(&self, flags: &str) -> Value {
+    pub fn round_trip(&self, flags: &str) -> Value {
         self.run(&format!("export model.cxl --to murphi -o export.m --force {flags}")).exits(0);
         let (before, after) = (self.json(&format!("explore model.cxl {flags}")), self.json("explore export.m"));
         assert_eq!(before["verdict"], after["verdict"], "{}", self.read("model.cxl"));
@@ -76,7 +76,7 @@ impl Workspace {
     }
 
     /// Checks that ABC agrees with `explore` on `model.cxl`, also on the length of a violation.
-    fn circuit_agrees(&self, encoding: &str, prover: &str) {
+    pub fn circuit_agrees(&self, encoding: &str, prover: &str) {
         let explored = self.json("explore model.cxl");
         let length = explored["trace"]["steps"].as_array().map(|steps| steps.len() as u64);
         let command = if length.is_some() { "bmc3 -F 30" } else { prover };

@@ -28,6 +28,7 @@ mod long_runs;
 mod matrix;
 mod murphi;
 mod murphi_dialects;
+mod murphi_engines;
 mod murphi_multisets;
 mod murphi_random;
 mod murphi_undefined;

@@ -149,8 +149,8 @@ fn what_cannot_be_read_is_refused_with_its_line() {
     let cases = [
         ("var m: MultiSet [0] of Small;", "at least one entry"),
         ("var f: real(4, 10);", "`real` is not supported"),
-        ("assume x = 0", "`assume` is not supported"),
-        ("rule begin cover x = 0 end", "`cover` is not supported"),
+        ("assume x", "expected a boolean"),
+        ("rule begin cover end", "expected"),
         ("externfun f(n: Small): Small \"f.h\";", "`externfun` is not supported"),
         ("invariant (x & true) = 0", "expected an integer, found a boolean"),
         ("invariant (x * 0x10000000000 ^ 1) = 0", "must fit in 40 bits"),

@@ -1,12 +1,29 @@
 //! Random Murphi models, whose verdicts and counts must be Rumur's.
 
+use std::collections::BTreeSet;
+
 use crate::common::random::{Random, is_seeded_as_usual, seeds};
 use crate::common::{Run, Workspace};
 
 #[derive(Debug, PartialEq)]
 enum Outcome {
     Violated,
-    Proved { states: u64, transitions: u64 },
+    /// Nothing is violated, unless it is that these covers are never hit.
+    Searched {
+        states: u64,
+        transitions: u64,
+        missed: BTreeSet<String>,
+    },
+}
+
+/// What a model states besides its invariant and its assumptions. Covers and liveness are kept apart, because Rumur
+/// reports only the first of them that fails.
+#[derive(Clone, Copy, PartialEq)]
+enum Extra {
+    Nothing,
+    Covers,
+    /// With this kind of deadlock.
+    Liveness(&'static str),
 }
 
 /// What an expression or a statement may name, besides the global variables.
@@ -42,9 +59,44 @@ struct Generator {
     random: Random,
     /// Whether to leave out some of the tests that keep a model from failing a safety check.
     is_careless: bool,
+    has_assumptions: bool,
+    extra: Extra,
+    covers: usize,
 }
 
 impl Generator {
+    fn new(seed: u64) -> Generator {
+        let mut random = Random(seed);
+        let extras =
+            [Extra::Nothing, Extra::Covers, Extra::Covers, Extra::Liveness("stuck"), Extra::Liveness("stuttering")];
+        let (extra, has_assumptions) = (extras[seed as usize % extras.len()], random.below(3) > 0);
+        Generator { random, is_careless: seed.is_multiple_of(4), has_assumptions, extra, covers: 0 }
+    }
+
+    fn cover(&mut self, scope: &Scope) -> String {
+        self.covers += 1;
+        format!("cover \"c{}\" {}", { self.covers }, self.fact(scope, 0))
+    }
+
+    /// The declarations after the invariant.
+    fn conditions(&mut self, scope: &Scope) -> String {
+        let (mut text, for_each) = (String::new(), scope.indexing("id"));
+        if self.has_assumptions && self.random.below(3) > 0 {
+            text += &format!("ruleset id: Id do assume steps = 0 | ({}) end;\n", self.fact(&for_each, 0));
+            text += self.random.pick(&["", "assume steps > 0 | p;\n", "assume steps < 3;\n"]);
+        }
+        match self.extra {
+            Extra::Nothing => text,
+            Extra::Covers => format!("{text}ruleset id: Id do {} end;\n", self.cover(&for_each)),
+            Extra::Liveness(_) => {
+                let restart = self.random.pick(&["steps > 0", "steps > 0", "steps = 4", "steps > 0 & q = p"]);
+                let goal = self.random.pick(&["steps = 0", "steps = 0", "steps > 1", "row[id] < 0", "p", "n = m"]);
+                let idle = self.random.pick(&["", "rule begin p := p end;\n"]);
+                format!("{text}{idle}rule {restart} ==> start(p) end;\nruleset id: Id do liveness {goal} end;\n")
+            }
+        }
+    }
+
     fn slips(&mut self) -> bool {
         self.is_careless && self.random.below(12) == 0
     }
@@ -63,6 +115,7 @@ impl Generator {
         match self.random.below(if depth == 0 { 7 } else { 14 }) {
             _ if self.slips() => "spare".to_owned(),
             _ if scope.may_have_effects && self.random.below(8) == 0 => format!("swap({})", self.target(scope)),
+            _ if scope.may_have_effects && self.random.below(16) == 0 => format!("demand({})", self.target(scope)),
             0 | 1 => self.random.pick(&["0", "1", "2", "3", "010", "011", "0xA", "007", "SIZE"]).to_owned(),
             2..=4 => self.target(scope),
             5 | 6 => self.one_of(&["at", "small", "steps"], &scope.numbers).to_owned(),
@@ -169,6 +222,8 @@ impl Generator {
         let name = ["i", "j", "k"][depth];
         match self.random.below(if depth == 0 { 9 } else { 15 }) {
             _ if self.slips() => format!("assert {}", self.fact(scope, 0)),
+            _ if self.has_assumptions && self.random.below(14) == 0 => format!("assume {}", self.fact(scope, 0)),
+            _ if self.extra == Extra::Covers && self.random.below(8) == 0 => self.cover(scope),
             0..=2 => format!("{} := {}", self.target(scope), self.number(scope, 1)),
             3 => format!("{} := {}", self.random.pick(&["p", "q"]), self.fact(scope, 1)),
             4 => self.random.pick(&["undefine spare", "spare := n", "clear spare", "small := 1 - small"]).to_owned(),
@@ -247,6 +302,9 @@ impl Generator {
         let (updating, updated) = (self.block(&in_update, 0), self.number(&in_update, 0));
         let rules: String = (0..3).map(|_| self.rule(&in_rule)).collect();
         let invariant = self.invariant(&in_procedure);
+        let conditions = self.conditions(&in_procedure);
+        let demands = ["assume value != 0;", self.random.pick(&["", "", "assume first;"])];
+        let [demand, start] = if self.has_assumptions { demands } else { Default::default() };
         let descent = self.sum(&plain.reading(&["value", "descend(value - 1)"]), 0);
         format!(
             "const SIZE: {size};
@@ -257,6 +315,7 @@ function is_set(value: Num): boolean; begin return !isundefined(value) end;
 function compute(value: Num): Num; begin if {test} then return -value end; return ({computed}) % 3 end;
 function descend(value: Num): Num; begin if value < 0 then return value end; return ({descent}) % 3 end;
 function swap(value: Num): Num; var old: Num; begin old := m; m := value; return old end;
+function demand(value: Num): Num; begin {demand} return value end;
 function advance(): Id; begin at := at % SIZE + 1; return at end;
 function toggle(): boolean; begin q := !q; return q end;
 procedure rotate(var first, second: Num; rounds: 0..2); begin
@@ -267,42 +326,55 @@ procedure keep_if_set(value: Num); begin undefine spare; if !isundefined(value) 
 procedure update(var place: Num; value: Num; whole: Pair); begin
   place := {updated}; {updating}; other.right := (value + whole.left) % 3
 end;
-ruleset first: boolean do startstate
-  n := -1; m := 2; small := 0; steps := 0; at := 1; p := first; q := false; clear colour; clear pair;
+procedure start(first: boolean); begin
+  undefine spare; n := -1; m := 2; small := 0; steps := 0; at := 1; p := first; q := false; clear colour; clear pair;
   other.left := 1; other.right := 0; for id: Id do row[id] := id - 2 end
-end end;
+end;
+ruleset first: boolean do startstate {start} start(first) end end;
 {rules}invariant {invariant};
-"
+{conditions}"
         )
     }
 }
 
 impl Workspace {
-    fn rumur_outcome(&self) -> Result<Outcome, Run> {
+    fn rumur_outcome(&self, extra: Extra) -> Result<Outcome, Run> {
         let succeed = |program: &str, arguments: &str| {
             let run = Run::of(self.command(program).args(arguments.split_whitespace()));
             if run.code == 0 { Ok(()) } else { Err(run) }
         };
         // Rumur's default type for arithmetic is so narrow that these sums would overflow it.
-        let flags = "--threads 1 --deadlock-detection off --symmetry-reduction off --value-type int32_t";
+        let deadlock = if let Extra::Liveness(kind) = extra { kind } else { "off" };
+        let flags =
+            format!("--threads 1 --deadlock-detection {deadlock} --symmetry-reduction off --value-type int32_t");
         succeed("rumur", &format!("{flags} --counterexample-trace off model.m -o verifier.c"))?;
         let atomics = if cfg!(target_arch = "x86_64") { "-mcx16" } else { "" };
         succeed("cc", &format!("{atomics} -O0 -w -std=c11 verifier.c -o verifier -lpthread"))?;
         let run = Run::of(&mut self.command(self.path("verifier").to_str().unwrap()));
         let count = |unit| run.stdout.split_once(unit)?.0.split_whitespace().last()?.parse().ok();
+        let missed =
+            run.stdout.lines().filter_map(|line| line.trim().strip_prefix("cover \"")?.strip_suffix("\" not hit"));
+        let missed: BTreeSet<String> = missed.map(str::to_owned).collect();
         match (run.code, count(" states, "), count(" rules fired")) {
-            (0, Some(states), Some(transitions)) => Ok(Outcome::Proved { states, transitions }),
+            (code, Some(states), Some(transitions)) if code == 0 || !missed.is_empty() => {
+                Ok(Outcome::Searched { states, transitions, missed })
+            }
             (1, Some(_), _) => Ok(Outcome::Violated),
             _ => Err(run),
         }
     }
 
-    fn own_outcome(&self) -> Result<Outcome, Run> {
-        let run = self.run("explore model.m --dialect rumur --timeout 30 --json");
+    fn own_outcome(&self, extra: Extra) -> Result<Outcome, Run> {
+        let deadlock = if let Extra::Liveness(kind) = extra { format!("--deadlock={kind}") } else { String::new() };
+        let run = self.run(&format!("explore model.m --dialect rumur --timeout 30 --json {deadlock}"));
         let count = |name| run.json()[name].as_u64().unwrap();
+        let searched =
+            |missed| Outcome::Searched { states: count("states"), transitions: count("transitions"), missed };
         match run.code {
-            0 => Ok(Outcome::Proved { states: count("states"), transitions: count("transitions") }),
-            1 => Ok(Outcome::Violated),
+            0 => Ok(searched(BTreeSet::new())),
+            1 => {
+                Ok(serde_json::from_value(run.json()["violation"]["missed"].take()).map_or(Outcome::Violated, searched))
+            }
             _ => Err(run),
         }
     }
@@ -313,9 +385,10 @@ fn random_models_have_rumurs_verdicts_and_counts() {
     const MODELS: u64 = 32;
     let (workspace, mut violated) = (Workspace::new(), 0);
     for seed in seeds(MODELS) {
-        let model = Generator { random: Random(seed), is_careless: seed % 4 == 0 }.model();
+        let mut generator = Generator::new(seed);
+        let (model, extra) = (generator.model(), generator.extra);
         workspace.write("model.m", &model);
-        let (ours, rumurs) = (workspace.own_outcome(), workspace.rumur_outcome());
+        let (ours, rumurs) = (workspace.own_outcome(extra), workspace.rumur_outcome(extra));
         if !is_seeded_as_usual() && matches!(ours, Err(Run { code: 3, .. })) {
             eprintln!("seed {seed} is skipped, as `explore` ran out of time");
             continue;
@@ -329,5 +402,5 @@ fn random_models_have_rumurs_verdicts_and_counts() {
         assert!(agree, "seed {seed}\n{model}\ncxlprove: {ours:?}\nRumur: {rumurs:?}");
         violated += u64::from(matches!(ours, Ok(Outcome::Violated)));
     }
-    assert!(!is_seeded_as_usual() || (3..=MODELS / 2).contains(&violated), "{violated} models are violated");
+    assert!(!is_seeded_as_usual() || (3..=MODELS * 2 / 3).contains(&violated), "{violated} models are violated");
 }

@@ -17,6 +17,7 @@ syntax keyword cxlConstant default false none some true
 syntax match cxlContextual /^\s*\zslanguage\ze\s\+\d/
 syntax match cxlContextual /\<by\ze\s\+\u\|\<reads\ze\s\+\h/
 syntax match cxlContextual /^\s*\zs\%(always\|ends\|finally\|path\|reachable\|relax\|start\|states\|stuck\|violates\)\ze\%(\s\+[[:alnum:]_"{(!]\|\s*$\)/
+syntax match cxlContextual /\<\%(assume\|cover\)\ze\s\+\h\w*\s*[="]/
 syntax match cxlContextual /\<count\ze\s\+\h\w*\s*\%([:,]\|!=\|\<in\>\)\|\<ahead\ze(/
 syntax match cxlType /\<\%(bag\|set\)\ze</
 

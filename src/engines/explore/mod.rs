@@ -1,6 +1,7 @@
 //! Breadth-first search on the interpreter, with exact states and shortest traces.
 
 mod counts;
+mod covers;
 mod index;
 mod lowered;
 mod orbits;
@@ -12,6 +13,7 @@ mod starts;
 mod starvation;
 mod store;
 mod system;
+mod taken_back;
 mod targets;
 mod verdict;
 
@@ -22,12 +24,13 @@ use fixedbitset::FixedBitSet;
 
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::Result;
-use crate::lang::model::{ConjunctId, Instance, InstanceId, Model, Rule, RuleId, SlotId, State};
+use crate::lang::model::{ConjunctId, Expr, ExprKind, Instance, InstanceId, Model, Rule, RuleId, SlotId, State};
 use crate::semantics::concrete::Interpreter;
 use crate::semantics::relevance::{Observed, Relevance};
 use crate::semantics::symbolic::{Ground, Slice};
 use crate::semantics::symmetry::Symmetry;
 pub use counts::Counts;
+pub use covers::cover_slots;
 use lowered::Lowering;
 pub use reduction::Reduction;
 use reduction::{Reduced, Searches};
@@ -51,6 +54,8 @@ pub struct Query<'a> {
     /// Such a state is a violation, and so is one from which a [`Target`] cannot be reached.
     pub deadlock: Option<Deadlock>,
     pub symmetry: Reduction<'a>,
+    /// Runs the model without its assumptions. [`explore`] sets it where it is needed.
+    pub unassumed: Option<&'a Interpreter<'a>>,
     /// Told the counts, now and then.
     pub on_progress: Option<&'a (dyn Fn(Counts) + Sync)>,
 }
@@ -111,6 +116,10 @@ pub struct Exploration<'m> {
 
 /// Searches the states that the model can reach. Running out of budget gives what was covered until then.
 pub fn explore<'m>(model: &'m Model, query: &Query, budget: &Budget) -> Result<Exploration<'m>> {
+    let unassumed =
+        query.deadlock.filter(|&kind| kind == Deadlock::Stuttering).and_then(|_| model.without_assumptions());
+    let unassumed = unassumed.as_ref().map(Interpreter::new);
+    let query = &Query { unassumed: unassumed.as_ref(), ..query.clone() };
     let targets = if query.deadlock.is_some() { Target::all(model) } else { Vec::new() };
     let mut lowering = Lowering::new(model, query, &targets, budget);
     let mut relevance = Relevance::of(model, &observed(model, query, &targets));
@@ -161,10 +170,12 @@ pub fn explore_slice<'m>(
 }
 
 impl Model {
-    /// The same model with `start` in place of its `init` blocks and `initially` conditions.
+    /// The same model with `start` in place of its `init` blocks and `initially` conditions. Its assumptions stay.
     pub fn starting_with(&self, start: &Rule) -> Model {
         let starts = self.argument_lists(&start.parameters).map(|arguments| Instance { rule: 0, arguments }).collect();
-        Model { inits: vec![start.clone()], starts, initially: Vec::new(), ..self.clone() }
+        let initially =
+            self.assumed.map(|assumed| Expr::boolean(start.header.span, ExprKind::Call(assumed, Vec::new())));
+        Model { inits: vec![start.clone()], starts, initially: Vec::from_iter(initially), ..self.clone() }
     }
 }
 

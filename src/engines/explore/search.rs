@@ -204,7 +204,9 @@ impl Exploration<'_> {
                 sift(&mut successors, &mut harvest.unseen).map_or_else(ControlFlow::Break, ControlFlow::Continue)
             });
             flow.break_value().map_or(Ok(()), Err)?;
-            if harvest.transitions == before || only_stutters && !cursor.missed_moves {
+            if harvest.transitions == before
+                || only_stutters && !cursor.missed_moves && !self.has_move_taken_back(id, query)
+            {
                 harvest.deadlocks.push(id as u32);
                 if query.deadlock.is_some() {
                     harvest.bad_state.get_or_insert(Finding::Deadlock(id));

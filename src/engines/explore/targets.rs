@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::lang::model::{Model, PathPart, SlotId};
+use crate::lang::model::{Header, Model, PathPart, SlotId};
 use crate::semantics::symmetry::{Permutation, Placement};
 
 /// Something that can be reached from every reachable state.
@@ -43,13 +43,22 @@ impl Target {
 
     /// The declaration with its arguments, or the queue or the stream.
     pub fn subject(&self, model: &Model) -> String {
+        self.written(model, |header| header.name.clone())
+    }
+
+    /// [`Self::subject`] with the declaration's label, if it has one.
+    pub fn title(&self, model: &Model) -> String {
+        self.written(model, Header::title)
+    }
+
+    fn written(&self, model: &Model, name: fn(&Header) -> String) -> String {
         let (slot, path) = match *self {
             Target::Declared(id, ref arguments) => {
                 let progress = &model.progress[id];
                 let types = progress.parameters.locals.iter().map(|&local| model.locals[local].ty);
                 let shown = types.zip(arguments).map(|(ty, &value)| model.types.tag_name(ty, value)).join(", ");
-                let name = &progress.header.name;
-                return if shown.is_empty() { name.clone() } else { format!("{name}({shown})") };
+                let name = name(&progress.header);
+                return if shown.is_empty() { name } else { format!("{name}({shown})") };
             }
             Target::Empty(slot) => (slot, model.slots[slot].path.split_last().map(|(_, queue)| queue)),
             Target::Advance(slot) => (slot, model.slots[slot].stream()),

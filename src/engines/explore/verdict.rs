@@ -4,6 +4,7 @@ use super::starvation::Starvation;
 use super::{Deadlock, Exploration, Finding, StateId, Target};
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::{Error, Result};
+use crate::lang::model::CoverId;
 use crate::semantics::concrete::{Memory, Odometer};
 use crate::semantics::streams::{self, Copies};
 use crate::semantics::trace::{Trace, Violation, disagreement};
@@ -14,6 +15,8 @@ const MOST_CHOICES: usize = 1 << 20;
 pub enum Verdict {
     Proved,
     Violated(Failure, Trace),
+    /// Nothing is violated, but these covers are never hit.
+    Uncovered(Vec<CoverId>),
     Unknown(Stop),
 }
 

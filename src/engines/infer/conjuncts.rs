@@ -29,6 +29,8 @@ struct Implication {
 pub fn declarations(orbits: &Orbits, lemmas: &[Lemma]) -> Vec<String> {
     let model = orbits.model;
     let headers = model.conjuncts.iter().map(|own| &own.header).chain(model.progress.iter().map(|own| &own.header));
+    let headers = headers.chain(model.assumptions.iter().map(|own| &own.header));
+    let headers = headers.chain(model.covers.iter().map(|own| &own.header));
     let mut taken: FxHashSet<String> = headers.map(|header| header.name.clone()).collect();
     let mut implications = grouped(lemmas.iter().map(|lemma| readings(orbits, lemma)).collect());
     implications.sort_by_key(|found| (found.premises.literals.len(), found.premises.clone(), found.forbidden.clone()));

@@ -7,13 +7,16 @@ use super::{Checked, Checker, Context, Reported, Storage};
 use crate::base::limits;
 use crate::base::source::Span;
 use crate::lang::model::{
-    Agent, AgentId, Binders, Body, Conjunct, Expr, ExprKind, Function, Header, Instance, Node, Parameter, Progress,
-    Restriction, Role, Rule, Stmt, StmtKind, Types, Var,
+    Agent, AgentId, Assumption, Binders, Body, Conjunct, Expr, ExprKind, Function, Header, Instance, Node, Parameter,
+    Progress, Restriction, Role, Rule, Stmt, StmtKind, Types, Var,
 };
 use crate::lang::syntax::ast::{self, Declaration, DeclarationKind, FunctionKind};
 
 pub(super) fn header(declaration: &Declaration) -> Header {
-    Header { name: declaration.name.text.clone(), doc: declaration.doc.clone(), span: declaration.span }
+    Header {
+        doc: declaration.doc.clone(),
+        ..Header::new(&declaration.name.text, declaration.label.as_deref(), declaration.span)
+    }
 }
 
 /// Requirements come first, since nothing else need make sense without them. An `init` needs all variables, and a
@@ -93,6 +96,11 @@ impl Checker<'_> {
                 let condition = self.formula(condition, self.combinations(&parameters))?;
                 self.model.progress.push(Progress { header: header(declaration), parameters, condition });
             }
+            DeclarationKind::Assume(condition) => {
+                let condition = self.formula(condition, 1)?;
+                self.model.assumptions.push(Assumption { header: header(declaration), condition });
+            }
+            DeclarationKind::Cover(condition) => self.declared_cover(header(declaration), condition)?,
             DeclarationKind::Litmus(items) => self.litmus(declaration, items)?,
         }
         Ok(Meaning::Other)

@@ -2,11 +2,13 @@
 
 mod access;
 mod arms;
+mod assumptions;
 mod binders;
 mod calls;
 mod constants;
 mod containers;
 mod conversions;
+mod covers;
 mod declarations;
 mod expansion;
 mod expressions;
@@ -64,6 +66,7 @@ pub fn check(
         depth: 0,
     };
     checker.declarations();
+    let assumed = checker.assumed();
     let Checker { mut model, mut diagnostics, containers, expansion, .. } = checker;
     diagnostics.extend(expansion.too_large_for_access(&model));
     if diagnostics.is_empty() {
@@ -74,6 +77,7 @@ pub fn check(
         model.functions.iter_mut().for_each(|function| function.sorts_a_bag = false);
     }
     if diagnostics.is_empty() {
+        assumed.into_iter().for_each(|assumed| assumptions::impose(&mut model, assumed));
         return Ok(model);
     }
     diagnostics.sort_by_key(|diagnostic| diagnostic.span);

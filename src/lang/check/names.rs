@@ -55,7 +55,7 @@ fn namespace(kind: &DeclarationKind) -> Namespace {
         Index(_) | Alias(_) | Enum(_) | Record(_) => Namespace::Type,
         Rule(_) => Namespace::Rule,
         Init(_) => Namespace::Init,
-        Property(_) | Invariant(_) | Progress(..) => Namespace::Conjunct,
+        Property(_) | Invariant(_) | Progress(..) | Assume(_) | Cover(_) => Namespace::Conjunct,
         Agent(..) => Namespace::Agent,
         Litmus(_) => Namespace::Litmus,
         Const(_) | Var { .. } | Function { .. } | Use(_) | Require(..) | Keep(_) | Initially(_) => Namespace::Value,

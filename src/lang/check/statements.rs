@@ -4,7 +4,7 @@ use super::containers::code::{assign, sequence};
 use super::names::{Meaning, Namespace};
 use super::{Checked, Checker, Context, Storage};
 use crate::base::source::Span;
-use crate::lang::model::{Arithmetic, Expr, ExprKind, Stmt, StmtKind, Type, TypeId, Types};
+use crate::lang::model::{Arithmetic, Expr, ExprKind, Header, Stmt, StmtKind, Type, TypeId, Types};
 use crate::lang::syntax::ast::{self, Argument, StmtKind as Written};
 
 impl Checker<'_> {
@@ -60,6 +60,9 @@ impl Checker<'_> {
                     reason.as_ref().map_or("a failed assertion".into(), |why| format!("a failed assertion: {why}"));
                 let failure = Stmt { span, kind: StmtKind::Fail(self.new_check(span, message)) };
                 StmtKind::If(self.expect(condition, Types::BOOL)?, Vec::new(), vec![failure])
+            }
+            Written::Cover { name, label, condition } => {
+                self.cover_statement(Header::new(&name.text, label.as_deref(), span), condition)?
             }
             Written::Error(reason) => StmtKind::Fail(self.new_check(span, format!("an error: {reason}"))),
             Written::Return(value) => match (self.scope.context, value) {

@@ -36,6 +36,10 @@ pub enum Argument<'a> {
     Message { container: &'a Expr, earlier: &'a [Expr], cell: usize },
 }
 
+fn applied(name: String, arguments: &[String]) -> String {
+    if arguments.is_empty() { name } else { format!("{name}({})", arguments.join(", ")) }
+}
+
 impl Model {
     pub fn written_arguments(&self, instance: InstanceId) -> Vec<Argument<'_>> {
         let mut simple = self.arguments(instance);
@@ -58,17 +62,25 @@ impl Model {
 
     /// `Rule(1, S)`, or `Rule` without parameters. A message goes by its cell, as in `Rule(#0)`.
     pub fn instance_name(&self, instance: InstanceId) -> String {
+        applied(self.rule_of(instance).header.name.clone(), &self.shown_arguments(instance))
+    }
+
+    /// [`Self::instance_name`] with the rule's label, if it has one.
+    pub fn instance_title(&self, instance: InstanceId) -> String {
+        self.title_with(instance, &self.shown_arguments(instance))
+    }
+
+    fn shown_arguments(&self, instance: InstanceId) -> Vec<String> {
         let arguments = self.written_arguments(instance).into_iter().map(|argument| match argument {
             Argument::Value { ty, slots } => self.types.show(ty, &slots),
             Argument::Message { cell, .. } => format!("#{cell}"),
         });
-        self.name_with(instance, &arguments.collect_vec())
+        arguments.collect_vec()
     }
 
-    /// The name of an instance's rule, applied to `arguments`.
-    pub fn name_with(&self, instance: InstanceId, arguments: &[String]) -> String {
-        let name = &self.rule_of(instance).header.name;
-        if arguments.is_empty() { name.clone() } else { format!("{name}({})", arguments.join(", ")) }
+    /// The title of an instance's rule, applied to `arguments`.
+    pub fn title_with(&self, instance: InstanceId, arguments: &[String]) -> String {
+        applied(self.rule_of(instance).header.title(), arguments)
     }
 
     /// Every choice of values for `binders`, in ascending order.

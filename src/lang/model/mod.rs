@@ -4,6 +4,7 @@
 mod bags;
 mod binders;
 mod code;
+mod conditions;
 mod size;
 mod slots;
 mod types;
@@ -12,6 +13,7 @@ mod walk;
 
 pub use binders::*;
 pub use code::*;
+pub use conditions::*;
 pub use size::Sizes;
 pub use slots::*;
 pub use types::*;
@@ -57,6 +59,10 @@ pub struct Model {
     pub initially: Vec<Expr>,
     pub conjuncts: Vec<Conjunct>,
     pub progress: Vec<Progress>,
+    pub assumptions: Vec<Assumption>,
+    /// The function that tests all of `assumptions`, if there are any.
+    pub assumed: Option<FunctionId>,
+    pub covers: Vec<Cover>,
     pub restrictions: Vec<Restriction>,
     pub checks: Vec<Check>,
     pub agents: Vec<Agent>,
@@ -70,9 +76,23 @@ pub struct Model {
 #[derive(Clone, Debug, Default)]
 pub struct Header {
     pub name: String,
+    /// Any words, without control characters.
+    pub label: Option<String>,
     pub doc: String,
     /// The whole declaration.
     pub span: Span,
+}
+
+impl Header {
+    pub fn new(name: &str, label: Option<&str>, span: Span) -> Header {
+        let label = label.map(|label| label.replace(char::is_control, " ")).filter(|label| !label.trim().is_empty());
+        Header { name: name.to_owned(), label, doc: String::new(), span }
+    }
+
+    /// What a person is shown: the label in quotes, or else the name. JSON and stored files have the name.
+    pub fn title(&self) -> String {
+        self.label.as_ref().map_or_else(|| self.name.clone(), |label| format!("\"{label}\""))
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -278,7 +298,10 @@ impl Rule {
     }
 }
 
+/// By its name, or else by a label that no other has.
 fn find<'a>(kind: &str, name: &str, headers: impl Iterator<Item = &'a Header> + Clone) -> Result<usize> {
-    let names = headers.map(|header| header.name.as_str());
-    names.clone().position(|candidate| candidate == name).ok_or_else(|| unknown_name(kind, name, names))
+    let names = headers.clone().map(|header| header.name.as_str());
+    let by_label = || headers.positions(|header| header.label.as_deref() == Some(name)).exactly_one().ok();
+    let found = names.clone().position(|candidate| candidate == name).or_else(by_label);
+    found.ok_or_else(|| unknown_name(kind, name, names))
 }

@@ -26,6 +26,8 @@ pub struct File {
 pub struct Declaration {
     /// Empty, with the keyword's span, for a declaration without a name.
     pub name: Name,
+    /// What reports call it, if not by its name.
+    pub label: Option<String>,
     pub doc: String,
     pub overrides: bool,
     pub span: Span,
@@ -50,6 +52,8 @@ pub enum DeclarationKind {
     Property(Expr),
     Invariant(Expr),
     Progress(Vec<Binder>, Expr),
+    Assume(Expr),
+    Cover(Expr),
     Agent(Vec<Binder>, Vec<Expr>),
     Litmus(Vec<LitmusItem>),
 }
@@ -312,5 +316,10 @@ pub enum StmtKind {
     For(Binder, Vec<Stmt>),
     Assert(Expr, Option<String>),
     Error(String),
+    Cover {
+        name: Name,
+        label: Option<String>,
+        condition: Expr,
+    },
     Return(Option<Expr>),
 }

@@ -94,7 +94,7 @@ impl StmtKind {
             Declare(_) | Clear(_) | For(..) | Error(_) | Return(None) => Vec::new(),
             Bind(binding) => vec![&binding.value],
             Assign(_, a) | Add(_, a) | Remove(_, a) | RemoveIf(_, _, a) => vec![a],
-            Switch(a, ..) | Assert(a, _) | Return(Some(a)) => vec![a],
+            Switch(a, ..) | Assert(a, _) | Assume(a) | Cover(a, _) | Return(Some(a)) => vec![a],
             Call(call, _) => call.arguments.iter().collect(),
             If(clauses, _) => clauses.iter().map(|(condition, _)| condition).collect(),
         };

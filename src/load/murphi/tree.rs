@@ -30,6 +30,8 @@ pub struct Program {
     pub names: Names,
     /// How many calls of one routine may be open at once. It is 0 in a model without recursion.
     pub recursion_limit: usize,
+    /// The global flag that a failed `assume` statement sets, before it leaves every routine. No stored state has it set.
+    pub discarded: Option<VarId>,
 }
 
 pub enum Item {
@@ -157,6 +159,8 @@ pub enum RuleKind {
     Step(Option<Expr>, Vec<Stmt>),
     Invariant(Expr),
     Liveness(Expr),
+    Assumption(Expr),
+    Cover(Expr),
 }
 
 /// Names a place if `value` is an [`ExprKind::Copy`], and otherwise a value. A [`Role::Local`] starts as a copy.
@@ -188,6 +192,8 @@ pub enum StmtKind {
     Switch(Expr, Vec<(Vec<String>, Vec<Stmt>)>, Vec<Stmt>),
     For(VarId, Vec<Stmt>),
     Assert(Expr, Option<String>),
+    Assume(Expr),
+    Cover(Expr, Option<String>),
     Error(String),
     Return(Option<Expr>),
 }

@@ -80,7 +80,7 @@ pub fn data(prepared: &mut Prepared, matrix: &Matrix, details: &[Detail]) -> Val
         });
         let instance = column.checked_sub(1);
         json!({
-            "name": instance.map_or("(initial states)".into(), |instance| model.instance_name(instance)),
+            "name": instance.map_or("(initial states)".into(), |instance| model.instance_title(instance)),
             "rule": instance.map(|instance| model.instances[instance].rule),
             "evidence": numbers.collect_vec(),
             "marks": cells.map(mark).collect::<String>(),
@@ -177,5 +177,5 @@ fn declaration(model: &Model, header: &Header, longest: usize) -> Value {
         _ => plain(text),
     };
     let place = model.locate(header.span).to_string();
-    json!({ "name": header.name, "doc": cut(&header.doc), "place": place, "source": cut(source(model, header)) })
+    json!({ "name": header.title(), "doc": cut(&header.doc), "place": place, "source": cut(source(model, header)) })
 }

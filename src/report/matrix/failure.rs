@@ -17,9 +17,9 @@ const QUOTED: (usize, usize) = (8, 160);
 
 /// "ISDData(1) breaks swmr"
 pub fn failure_name(model: &Model, failure: &Failure) -> String {
-    let step = failure.instance.map_or("an initial state".to_owned(), |instance| model.instance_name(instance));
+    let step = failure.instance.map_or("an initial state".to_owned(), |instance| model.instance_title(instance));
     match failure.conjunct {
-        Some(conjunct) => format!("{step} breaks {}", model.conjuncts[conjunct].header.name),
+        Some(conjunct) => format!("{step} breaks {}", model.conjuncts[conjunct].header.title()),
         None => format!("{step} fails a safety check"),
     }
 }
@@ -46,7 +46,7 @@ fn what_broke(model: &Model, failure: &Failure) -> Vec<String> {
     let conjunct = failure
         .conjunct
         .map(|id| &model.conjuncts[id].header)
-        .map(|header| (bold(&header.name), &*header.doc, header.span));
+        .map(|header| (bold(header.title()), &*header.doc, header.span));
     let Some((name, doc, span)) = conjunct.or(fault) else { return Vec::new() };
     let source = doc.lines().chain(model.sources.text(model.sources.origin(span)).lines());
     let shortened = |line: &str| match line.char_indices().nth(QUOTED.1) {

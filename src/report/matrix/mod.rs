@@ -7,7 +7,8 @@ use serde_json::{Value, json};
 
 pub use failure::{failure_json, failure_name, failure_text, false_part};
 
-use super::text::{bad, caution, counted, good, grouped, some_of, table};
+use super::conditions::proved;
+use super::text::{bad, caution, counted, grouped, some_of, table};
 use crate::engines::induction::Detail;
 use crate::engines::matrix::{Counts, Failure, Matrix, Verdict};
 use crate::lang::model::{Model, Role, RuleId};
@@ -38,15 +39,19 @@ pub fn summary(model: &Model, matrix: &Matrix) -> String {
 }
 
 fn headline(model: &Model, matrix: &Matrix) -> String {
-    let properties =
-        model.conjuncts.iter().filter(|conjunct| conjunct.role == Role::Property).map(|c| &c.header.name).collect_vec();
+    let properties = model
+        .conjuncts
+        .iter()
+        .filter(|conjunct| conjunct.role == Role::Property)
+        .map(|c| c.header.title())
+        .collect_vec();
     match (matrix.verdict(), matrix.stop()) {
         (Verdict::Proved, _) if properties.is_empty() => {
-            format!("{}: the conjuncts are inductive, and no safety check can fail", good("proved"))
+            format!("{}: the conjuncts are inductive, and no safety check can fail", proved(model))
         }
         (Verdict::Proved, _) => {
             let verb = if properties.len() == 1 { "holds" } else { "hold" };
-            format!("{}: {} {verb} in every reachable state", good("proved"), some_of(properties, 4))
+            format!("{}: {} {verb} in every reachable state", proved(model), some_of(properties, 4))
         }
         (Verdict::Failed, stop) => {
             let instances =
@@ -74,7 +79,7 @@ pub fn counts_text(counts: Counts) -> String {
 }
 
 pub fn warnings(model: &Model, blocked_rules: &[RuleId]) -> Vec<String> {
-    let blocked = blocked_rules.iter().map(|&rule| &model.rules[rule].header.name);
+    let blocked = blocked_rules.iter().map(|&rule| model.rules[rule].header.title());
     let blocked = (blocked.len() > 0)
         .then(|| format!("the invariant never allows these rules to fire: {}", some_of(blocked, 20)));
     blocked.into_iter().collect()
@@ -96,9 +101,10 @@ fn overview(model: &Model, matrix: &Matrix) -> String {
     let worst_first =
         by_conjunct.iter().sorted_by_key(|(conjunct, failures)| (std::cmp::Reverse(failures.len()), **conjunct));
     let rows = worst_first.take(SUMMARY_ROWS).map(|(conjunct, failures)| {
-        let name = conjunct.map_or("(safety checks)", |conjunct| &model.conjuncts[conjunct].header.name);
-        let steps =
-            failures.iter().map(|failure| failure.instance.map_or("(init)", |id| &model.rule_of(id).header.name));
+        let name = conjunct.map_or("(safety checks)".into(), |conjunct| model.conjuncts[conjunct].header.title());
+        let steps = failures
+            .iter()
+            .map(|failure| failure.instance.map_or("(init)".into(), |id| model.rule_of(id).header.title()));
         vec![format!("  {name}"), grouped(failures.len()), some_of(steps.dedup(), 6)]
     });
     let header = ["  broken", "cells", "by"].map(String::from).to_vec();

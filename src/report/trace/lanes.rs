@@ -168,7 +168,7 @@ fn by_activity(model: &Model, components: &[Component], activities: &[Activity])
     let mut groups = clusters.into_values().map(|members| named(model, components, activities, members)).collect_vec();
     let namesakes = groups.iter().map(|group| group.name.clone()).counts();
     for group in groups.iter_mut().filter(|group| namesakes[&group.name] > 1) {
-        group.name = format!("{} ({})", group.name, model.rule_of(group.members[0]).header.name);
+        group.name = format!("{} ({})", group.name, model.rule_of(group.members[0]).header.title());
     }
     (groups.len() > 1).then_some(groups)
 }
@@ -183,7 +183,7 @@ fn named(model: &Model, components: &[Component], activities: &[Activity], membe
     let name = match (index, home) {
         (Some(index), _) => index_name(model, index),
         (None, Some(var)) => var.header.name.clone(),
-        (None, None) => model.rule_of(members[0]).header.name.clone(),
+        (None, None) => model.rule_of(members[0]).header.title(),
     };
     // A model without arrays numbers its variables instead, as in `cache1`.
     let numbered = name.trim_start_matches(|c: char| !c.is_ascii_digit()).parse().ok();

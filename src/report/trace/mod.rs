@@ -135,7 +135,7 @@ pub fn violation_text(model: &Model, violation: Violation) -> String {
     match violation {
         Violation::Conjunct(id) => {
             let header = &model.conjuncts[id].header;
-            format!("{} ({}) is false", bold(&header.name), model.locate(header.span))
+            format!("{} ({}) is false", bold(header.title()), model.locate(header.span))
         }
         Violation::Fault(check) => {
             format!("{} ({})", printable(&model.checks[check].message), model.locate(model.checks[check].span))

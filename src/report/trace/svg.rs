@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 use serde::Serialize;
+use unicode_width::UnicodeWidthStr;
 
 use super::chart::{Chart, Message};
 use crate::base::error::Result;
@@ -71,7 +72,7 @@ struct Point {
 }
 
 fn text_width(text: &str) -> i64 {
-    text.len() as i64 * CHARACTER
+    text.width() as i64 * CHARACTER
 }
 
 fn row_y(row: usize) -> i64 {

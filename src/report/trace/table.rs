@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 use serde::Serialize;
+use unicode_width::UnicodeWidthStr;
 
 use super::{Component, components, states, step_names};
 use crate::lang::model::Model;
@@ -96,7 +97,7 @@ impl Table {
 
     /// The columns of a terminal that [`Self::text`] takes.
     pub fn width(&self) -> usize {
-        let rules = self.rows.iter().map(|row| row.rule.len()).max().unwrap_or(0);
+        let rules = self.rows.iter().map(|row| row.rule.width()).max().unwrap_or(0);
         let columns = self.columns.iter().enumerate().map(|(at, column)| {
             let owner = if at > 0 && self.columns[at - 1].owner == column.owner { 0 } else { column.owner.len() };
             2 + self.rows.iter().map(|row| row.cells[at].value.len()).fold(column.field.len().max(owner), usize::max)

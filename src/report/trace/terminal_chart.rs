@@ -4,6 +4,7 @@
 //! and turns into the receiver's lane just above the step that takes it.
 
 use itertools::Itertools;
+use unicode_width::UnicodeWidthStr;
 
 use super::chart::{Chart, Message};
 use crate::report::text::{bold, dim};
@@ -152,9 +153,9 @@ impl Chart {
             let line = drawing.line("(not taken)".into());
             tracks.into_iter().for_each(|track| line.write(track, "○"));
         }
-        let indent = drawing.lines.iter().map(|(caption, _)| caption.len()).max().unwrap_or(0);
+        let indent = drawing.lines.iter().map(|(caption, _)| caption.width()).max().unwrap_or(0);
         let lines = drawing.lines.iter().enumerate().map(|(number, (caption, line))| {
-            let line = format!("{caption:<indent$}  {}", String::from_iter(&line.0));
+            let line = format!("{caption}{}  {}", " ".repeat(indent - caption.width()), String::from_iter(&line.0));
             if number == 0 { bold(line.trim_end()) } else { line.trim_end().to_owned() }
         });
         lines.chain(self.remark.map(dim)).map(|line| line + "\n").collect()

@@ -51,7 +51,7 @@ pub fn arguments(model: &Model, instance: InstanceId, before: Option<&[i64]>) ->
 /// `Rule(1, GetS(2))`
 pub fn step_name(model: &Model, instance: InstanceId, before: &[i64]) -> String {
     let arguments = arguments(model, instance, Some(before));
-    model.name_with(instance, &Vec::from_iter(arguments.iter().map(|argument| argument.show(model))))
+    model.title_with(instance, &Vec::from_iter(arguments.iter().map(|argument| argument.show(model))))
 }
 
 /// The first slots of the containers that an instance takes its messages from.

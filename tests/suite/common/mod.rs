@@ -2,6 +2,7 @@
 
 pub mod random;
 pub mod random_containers;
+pub mod random_murphi;
 pub mod running;
 pub mod unruly;
 

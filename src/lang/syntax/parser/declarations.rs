@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::{Kind, Parsed, Parser};
 use crate::lang::syntax::ast::{
-    Body, Call, Declaration, DeclarationKind, FunctionKind, Name, Parameter, Rule, Variant,
+    Body, Call, Declaration, DeclarationKind, Expr, FunctionKind, Name, Parameter, Rule, Variant,
 };
 
 const KEYWORDS: [Kind; 21] = {
@@ -34,6 +34,9 @@ const KEYWORDS: [Kind; 21] = {
     ]
 };
 
+/// A name, its label, and what they stand for.
+type Labelled<T> = (Name, Option<String>, T);
+
 pub(super) fn starts_declaration(kind: Kind) -> bool {
     kind == Kind::Override || KEYWORDS.contains(&kind)
 }
@@ -42,6 +45,33 @@ impl Parser<'_> {
     pub(super) fn declaration(&mut self) -> Parsed<Declaration> {
         let (doc, start) = (self.doc(), self.span());
         let overrides = self.eat(Kind::Override);
+        let (name, label, kind) = self.unreserved_declaration()?.map_or_else(|| self.reserved_declaration(), Ok)?;
+        let span = start.to(self.previous());
+        self.eat(Kind::Semicolon);
+        Ok(Declaration { name, label, doc, overrides, span, kind })
+    }
+
+    /// `assume` and `cover`, which are names anywhere else.
+    fn unreserved_declaration(&mut self) -> Parsed<Option<Labelled<DeclarationKind>>> {
+        let kind = match self.spelling() {
+            "assume" => DeclarationKind::Assume,
+            "cover" => DeclarationKind::Cover,
+            _ => return Ok(None),
+        };
+        self.advance();
+        self.named_condition().map(|(name, label, condition)| Some((name, label, kind(condition))))
+    }
+
+    /// `name "label" = condition`
+    pub(super) fn named_condition(&mut self) -> Parsed<Labelled<Expr>> {
+        Ok((self.name()?, self.label()?, self.value()?))
+    }
+
+    fn label(&mut self) -> Parsed<Option<String>> {
+        self.at(Kind::Text).then(|| self.quoted()).transpose()
+    }
+
+    fn reserved_declaration(&mut self) -> Parsed<Labelled<DeclarationKind>> {
         let keyword = self.peek();
         if !KEYWORDS.contains(&keyword) {
             let keywords = KEYWORDS.map(|kind| kind.describe().trim_matches('`'));
@@ -54,10 +84,10 @@ impl Parser<'_> {
         let anonymous = matches!(keyword, Kind::Use | Kind::Require | Kind::Keep | Kind::Initially)
             || keyword == Kind::Init && !self.at(Kind::Name);
         let name = if anonymous { Name { text: String::new(), span: self.previous() } } else { self.name()? };
-        let kind = self.declaration_body(keyword)?;
-        let span = start.to(self.previous());
-        self.eat(Kind::Semicolon);
-        Ok(Declaration { name, doc, overrides, span, kind })
+        let takes_label =
+            matches!(keyword, Kind::Rule | Kind::Init | Kind::Property | Kind::Invariant | Kind::Progress);
+        let label = if takes_label { self.label()? } else { None };
+        Ok((name, label, self.declaration_body(keyword)?))
     }
 
     fn doc(&self) -> String {

@@ -15,6 +15,10 @@ impl Parser<'_> {
     fn statement(&mut self) -> Parsed<Stmt> {
         let start = self.span();
         let kind = match self.peek() {
+            Kind::Name if self.peek_second() == Kind::Name && self.eat_word("cover") => {
+                let (name, label, condition) = self.named_condition()?;
+                StmtKind::Cover { name, label, condition }
+            }
             Kind::Name => self.assignment_or_call()?,
             _ if self.eat(Kind::Let) => StmtKind::Let(self.definition()?),
             _ if self.eat(Kind::Var) => StmtKind::Var(self.local_variable()?),

@@ -188,7 +188,7 @@ impl Emitter<'_> {
             Some(guard) => self.helper(Helper::OnCopies { guard, routine: call.routine }),
             None => routine.name.clone(),
         };
-        let copies = self.copied_variables().iter().map(|&id| self.variable_name(id)).collect_vec();
+        let copies = self.copied.clone().into_iter().map(|id| self.variable_name(id)).collect_vec();
         let arguments = routine.parameters.iter().zip(&call.arguments).map(|(&parameter, argument)| {
             match program.variable(parameter) {
                 parameter if parameter.role == Role::VarParameter => self.expression(argument),

@@ -60,17 +60,21 @@ impl Lines {
     }
 }
 
-/// The space at which to break a line that is wider than `width`: a late one, inside few brackets, and before any string.
+/// The space at which to break a line that is wider than `width`: a late one, inside few brackets, and in no string.
 fn break_point(line: &str, width: usize) -> Option<usize> {
     if line.len() <= width {
         return None;
     }
     let (mut brackets, mut best) = (0, None);
-    for (position, byte) in line.bytes().enumerate().take_while(|&(_, byte)| byte != b'"') {
+    let (mut in_string, mut is_escaped) = (false, false);
+    for (position, byte) in line.bytes().enumerate() {
+        in_string ^= byte == b'"' && !is_escaped;
+        is_escaped = byte == b'\\' && !is_escaped;
         if position > width && best.is_some() {
             break;
         }
         match byte {
+            _ if in_string => {}
             b'(' | b'[' => brackets += 1,
             b')' | b']' => brackets -= 1,
             b' ' if position > width / 4 => {

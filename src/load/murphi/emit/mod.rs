@@ -2,6 +2,7 @@
 
 mod bitwise;
 mod expressions;
+mod labels;
 mod lines;
 mod multisets;
 mod routines;
@@ -37,6 +38,8 @@ pub fn translation(program: &Program, optional: &FxHashSet<Cell>, dialect: Diale
         routine: None,
         inner_copy: String::new(),
         trial: None,
+        copied: Vec::new(),
+        cover_names: FxHashMap::default(),
         copy_names: FxHashMap::default(),
         lines: Lines::new(start),
     };
@@ -80,9 +83,12 @@ struct Emitter<'a> {
     /// The routine that is being printed, and the copy of it that it calls in place of itself.
     routine: Option<RoutineId>,
     inner_copy: String,
-    /// The guard with side effects for which it is printed, and the names of the copies that such guards change.
+    /// The guard with side effects for which it is printed, the variables that it copies, and the names of the copies.
     trial: Option<RoutineId>,
+    copied: Vec<VarId>,
     copy_names: FxHashMap<VarId, String>,
+    /// Every copy of a `cover` statement has the name of the first, which makes them one cover.
+    cover_names: FxHashMap<Span, String>,
     lines: Lines,
 }
 

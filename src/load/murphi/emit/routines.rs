@@ -38,10 +38,9 @@ impl Emitter<'_> {
     fn header(&mut self, routine: &Routine, name: &str) -> String {
         let result_parameter = routine.result.filter(|_| !routine.stays_function());
         let mut parameters = Vec::new();
-        for &id in routine.parameters.iter().chain(&result_parameter).chain(self.copied_variables()) {
+        for &id in routine.parameters.iter().chain(&result_parameter).chain(&self.copied.clone()) {
             let is_place = match self.program.variable(id).role {
-                Role::VarParameter => !routine.writes.is_empty(),
-                Role::Global => routine.writes.contains(&id),
+                Role::VarParameter | Role::Global => !routine.writes.is_empty(),
                 _ => Some(id) == routine.result,
             };
             parameters.push(format!("{}{}", if is_place { "var " } else { "" }, self.typed_name(id)));

@@ -3,28 +3,33 @@
 use itertools::Itertools;
 
 use super::Emitter;
+use super::labels::{CONJUNCTS, INITS, RULES};
 use crate::load::murphi::tree::{Rule, RuleKind, RuleParameter};
 
 impl Emitter<'_> {
     pub(super) fn rule(&mut self, rule: &Rule) {
         let (namespace, keyword, unnamed) = match rule.kind {
-            RuleKind::Start(_) => (0, "init", "Start"),
-            RuleKind::Step(..) => (1, "rule", "Rule"),
-            RuleKind::Invariant(_) => (2, "property", "Invariant"),
-            RuleKind::Liveness(_) => (2, "progress", "Liveness"),
+            RuleKind::Start(_) => (INITS, "init", "Start"),
+            RuleKind::Step(..) => (RULES, "rule", "Rule"),
+            RuleKind::Invariant(_) => (CONJUNCTS, "property", "Invariant"),
+            RuleKind::Liveness(_) => (CONJUNCTS, "progress", "Liveness"),
+            RuleKind::Assumption(_) => (CONJUNCTS, "assume", "Assumption"),
+            RuleKind::Cover(_) => (CONJUNCTS, "cover", "Cover"),
         };
-        let label = rule.label.as_deref().unwrap_or_default();
-        let name = self.rule_names[namespace].fresh(&identifier(label, unnamed));
-        if !label.trim().is_empty() && label != name {
-            self.lines.push_unbroken(format!("/// {}", label.replace(char::is_control, " ").trim()));
-        }
+        let name = self.labelled_name(namespace, rule.label.as_deref(), unnamed);
         let parameters = rule.parameters.iter().map(|parameter| self.rule_parameter(parameter)).collect_vec();
         let signature = if parameters.is_empty() { name.clone() } else { format!("{name}({})", parameters.join(", ")) };
         let body = match &rule.kind {
-            RuleKind::Invariant(condition) => {
+            RuleKind::Invariant(condition) | RuleKind::Assumption(condition) => {
                 let quantifier = parameters.iter().map(|parameter| format!("forall {parameter}. ")).join("");
                 let line = format!("{keyword} {name} = {quantifier}{}", self.under_aliases(&rule.aliases, condition));
                 return self.lines.push(line);
+            }
+            RuleKind::Cover(condition) => {
+                // Unlike `exists`, `count` evaluates every instance, as Rumur does.
+                let counted = |inner, parameter| format!("(count {parameter}. {inner}) > 0");
+                let condition = parameters.iter().rev().fold(self.under_aliases(&rule.aliases, condition), counted);
+                return self.lines.push(format!("{keyword} {name} = {condition}"));
             }
             RuleKind::Liveness(condition) => {
                 let line = format!("{keyword} {signature} = {}", self.under_aliases(&rule.aliases, condition));
@@ -54,15 +59,5 @@ impl Emitter<'_> {
                 format!("{} in {}", self.program.variable(*entry).name, self.entries(multiset))
             }
         }
-    }
-}
-
-/// The words of a rule's label, as a name.
-fn identifier(label: &str, unnamed: &str) -> String {
-    let words = label.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').filter(|word| !word.is_empty()).join("_");
-    match words.chars().next() {
-        None => unnamed.to_owned(),
-        Some('0'..='9') => format!("{unnamed}_{words}"),
-        Some(_) => words,
     }
 }

@@ -1,5 +1,6 @@
 //! Prints statements.
 
+use super::labels::quoted;
 use super::{Emitter, Helper};
 use crate::load::murphi::tree::{
     Binding, Call, Expr, ExprKind, Place, Role, Slot, Stmt, StmtKind, TypeId, TypeKind, VarId, Variable,
@@ -24,6 +25,11 @@ impl Emitter<'_> {
             StmtKind::RemoveIf(multiset, entry, condition) => self.remove_if(multiset, *entry, condition),
             StmtKind::Assert(condition, None) => format!("assert {}", self.expression(condition)),
             StmtKind::Assert(condition, Some(why)) => format!("assert {}, {}", self.condition(condition), quoted(why)),
+            StmtKind::Assume(condition) => {
+                let flag = self.variable_name(self.program.discarded.expect("the statement has declared it"));
+                format!("if !{} {{ {flag} = true; return }}", self.atom(condition))
+            }
+            StmtKind::Cover(condition, label) => self.cover_statement(condition, label.as_deref()),
             StmtKind::Error(message) => format!("error {}", quoted(message)),
             StmtKind::Return(None) => "return".to_owned(),
             StmtKind::Return(Some(value)) => self.return_value(value),
@@ -39,6 +45,12 @@ impl Emitter<'_> {
             }
         };
         self.lines.push(line);
+        if let (StmtKind::Call(call, _), Some(flag)) = (statement, self.program.discarded)
+            && self.program.routines[call.routine.0].writes.contains(&flag)
+        {
+            let line = format!("if {} {{ return }}", self.variable_name(flag));
+            self.lines.push(line);
+        }
     }
 
     fn braced(&mut self, header: String, body: &[Stmt]) {
@@ -151,10 +163,4 @@ impl Emitter<'_> {
         self.lines.push(format!("return {value}"));
         self.lines.close();
     }
-}
-
-/// A Murphi message as a `.cxl` string on one line.
-fn quoted(message: &str) -> String {
-    let plain = message.replace("\\n", " ").replace("\\t", " ").replace('"', "'").replace('\\', "");
-    format!("\"{}\"", plain.replace(char::is_control, " ").trim())
 }

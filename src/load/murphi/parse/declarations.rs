@@ -26,6 +26,7 @@ impl<'a> Parser<'a> {
             return Err(Diagnostic::new(self.span(), "the model has no `startstate`"));
         }
         self.apply_priorities();
+        self.declare_assume_statements();
         Ok(())
     }
 

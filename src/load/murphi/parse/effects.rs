@@ -50,9 +50,11 @@ impl Parser<'_> {
     fn sequence_statement(&mut self, statement: &mut StmtKind, out: &mut Sequence) {
         match statement {
             StmtKind::Declare(_) | StmtKind::Error(_) | StmtKind::Return(None) => {}
-            StmtKind::Bind(Binding { value, .. }) | StmtKind::Assert(value, _) | StmtKind::Return(Some(value)) => {
-                self.hoist(value, out)
-            }
+            StmtKind::Bind(Binding { value, .. })
+            | StmtKind::Assert(value, _)
+            | StmtKind::Assume(value)
+            | StmtKind::Cover(value, _)
+            | StmtKind::Return(Some(value)) => self.hoist(value, out),
             StmtKind::Assign(place, value) | StmtKind::Add(place, value) => {
                 self.hoist(value, out);
                 if place.indices().any(|index| self.program.has_effects(index)) {

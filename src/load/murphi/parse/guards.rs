@@ -75,7 +75,7 @@ impl Parser<'_> {
     }
 
     /// Adds a Boolean function, and calls it with the variables that are its `parameters`.
-    fn predicate(
+    pub(super) fn predicate(
         &mut self,
         name: &str,
         parameters: Vec<VarId>,
@@ -84,7 +84,7 @@ impl Parser<'_> {
         span: Span,
     ) -> Call {
         let (routine, name) = (RoutineId(self.program.routines.len()), self.program.names.fresh(name));
-        let arguments = parameters.iter().map(|&parameter| self.read(parameter)).collect();
+        let arguments = parameters.iter().map(|&parameter| Expr::copy(self.whole(parameter))).collect();
         let result = Some(self.temporary("result", BOOLEAN));
         self.program.routines.push(Routine { name, parameters, result, body, writes, depth_limit: None });
         self.program.items.push((Item::Routine(routine), span));

@@ -1,5 +1,6 @@
 //! Reads tokens into a typed [`Program`]. This file holds the cursor and the scopes.
 
+mod assumptions;
 mod bitwise;
 mod build;
 mod choices;
@@ -32,8 +33,7 @@ use crate::base::source::{Diagnostic, Span};
 type Parsed<T> = Result<T, Diagnostic>;
 
 /// Parts of Rumur's and CMurphi's languages that have no translation.
-const UNSUPPORTED_WORDS: &str =
-    "assume cover external externfun externproc interleaved process program real traceuntil";
+const UNSUPPORTED_WORDS: &str = "external externfun externproc interleaved process program real traceuntil";
 
 /// Names that only one tool lets a model declare, as the other reserves them.
 const NAMES_ONLY_IN: [(Dialect, &str); 2] = [
@@ -111,6 +111,8 @@ struct Parser<'a> {
     priorities: Vec<(usize, i64)>,
     /// Constant bounds of the named integers that have no range type.
     intervals: FxHashMap<VarId, loops::Interval>,
+    /// The label of each `assume` statement, by its place.
+    assume_statements: std::collections::BTreeMap<Span, Option<String>>,
     while_limit: Option<Expr>,
     recursion_limit: Option<String>,
 }

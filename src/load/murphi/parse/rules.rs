@@ -12,6 +12,8 @@ impl Parser<'_> {
         let keyword = match self.peek() {
             Token::Fixed(keyword @ ("ruleset" | "alias" | "rule" | "startstate" | "invariant" | "assert")) => keyword,
             _ if self.at_undeclared("liveness") => "liveness",
+            _ if self.at_undeclared("assume") => "assume",
+            _ if self.at_undeclared("cover") => "cover",
             _ if self.at_undeclared("choose") => "choose",
             _ => return Err(self.expected("a declaration or a rule")),
         };
@@ -28,6 +30,7 @@ impl Parser<'_> {
         let mut aliases = self.aliases.clone();
         let kind = match keyword {
             "rule" => {
+                let earlier_writes = self.writes.len();
                 let guard = self.guard()?;
                 let mut body = self.body()?;
                 self.track_chosen(&mut body, header)?;
@@ -38,7 +41,15 @@ impl Parser<'_> {
                     let start = [effects].into_iter().chain(aliases.drain(..).map(StmtKind::Bind));
                     body.splice(0..0, start.map(|kind| Stmt { kind, span: header }));
                 }
-                RuleKind::Step(guard, body)
+                if self.program.discarded.is_some_and(|flag| self.writes[earlier_writes..].contains(&flag)) {
+                    body.splice(
+                        0..0,
+                        aliases.iter().map(|alias| Stmt { kind: StmtKind::Bind(alias.clone()), span: header }),
+                    );
+                    self.unless_discarded(guard, body, earlier_writes, header)
+                } else {
+                    RuleKind::Step(guard, body)
+                }
             }
             "startstate" => {
                 let body = self.body()?;
@@ -51,7 +62,12 @@ impl Parser<'_> {
                     self.clues.only_in(Dialect::Rumur);
                 }
                 label = label.or_else(|| self.text());
-                if keyword == "liveness" { RuleKind::Liveness(condition) } else { RuleKind::Invariant(condition) }
+                match keyword {
+                    "liveness" => RuleKind::Liveness(condition),
+                    "assume" => RuleKind::Assumption(condition),
+                    "cover" => RuleKind::Cover(condition),
+                    _ => RuleKind::Invariant(condition),
+                }
             }
         };
         if keyword == "rule" {
@@ -71,7 +87,8 @@ impl Parser<'_> {
 
     pub(super) fn refuse_effects(&self, value: &Expr, position: &str, span: Span) -> Parsed<()> {
         if self.program.has_effects(value) {
-            return Err(Diagnostic::new(span, format!("a function with side effects is not supported in {position}")));
+            let cause = if self.program.discarded.is_some() { "side effects or `assume`" } else { "side effects" };
+            return Err(Diagnostic::new(span, format!("a function with {cause} is not supported in {position}")));
         }
         Ok(())
     }

@@ -43,6 +43,11 @@ impl<'a> Parser<'a> {
         let start = self.span();
         let kind = if let Some(operation) = self.multiset_statement()? {
             operation
+        } else if self.at_undeclared("assume") {
+            self.assume_statement()?
+        } else if self.at_undeclared("cover") {
+            let (condition, label) = self.labelled_condition()?;
+            StmtKind::Cover(condition, label)
         } else if matches!(self.peek(), Token::Name(_)) {
             self.assignment_or_call()?
         } else if self.eat("if") {

@@ -112,7 +112,10 @@ impl<'a> Walk<'a> {
         for Stmt { kind, span } in block {
             match kind {
                 StmtKind::Declare(_) | StmtKind::Error(_) | StmtKind::Return(None) => {}
-                StmtKind::Assert(value, _) | StmtKind::Return(Some(value)) => self.evaluate(value),
+                StmtKind::Assert(value, _)
+                | StmtKind::Assume(value)
+                | StmtKind::Cover(value, _)
+                | StmtKind::Return(Some(value)) => self.evaluate(value),
                 StmtKind::Bind(binding) => self.bind(binding),
                 StmtKind::Assign(place, value)
                 | StmtKind::Add(place, value)

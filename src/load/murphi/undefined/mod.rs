@@ -47,6 +47,7 @@ pub fn optional_cells(program: &Program) -> FxHashSet<Cell> {
         let never: FxHashSet<Cell> = bound.map(|variable| variable.slot.cell).collect();
         analysis.make_optional((0..program.cell_count).map(Cell).filter(|cell| !never.contains(cell)).collect());
     }
+    program.discarded.inspect(|&flag| _ = analysis.optional.remove(&program.variable(flag).slot.cell));
     analysis.optional
 }
 
@@ -113,7 +114,10 @@ impl Analysis<'_> {
         }
         rule.aliases.iter().try_for_each(|alias| self.bind(alias))?;
         match &rule.kind {
-            RuleKind::Invariant(condition) | RuleKind::Liveness(condition) => self.evaluate(condition)?,
+            RuleKind::Invariant(condition)
+            | RuleKind::Liveness(condition)
+            | RuleKind::Assumption(condition)
+            | RuleKind::Cover(condition) => self.evaluate(condition)?,
             RuleKind::Start(body) => self.run_to_return(body)?,
             RuleKind::Step(guard, body) => {
                 guard.iter().try_for_each(|guard| self.evaluate(guard))?;
@@ -187,7 +191,9 @@ impl Analysis<'_> {
                 self.branch(cases.iter().map(|(_, body)| body).chain([otherwise]))?;
             }
             StmtKind::For(variable, body) => self.repeat(*variable, body)?,
-            StmtKind::Assert(condition, _) => self.evaluate(condition)?,
+            StmtKind::Assert(condition, _) | StmtKind::Assume(condition) | StmtKind::Cover(condition, _) => {
+                self.evaluate(condition)?
+            }
             StmtKind::Error(_) => self.holes = None,
             StmtKind::Return(value) => {
                 value.iter().try_for_each(|value| self.evaluate(value))?;
