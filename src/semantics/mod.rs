@@ -7,6 +7,7 @@ pub mod counterexample;
 pub mod datatypes;
 pub mod falsity;
 pub mod follow;
+pub mod packing;
 pub mod relevance;
 pub mod solvers;
 pub mod streams;

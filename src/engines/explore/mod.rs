@@ -2,10 +2,12 @@
 
 mod counts;
 mod covers;
-mod index;
+mod cursor;
+mod edges;
+mod effects;
+mod harvest;
 mod lowered;
 mod orbits;
-mod packing;
 mod paths;
 mod reduction;
 mod search;
@@ -31,11 +33,13 @@ use crate::semantics::symbolic::{Ground, Slice};
 use crate::semantics::symmetry::Symmetry;
 pub use counts::Counts;
 pub use covers::cover_slots;
+use cursor::Cursor;
+use edges::Edges;
 use lowered::Lowering;
 pub use reduction::Reduction;
 use reduction::{Reduced, Searches};
 use store::Store;
-use system::{Cursor, System};
+use system::System;
 pub use targets::Target;
 pub use verdict::{Failure, Verdict};
 
@@ -99,6 +103,8 @@ pub struct Exploration<'m> {
     fired: FixedBitSet,
     finding: Option<Finding>,
     targets: Vec<Target>,
+    /// Kept only if there are targets, and only while memory lasts.
+    edges: Edges,
     /// The slots that tell states apart, in ascending order.
     pub slots: Vec<SlotId>,
     /// What the check for [`Query::symmetry`] found.
@@ -192,6 +198,7 @@ impl<'m> Exploration<'m> {
             fired: FixedBitSet::with_capacity(system.interpreter.model.rules.len()),
             finding: None,
             targets: Vec::new(),
+            edges: Edges::default(),
             slots: Vec::new(),
             symmetry: None,
             expanded: 0,
@@ -219,9 +226,15 @@ impl<'m> Exploration<'m> {
 
     /// A state, in which the slots that slicing left out have their defaults.
     pub fn state(&self, id: StateId) -> State {
-        let mut cursor = Cursor::new(&self.system);
-        cursor.load(&self.store, id);
-        cursor.memory.state().to_vec()
+        let mut state = self.system.defaults.clone();
+        self.system.packing.unpack(&self.key(id), &mut state);
+        state
+    }
+
+    fn key(&self, id: StateId) -> Vec<u64> {
+        let mut key = vec![0; self.system.packing.words];
+        self.store.read(id, &mut key);
+        key
     }
 
     /// Each move from a state to one that was found: the rule instance, and where it leads.
@@ -246,6 +259,6 @@ impl<'m> Exploration<'m> {
     }
 
     fn memory(&self) -> usize {
-        self.store.memory() + size_of_val(&self.origins[..]) + size_of_val(&self.deadlocks[..])
+        self.store.memory() + self.edges.memory() + size_of_val(&self.origins[..]) + size_of_val(&self.deadlocks[..])
     }
 }

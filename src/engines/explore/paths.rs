@@ -2,8 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use super::search::CHUNK;
-use super::system::{Cursor, Move};
+use super::cursor::{Cursor, Move};
+use super::harvest::CHUNK;
 use super::{Exploration, Finding, StateId, starts};
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::Result;
@@ -56,12 +56,6 @@ impl Exploration<'_> {
     pub(super) fn met_a_hidden_check(&self) -> bool {
         self.system.interpreter.has_exhaustive_loops()
             && (self.stopped == Some(Stop::overflow()) || self.counterexample().is_err())
-    }
-
-    fn key(&self, id: StateId) -> Vec<u64> {
-        let mut key = vec![0; self.system.packing.words];
-        self.store.read(id, &mut key);
-        key
     }
 
     fn parent(&self, child: StateId) -> Result<StateId> {

@@ -12,7 +12,7 @@ use crate::base::budget::{Budget, Stop};
 use crate::lang::model::{Expr, TypeId};
 use crate::semantics::concrete::Interpreter;
 use crate::semantics::relevance::Relevance;
-use crate::semantics::symmetry::{Asymmetry, Group, Permutation, Placement, Reading, Symmetry};
+use crate::semantics::symmetry::{Asymmetry, Permutation, Placement, Reading, Symmetry};
 
 /// The initial states are compared one by one while they have at most this many slots in all.
 const MOST_START_SLOTS: usize = 4_000_000;
@@ -65,7 +65,7 @@ pub fn reduce<'m>(
             symmetry
         }
     };
-    system.group = (!symmetry.types.is_empty()).then(|| Group::new(model, &symmetry.types, &relevance.slots));
+    system.reduce_by(&symmetry.types);
     Ok(Reduced { system, symmetry: Some(symmetry) })
 }
 

@@ -1,8 +1,11 @@
 //! What must stay possible in a protocol that starves nobody.
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
+use super::system::System;
 use crate::lang::model::{Header, Model, PathPart, SlotId};
+use crate::semantics::concrete::{Halt, Memory, Predicate};
 use crate::semantics::symmetry::{Permutation, Placement};
 
 /// Something that can be reached from every reachable state.
@@ -64,5 +67,63 @@ impl Target {
             Target::Advance(slot) => (slot, model.slots[slot].stream()),
         };
         model.path_name(model.slots[slot].var, path.unwrap_or_default(), |ty, value| model.types.tag_name(ty, value))
+    }
+}
+
+/// The targets of a search, by their positions.
+pub(super) struct Targets<'s> {
+    system: &'s System<'s>,
+    pub list: Vec<Target>,
+    positions: FxHashMap<Target, usize>,
+    /// The conditions of the declared targets, which come first.
+    conditions: Vec<Predicate>,
+    /// Present if some permutation maps a target to another.
+    placements: Option<Vec<Placement>>,
+}
+
+impl<'s> Targets<'s> {
+    pub fn new(system: &'s System<'s>, list: Vec<Target>) -> Self {
+        let model = system.interpreter.model;
+        let conditions = list.iter().map_while(|target| {
+            let Target::Declared(id, arguments) = target else { return None };
+            let progress = &model.progress[*id];
+            Some(Predicate::compile(model, &progress.condition, &progress.parameters.locals, arguments))
+        });
+        let placements = system.group.as_ref().filter(|_| !list.is_empty()).and_then(|group| {
+            let placements = Placement::of_state(model);
+            let moves = |by| list.iter().any(|target| target.clone().permuted(model, &placements, by) != *target);
+            group.generators().iter().any(moves).then_some(placements)
+        });
+        let (positions, conditions) = (list.iter().cloned().zip(0..).collect(), conditions.collect());
+        Targets { system, list, positions, conditions, placements }
+    }
+
+    /// Whether a state meets the target at once.
+    pub fn is_met(&self, position: usize, state: &mut Memory) -> Result<bool, Halt> {
+        match self.list[position] {
+            Target::Declared(..) => self.conditions[position].holds(state),
+            Target::Empty(slot) => Ok(state.state()[slot] == self.system.interpreter.model.slots[slot].domain.low),
+            Target::Advance(_) => Ok(false),
+        }
+    }
+
+    pub fn position(&self, target: &Target) -> Option<usize> {
+        self.positions.get(target).copied()
+    }
+
+    pub fn are_renamed(&self) -> bool {
+        self.placements.is_some()
+    }
+
+    /// What each target becomes when a state is renamed.
+    pub fn renaming(&self, ranks: &[u8]) -> Vec<usize> {
+        let (Some(group), Some(placements)) = (&self.system.group, &self.placements) else {
+            return (0..self.list.len()).collect();
+        };
+        let (model, permutations) = (self.system.interpreter.model, group.permutations(ranks));
+        let image = |target: &Target| {
+            permutations.iter().fold(target.clone(), |target, next| target.permuted(model, placements, next))
+        };
+        self.list.iter().map(|target| self.positions[&image(target)]).collect()
     }
 }

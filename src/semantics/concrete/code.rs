@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::lang::model::{Arithmetic, CheckId, ChoiceId, Domain, Quantifier, Shape, Tags};
+use crate::lang::model::{Arithmetic, CheckId, ChoiceId, Domain, FunctionId, Quantifier, Shape, Tags};
 
 /// Computes one scalar: a value, a truth as 0 or 1, or an address.
 #[derive(Clone, Debug)]
@@ -29,6 +29,8 @@ pub(super) enum Op {
     If(Box<[Op; 3]>),
     After(Vec<Action>, Box<Op>),
     Quantified(Quantifier, Box<(Rounds, Op)>),
+    /// A condition's call of a function without parameters. It runs once in each state.
+    OncePerState(FunctionId, Box<Op>),
 }
 
 #[derive(Clone, Debug)]
@@ -86,7 +88,9 @@ impl Op {
     pub fn may_halt(&self) -> bool {
         match self {
             Op::Constant(_) | Op::Load(_) | Op::Among { .. } => false,
-            Op::LoadFrom(operand) | Op::Member(operand, _) | Op::Not(operand) => operand.may_halt(),
+            Op::LoadFrom(operand) | Op::Member(operand, _) | Op::Not(operand) | Op::OncePerState(_, operand) => {
+                operand.may_halt()
+            }
             Op::All(operands) | Op::Any(operands) => operands.iter().any(Op::may_halt),
             Op::Equal(pair) | Op::Less(pair) | Op::AtMost(pair) | Op::SameSlots(pair, _) => {
                 pair.iter().any(Op::may_halt)

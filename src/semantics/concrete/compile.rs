@@ -15,13 +15,15 @@ const SMALL_CONDITION: u64 = 1 << 16;
 impl Predicate {
     /// Compiles `condition` with `parameters` bound to `arguments`.
     pub fn compile(model: &Model, condition: &Expr, parameters: &[LocalId], arguments: &[i64]) -> Self {
-        Compiler::new(model, &Library::empty(model), parameters, arguments).predicate(condition)
+        let library = Library::empty(model);
+        Compiler { shares_answers: false, ..Compiler::new(model, &library, parameters, arguments) }.predicate(condition)
     }
 }
 
 impl Program {
     pub fn compile(model: &Model, rule: &Rule, arguments: &[i64]) -> Self {
-        Compiler::new(model, &Library::empty(model), &rule.parameters.locals, arguments).program(rule)
+        let (library, parameters) = (Library::empty(model), &rule.parameters.locals);
+        Compiler { shares_answers: false, ..Compiler::new(model, &library, parameters, arguments) }.program(rule)
     }
 }
 
@@ -43,6 +45,8 @@ pub(super) struct Compiler<'m> {
     pub memory_size: usize,
     /// The code is a condition that is small enough to have all its loops unrolled.
     pub unrolls_all: bool,
+    /// The code is one of an interpreter's guards or conjuncts, so never runs in a state that a step has half changed.
+    pub shares_answers: bool,
 }
 
 pub(super) fn at(address: usize) -> Op {
@@ -119,7 +123,7 @@ impl<'m> Compiler<'m> {
     pub fn new(model: &'m Model, library: &'m Library, parameters: &[LocalId], arguments: &[i64]) -> Self {
         let locals = parameters.iter().zip(arguments).map(|(&local, &value)| (local, Home::Known(value))).collect();
         let (callees, memory_size) = (FxHashMap::default(), library.memory_size);
-        Compiler { model, locals, library, callees, result: 0, memory_size, unrolls_all: false }
+        Compiler { model, locals, library, callees, result: 0, memory_size, unrolls_all: false, shares_answers: true }
     }
 
     pub fn predicate(mut self, condition: &Expr) -> Predicate {
@@ -129,8 +133,11 @@ impl<'m> Compiler<'m> {
 
     pub fn program(mut self, rule: &Rule) -> Program {
         let test = self.scalar(&rule.guard);
+        let is_binding = |node: Node| matches!(node, Node::Expr(Expr { kind: ExprKind::Bind(..), .. }));
+        let guard_binds = Node::Expr(&rule.guard).any(&mut { is_binding });
+        self.shares_answers = false;
         let body = if matches!(test, Op::Constant(0)) { Vec::new() } else { self.block(&rule.body) };
-        Program { guard: Predicate { test, memory_size: self.memory_size }, body }
+        Program { guard: Predicate { test, memory_size: self.memory_size }, guard_binds, body }
     }
 
     pub fn width(&self, ty: TypeId) -> usize {
@@ -202,7 +209,7 @@ impl<'m> Compiler<'m> {
                 condition => Op::If(Box::new([condition, self.scalar(then), self.scalar(otherwise)])),
             },
             ExprKind::Let(local, value, body) => {
-                self.define(*local, value, &mut out);
+                self.define_in_expression(*local, value, &mut out);
                 self.scalar(body)
             }
             ExprKind::Bind(local, value) => {
@@ -215,6 +222,11 @@ impl<'m> Compiler<'m> {
                     self.pass_arguments(*function, arguments, &mut out);
                     self.scalar(body)
                 }
+                _ if self.shares_answers && arguments.is_empty() && !self.is_inlined(*function) => {
+                    let mut call = Vec::new();
+                    let result = load(self.locate(expr, &mut call));
+                    Op::OncePerState(*function, Box::new(after(call, result)))
+                }
                 _ => load(self.locate(expr, &mut out)),
             },
             _ => load(self.locate(expr, &mut out)),
@@ -223,10 +235,19 @@ impl<'m> Compiler<'m> {
     }
 
     fn ordered(&mut self, left: &Expr, right: &Expr, test: fn(&i64, &i64) -> bool, op: fn(Box<[Op; 2]>) -> Op) -> Op {
-        match (self.scalar(left), self.scalar(right)) {
-            (Op::Constant(left), Op::Constant(right)) => Op::Constant(test(&left, &right).into()),
-            (left, right) => op(Box::new([left, right])),
-        }
+        let slots = &self.model.slots;
+        let passing = |at: usize, passes: &dyn Fn(&i64) -> bool| {
+            let domain = slots.get(at).map(|slot| slot.domain).filter(|domain| domain.size() <= 64)?;
+            Some(member(Op::Load(at), domain, &Tags::one_of(domain.values().filter(passes))))
+        };
+        let (left, right) = (self.scalar(left), self.scalar(right));
+        let folded = match (&left, &right) {
+            (Op::Constant(left), Op::Constant(right)) => Some(Op::Constant(test(left, right).into())),
+            (Op::Load(at), Op::Constant(right)) => passing(*at, &|value| test(value, right)),
+            (Op::Constant(left), Op::Load(at)) => passing(*at, &|value| test(left, value)),
+            _ => None,
+        };
+        folded.unwrap_or_else(|| op(Box::new([left, right])))
     }
 
     pub fn require(&mut self, condition: Op, check: usize, out: &mut Vec<Action>) {

@@ -121,7 +121,9 @@ impl Compiler<'_> {
             parameters.push(cell);
         }
         let result = self.allocate(declared.result.map_or(0, |ty| self.width(ty)));
+        let shared_answers = std::mem::replace(&mut self.shares_answers, false);
         self.function_body(function, result, &mut body);
+        self.shares_answers = shared_answers;
         let routine = Arc::new(Routine { may_halt: body.iter().any(Action::may_halt), body });
         self.callees.entry(function).or_insert(Callee { routine, parameters, result }).clone()
     }

@@ -64,7 +64,7 @@ impl Compiler<'_> {
                 self.branch(condition, [then, otherwise], out, |compiler, value, out| compiler.build(value, to, out));
             }
             ExprKind::Let(local, value, body) => {
-                self.define(*local, value, out);
+                self.define_in_expression(*local, value, out);
                 self.build(body, to, out);
             }
             ExprKind::Call(function, arguments) => self.call(*function, arguments, to, out),
@@ -118,6 +118,16 @@ impl Compiler<'_> {
     pub fn define(&mut self, local: LocalId, value: &Expr, out: &mut Vec<Action>) {
         let home = self.home(local, value, out);
         self.locals.insert(local, home);
+    }
+
+    /// No expression changes the state, so within one a part of the state needs no copy.
+    pub fn define_in_expression(&mut self, local: LocalId, value: &Expr, out: &mut Vec<Action>) {
+        if matches!(value.root().kind, ExprKind::Var(_)) && !self.model.locals[local].mutable {
+            let address = self.locate(value, out);
+            self.locals.insert(local, Home::At(address));
+        } else {
+            self.define(local, value, out);
+        }
     }
 
     pub fn block(&mut self, block: &[Stmt]) -> Vec<Action> {

@@ -1,9 +1,8 @@
 //! The machine that runs compiled code.
 
-use itertools::Itertools;
-
 use super::code::{Action, Op, Rounds};
-use super::{Chooser, Script};
+use super::memory::Answers;
+use super::{Chooser, Memory, Script};
 use crate::base::budget::Stop;
 use crate::base::error::Error;
 use crate::lang::model::{CheckId, ChoiceId, Quantifier, Shape, SlotId, State};
@@ -26,60 +25,18 @@ impl From<Halt> for Error {
     }
 }
 
-/// A state, followed by room for locals.
-#[derive(Clone, Debug)]
-pub struct Memory {
-    cells: Vec<i64>,
-    slots: usize,
-    /// Each change to a slot by the latest body, with the value that it replaced.
-    journal: Vec<(SlotId, i64)>,
-    advanced: Vec<SlotId>,
+/// Is told of each slot that code reads or writes.
+pub trait Observer {
+    /// Whether it cares. If so, nothing is answered from an earlier run.
+    const IS_WATCHING: bool = true;
+
+    fn touch(&mut self, slot: SlotId);
 }
 
-impl Memory {
-    pub fn new(state: &[i64]) -> Self {
-        Memory { cells: state.to_vec(), slots: state.len(), journal: Vec::new(), advanced: Vec::new() }
-    }
+impl Observer for () {
+    const IS_WATCHING: bool = false;
 
-    pub fn state(&self) -> &[i64] {
-        &self.cells[..self.slots]
-    }
-
-    pub fn state_mut(&mut self) -> &mut [i64] {
-        &mut self.cells[..self.slots]
-    }
-
-    /// The slots that the latest body changed, perhaps with repeats.
-    pub fn written(&self) -> impl Iterator<Item = SlotId> {
-        self.journal.iter().map(|&(slot, _)| slot)
-    }
-
-    /// Those of [`Self::written`] that did not get their old values back.
-    pub fn changed(&self) -> impl Iterator<Item = SlotId> {
-        let first_changes = self.journal.iter().unique_by(|&&(slot, _)| slot);
-        first_changes.filter(|&&(slot, old)| self.cells[slot] != old).map(|&(slot, _)| slot)
-    }
-
-    /// The first slot of each stream that the latest body popped.
-    pub fn advanced(&self) -> &[SlotId] {
-        &self.advanced
-    }
-
-    /// Restores the state from before the latest body, which can then run again without its guard.
-    pub fn undo(&mut self) {
-        while let Some((slot, value)) = self.journal.pop() {
-            self.cells[slot] = value;
-        }
-        self.advanced.clear();
-    }
-
-    fn machine<'a>(&'a mut self, size: usize, chooser: &'a mut dyn Chooser) -> Machine<'a> {
-        if self.cells.len() < size {
-            self.cells.resize(size, 0);
-        }
-        let Memory { cells, slots, journal, advanced } = self;
-        Machine { cells, slots: *slots, journal, advanced, chooser }
-    }
+    fn touch(&mut self, _: SlotId) {}
 }
 
 /// A compiled condition on one state.
@@ -90,8 +47,14 @@ pub struct Predicate {
 }
 
 impl Predicate {
+    #[inline]
     pub fn evaluate(&self, memory: &mut Memory) -> Result<bool, Halt> {
-        memory.machine(self.memory_size, &mut Script(&[])).test(&self.test)
+        self.evaluate_observed(memory, &mut ())
+    }
+
+    #[inline]
+    pub fn evaluate_observed(&self, memory: &mut Memory, observer: &mut impl Observer) -> Result<bool, Halt> {
+        Machine::new(memory, self.memory_size, &mut Script(&[]), observer).test(&self.test)
     }
 
     /// As a conjunct: false if it fails a safety check.
@@ -104,15 +67,25 @@ impl Predicate {
 #[derive(Clone, Debug)]
 pub struct Program {
     pub guard: Predicate,
+    /// Whether the guard binds locals, so that the body may depend on what the guard read.
+    pub guard_binds: bool,
     pub(super) body: Vec<Action>,
 }
 
 impl Program {
     /// Runs the body in place. The guard must just have held in this memory, since it binds locals.
     pub fn execute(&self, memory: &mut Memory, chooser: &mut dyn Chooser) -> Result<(), Halt> {
-        memory.journal.clear();
-        memory.advanced.clear();
-        memory.machine(self.guard.memory_size, chooser).run(&self.body).map(drop)
+        self.execute_observed(memory, chooser, &mut ())
+    }
+
+    pub fn execute_observed(
+        &self,
+        memory: &mut Memory,
+        chooser: &mut dyn Chooser,
+        observer: &mut impl Observer,
+    ) -> Result<(), Halt> {
+        memory.begin_step();
+        Machine::new(memory, self.guard.memory_size, chooser, observer).run(&self.body).map(drop)
     }
 
     /// The next state, or `None` if the guard is false.
@@ -132,15 +105,40 @@ enum Flow {
     Return,
 }
 
-struct Machine<'a> {
+struct Machine<'a, O> {
     cells: &'a mut [i64],
     slots: usize,
     journal: &'a mut Vec<(SlotId, i64)>,
     advanced: &'a mut Vec<SlotId>,
+    answers: &'a mut Answers,
     chooser: &'a mut dyn Chooser,
+    observer: &'a mut O,
 }
 
-impl Machine<'_> {
+impl<'a, O: Observer> Machine<'a, O> {
+    #[inline(always)]
+    fn new(memory: &'a mut Memory, size: usize, chooser: &'a mut dyn Chooser, observer: &'a mut O) -> Self {
+        if memory.cells.len() < size {
+            memory.cells.resize(size, 0);
+        }
+        let Memory { cells, slots, journal, advanced, answers } = memory;
+        Machine { cells, slots: *slots, journal, advanced, answers, chooser, observer }
+    }
+
+    #[inline(always)]
+    fn touch(&mut self, at: usize) {
+        if O::IS_WATCHING && at < self.slots {
+            self.observer.touch(at);
+        }
+    }
+
+    #[inline(always)]
+    fn read(&mut self, at: usize) -> i64 {
+        self.touch(at);
+        self.cells[at]
+    }
+
+    #[inline(always)]
     fn test(&mut self, op: &Op) -> Result<bool, Halt> {
         Ok(self.value(op)? != 0)
     }
@@ -153,8 +151,8 @@ impl Machine<'_> {
     fn value(&mut self, op: &Op) -> Result<i64, Halt> {
         match *op {
             Op::Constant(value) => Ok(value),
-            Op::Load(at) => Ok(self.cells[at]),
-            Op::Among { at, base, mask } => Ok((mask >> (self.cells[at] - base) & 1) as i64),
+            Op::Load(at) => Ok(self.read(at)),
+            Op::Among { at, base, mask } => Ok((mask >> (self.read(at) - base) & 1) as i64),
             _ => self.compound(op),
         }
     }
@@ -162,7 +160,7 @@ impl Machine<'_> {
     fn compound(&mut self, op: &Op) -> Result<i64, Halt> {
         Ok(match op {
             Op::Constant(_) | Op::Load(_) | Op::Among { .. } => self.value(op)?,
-            Op::LoadFrom(address) => self.address(address).map(|at| self.cells[at])?,
+            Op::LoadFrom(address) => self.address(address).map(|at| self.read(at))?,
             Op::Member(value, tags) => tags.contains(self.value(value)?).into(),
             Op::Not(operand) => (!self.test(operand)?).into(),
             Op::All(operands) => (!self.finds(operands, false)?).into(),
@@ -172,7 +170,7 @@ impl Machine<'_> {
             Op::AtMost(pair) => (self.value(&pair[0])? <= self.value(&pair[1])?).into(),
             Op::SameSlots(pair, slots) => {
                 let (left, right) = (self.address(&pair[0])?, self.address(&pair[1])?);
-                (self.cells[left..][..*slots] == self.cells[right..][..*slots]).into()
+                (0..*slots).all(|offset| self.read(left + offset) == self.read(right + offset)).into()
             }
             Op::Arithmetic(operator, pair, check) => match (self.value(&pair[0])?, self.value(&pair[1])?, check) {
                 (_, 0, Some(check)) => return Err(Halt::Fault(*check)),
@@ -187,6 +185,10 @@ impl Machine<'_> {
                 let ((rounds, body), exists) = (&**parts, *quantifier == Quantifier::Exists);
                 (self.repeat(rounds, |machine| Ok(machine.test(body)? == exists))? == exists).into()
             }
+            Op::OncePerState(function, call) => match self.answers.recall(*function).filter(|_| !O::IS_WATCHING) {
+                Some(answer) => answer,
+                None => self.value(call).inspect(|&answer| self.answers.note(*function, answer))?,
+            },
         })
     }
 
@@ -215,9 +217,21 @@ impl Machine<'_> {
 
     #[inline(always)]
     fn write(&mut self, at: usize, value: i64) {
+        self.touch(at);
         let old = std::mem::replace(&mut self.cells[at], value);
         if old != value && at < self.slots {
             self.journal.push((at, old));
+        }
+    }
+
+    /// Only a queue's `pop` overlaps in part, and it moves entries down.
+    fn copy(&mut self, to: usize, from: usize, slots: usize) {
+        if !O::IS_WATCHING && to >= self.slots {
+            return self.cells.copy_within(from..from + slots, to);
+        }
+        for offset in 0..slots {
+            let value = self.read(from + offset);
+            self.write(to + offset, value);
         }
     }
 
@@ -231,8 +245,7 @@ impl Machine<'_> {
                 }
                 Action::Copy { to, from, slots } => {
                     let (to, from) = (self.address(to)?, self.address(from)?);
-                    // Only a queue's `pop` overlaps in part, and it moves entries down.
-                    (0..*slots).for_each(|offset| self.write(to + offset, self.cells[from + offset]));
+                    self.copy(to, from, *slots);
                 }
                 Action::Fill { to, values } => {
                     let to = self.address(to)?;

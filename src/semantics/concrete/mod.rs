@@ -10,12 +10,14 @@ mod compile;
 mod compile_calls;
 mod compile_statements;
 mod machine;
+mod memory;
 mod sieve;
 
 use std::sync::OnceLock;
 
 pub use choices::{Chooser, Odometer, Script};
-pub use machine::{Halt, Memory, Predicate, Program};
+pub use machine::{Halt, Observer, Predicate, Program};
+pub use memory::Memory;
 pub use sieve::Sieve;
 
 use crate::lang::model::{ConjunctId, InstanceId, LocalId, Model, State};

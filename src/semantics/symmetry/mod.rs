@@ -5,15 +5,19 @@
 //! doubt by the solver in `prover`.
 
 mod action;
+mod bags;
 mod canonical;
 mod choices;
+mod group;
 mod mirror;
 mod prover;
 mod text;
 
 pub use action::{Permutation, Placement};
-pub use canonical::{Canonicalizer, Group};
+use bags::Extent;
+pub use canonical::Canonicalizer;
 use choices::Choices;
+pub use group::Group;
 pub use prover::Preserved;
 pub use text::Reading;
 
@@ -70,10 +74,17 @@ impl Symmetry {
                 continue;
             }
             let generators = Permutation::generators(&model.types, ty);
-            let is_lost =
-                |slot: SlotId, by: &Permutation| slots.binary_search(&by.slot(slot, &placements[slot])).is_err();
-            match generators.iter().find_map(|by| slots.iter().find(|&&slot| is_lost(slot, by))) {
-                Some(&slot) => symmetry.broken.push((ty, vec![Asymmetry::Slot(slot)])),
+            let matters = |slot: SlotId| slots.binary_search(&slot).is_ok();
+            let renamed_away =
+                |by: &Permutation| slots.iter().copied().find(|&slot| !matters(by.slot(slot, &placements[slot])));
+            // Sorting moves a message to any cell of its bag.
+            let sorted_away = |Extent { slots, cell_width, .. }: Extent| {
+                let in_next_cell = |slot| slots.start + (slot - slots.start + cell_width) % slots.len();
+                slots.clone().find(|&slot| matters(slot) && !matters(in_next_cell(slot)))
+            };
+            let lost = generators.iter().find_map(renamed_away);
+            match lost.or_else(|| Extent::all(model, ty).into_iter().find_map(sorted_away)) {
+                Some(slot) => symmetry.broken.push((ty, vec![Asymmetry::Slot(slot)])),
                 None => symmetry.types.push(ty),
             }
         }

@@ -1,4 +1,4 @@
-//! A hash table of state numbers, in which a look-up reads one cache line whose place is known beforehand.
+//! A hash table of the numbers of keys, in which a look-up reads one cache line whose place is known beforehand.
 //!
 //! A large search spends most of its time waiting for memory. A general table hides its addresses, so that its
 //! look-ups cannot be made to wait together.
