@@ -6,7 +6,7 @@ use crate::cache::verdicts;
 use crate::common::random::{is_seeded_as_usual, seeds};
 use crate::common::{Workspace, random_containers};
 
-fn trace_length(result: &Value) -> Option<usize> {
+pub fn trace_length(result: &Value) -> Option<usize> {
     result["trace"]["steps"].as_array().map(Vec::len)
 }
 

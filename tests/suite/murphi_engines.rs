@@ -5,6 +5,7 @@ use serde_json::Value;
 use crate::cache::verdicts;
 use crate::common::random::{is_seeded_as_usual, seeds};
 use crate::common::{Workspace, random_containers, random_murphi};
+use crate::containers::trace_length;
 
 /// A workspace with a model in `model.cxl`, and words for the message of a failure.
 fn subject(seed: u64) -> (Workspace, String) {
@@ -34,10 +35,6 @@ fn subject_without_covers(seed: u64) -> (Workspace, String) {
     });
     workspace.write("model.cxl", lines.collect::<String>());
     (workspace, about)
-}
-
-fn trace_length(result: &Value) -> Option<usize> {
-    result["trace"]["steps"].as_array().map(Vec::len)
 }
 
 #[test]

@@ -12,6 +12,8 @@ fn copied_by(program: &Program, guard: RoutineId) -> Vec<VarId> {
     let (mut statements, mut seen) = (program.routines[guard.0].body.iter().collect_vec(), FxHashSet::default());
     while let Some(statement) = statements.pop() {
         statements.extend(statement.kind.blocks().into_iter().flatten());
+        // Writing a chosen entry back is among no routine's `writes`.
+        copied.extend(statement.kind.target().map(|place| program.storage(place.root)));
         let StmtKind::Call(call, _) = &statement.kind else { continue };
         let callee = &program.routines[call.routine.0];
         for (&parameter, argument) in callee.parameters.iter().zip(&call.arguments) {
