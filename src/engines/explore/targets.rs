@@ -58,8 +58,7 @@ impl Target {
         let (slot, path) = match *self {
             Target::Declared(id, ref arguments) => {
                 let progress = &model.progress[id];
-                let types = progress.parameters.locals.iter().map(|&local| model.locals[local].ty);
-                let shown = types.zip(arguments).map(|(ty, &value)| model.types.tag_name(ty, value)).join(", ");
+                let shown = model.show_arguments(&progress.parameters, arguments).join(", ");
                 let name = name(&progress.header);
                 return if shown.is_empty() { name } else { format!("{name}({shown})") };
             }

@@ -1,7 +1,8 @@
 //! Names that run through a type or a container: in quantifiers, `count`, loops and the parameters of rules.
 
 use super::containers::code::{all, any_of, bind, for_each, quantify, sequence, when};
-use super::containers::{Captured, MOST_COPIED};
+use super::containers::{Captured, Case, MOST_COPIED};
+use super::expressions::let_in;
 use super::{Checked, Checker, Context, Storage};
 use crate::base::source::Span;
 use crate::lang::model::{
@@ -9,11 +10,16 @@ use crate::lang::model::{
 };
 use crate::lang::syntax::ast::{self, Range};
 
+/// Code that runs through a union is written out for each variant, while that takes at most so many parts.
+const MOST_IN_CASES: usize = 10_000;
+
 /// One bound name, as locals of simple types.
 pub(super) struct Bound {
     pub locals: Vec<LocalId>,
     /// Conditions that hold for the locals that stand for a value, and that give the name that value.
     pub entry: Vec<Expr>,
+    /// For a union, a quicker way through the same values in the same order.
+    pub cases: Vec<Case>,
     pub written: Written,
     /// What two names must differ in to be distinct.
     pub identity: LocalId,
@@ -23,7 +29,12 @@ pub(super) struct Bound {
 
 impl Bound {
     pub fn simple(local: LocalId) -> Bound {
-        Bound { locals: vec![local], entry: Vec::new(), written: Written::Simple, identity: local, rivals: Vec::new() }
+        let (entry, cases, rivals) = Default::default();
+        Bound { locals: vec![local], entry, cases, written: Written::Simple, identity: local, rivals }
+    }
+
+    fn goes_by_cases(&self, body: Node) -> bool {
+        !self.cases.is_empty() && !body.has_more_parts_than(MOST_IN_CASES / self.cases.len())
     }
 }
 
@@ -130,17 +141,24 @@ impl Checker<'_> {
         Ok((parameters, entry))
     }
 
-    /// The parameters of a declaration that has no guard.
-    pub(super) fn simple_parameters(&mut self, binders: &[ast::Binder]) -> Checked<Binders> {
+    /// As [`Self::rule_parameters`], for a declaration that does not depend on a state.
+    pub(super) fn fixed_parameters(&mut self, binders: &[ast::Binder]) -> Checked<(Binders, Vec<Expr>)> {
         for binder in binders {
-            match &binder.range {
-                Range::Type(ty) => _ = self.simple_type(ty)?,
-                Range::Container(container) => {
-                    return self.fail(container.span, "only a rule can take a parameter from a container");
-                }
+            if let Range::Container(container) = &binder.range {
+                return self.fail(container.span, "only a rule can take a parameter from a container");
             }
         }
-        self.rule_parameters(binders).map(|(parameters, _)| parameters)
+        self.rule_parameters(binders)
+    }
+
+    /// The parameters of a declaration that has no code to give a union its value.
+    pub(super) fn simple_parameters(&mut self, binders: &[ast::Binder]) -> Checked<Binders> {
+        for binder in binders {
+            if let Range::Type(ty) = &binder.range {
+                self.simple_type(ty)?;
+            }
+        }
+        self.fixed_parameters(binders).map(|(parameters, _)| parameters)
     }
 
     pub(super) fn quantified(
@@ -208,22 +226,41 @@ impl Checker<'_> {
     }
 
     fn repeated(&self, span: Span, bound: &Bound, mut body: Vec<Stmt>) -> Stmt {
+        let by_cases = bound.goes_by_cases(Node::Block(&body));
         let distinct = self.collisions(span, bound).into_iter().map(Expr::negated);
-        let tests: Vec<Expr> = bound.entry.iter().cloned().chain(distinct).collect();
+        let tests: Vec<Expr> = bound.entry.iter().filter(|_| !by_cases).cloned().chain(distinct).collect();
         if !tests.is_empty() {
             body = vec![when(all(span, tests), body)];
         }
-        let outermost = bound.locals.iter().rev().fold(body, |body, &local| vec![for_each(span, local, body)]);
-        Stmt { span, kind: sequence(span, outermost) }
+        let loops = |locals: &[LocalId], body| {
+            let outermost = locals.iter().rev().fold(body, |body, &local| vec![for_each(span, local, body)]);
+            Stmt { span, kind: sequence(span, outermost) }
+        };
+        if !by_cases {
+            return loops(&bound.locals, body);
+        }
+        let cases = bound.cases.iter().map(|case| {
+            let definition = Stmt { span, kind: StmtKind::Let(bound.identity, case.value.clone()) };
+            loops(&case.locals, [definition].into_iter().chain(body.iter().cloned()).collect())
+        });
+        Stmt { span, kind: sequence(span, cases.collect()) }
     }
 }
 
 fn over(span: Span, quantifier: Quantifier, bound: &Bound, mut body: Expr) -> Expr {
+    let loops = |locals: &[LocalId], body| {
+        locals.iter().rev().fold(body, |body, &local| quantify(span, quantifier, local, body))
+    };
+    if bound.goes_by_cases(Node::Expr(&body)) {
+        let case = |case: &Case| loops(&case.locals, let_in(span, bound.identity, case.value.clone(), body.clone()));
+        let join = if quantifier == Quantifier::Forall { all } else { any_of };
+        return join(span, bound.cases.iter().map(case).collect());
+    }
     if !bound.entry.is_empty() {
         body = match quantifier {
             Quantifier::Forall => any_of(span, vec![all(span, bound.entry.clone()).negated(), body]),
             Quantifier::Exists => all(span, bound.entry.iter().cloned().chain([body]).collect()),
         };
     }
-    bound.locals.iter().rev().fold(body, |body, &local| quantify(span, quantifier, local, body))
+    loops(&bound.locals, body)
 }

@@ -92,8 +92,8 @@ impl Checker<'_> {
             DeclarationKind::Property(condition) => self.conjunct(declaration, Role::Property, condition)?,
             DeclarationKind::Invariant(condition) => self.conjunct(declaration, Role::Invariant, condition)?,
             DeclarationKind::Progress(binders, condition) => {
-                let parameters = self.simple_parameters(binders)?;
-                let condition = self.formula(condition, self.combinations(&parameters))?;
+                let (parameters, entry) = self.fixed_parameters(binders)?;
+                let condition = after_entry(entry, self.formula(condition, self.combinations(&parameters))?);
                 self.model.progress.push(Progress { header: header(declaration), parameters, condition });
             }
             DeclarationKind::Assume(condition) => {
@@ -184,20 +184,20 @@ impl Checker<'_> {
     fn rule(&mut self, declaration: &Declaration, rule: &ast::Rule) -> Checked<Rule> {
         let (parameters, entry) = match declaration.kind {
             DeclarationKind::Rule(_) => self.rule_parameters(&rule.binders)?,
-            _ => (self.simple_parameters(&rule.binders)?, Vec::new()),
+            _ => self.fixed_parameters(&rule.binders)?,
         };
         let agent = rule.agent.as_ref().map(|call| self.acting_agent(call, &entry)).transpose();
         let guard = match &rule.guard {
             Some(guard) => self.guard(guard),
             None => Ok(Expr::truth(declaration.name.span, true)),
         };
-        let guard = guard.map(|guard| match entry.is_empty() {
-            true => guard,
-            false => Expr::boolean(guard.span, ExprKind::And(entry.into_iter().chain([guard]).collect())),
-        });
         (self.scope.context, self.scope.in_body) = (Context::Action, true);
-        let body = self.block(&rule.body)?;
-        Ok(Rule { header: header(declaration), parameters, agent: agent?, guard: guard?, body })
+        let mut body = self.block(&rule.body)?;
+        if !matches!(declaration.kind, DeclarationKind::Rule(_)) {
+            // Each instance of an `init` meets its guard, so a reading need not evaluate that.
+            body.splice(..0, entry.iter().filter_map(definition));
+        }
+        Ok(Rule { header: header(declaration), parameters, agent: agent?, guard: after_entry(entry, guard?), body })
     }
 
     fn guard(&mut self, guard: &ast::Expr) -> Checked<Expr> {
@@ -267,6 +267,20 @@ impl Checker<'_> {
             None => Ok((agent, arguments)),
         }
     }
+}
+
+/// `entry` gives messages and unions their values.
+fn after_entry(entry: Vec<Expr>, condition: Expr) -> Expr {
+    if entry.is_empty() {
+        return condition;
+    }
+    Expr::boolean(condition.span, ExprKind::And(entry.into_iter().chain([condition]).collect()))
+}
+
+/// The statement that does what a `Bind` does.
+fn definition(step: &Expr) -> Option<Stmt> {
+    let ExprKind::Bind(local, value) = &step.kind else { return None };
+    Some(Stmt { span: step.span, kind: StmtKind::Let(*local, Expr::clone(value)) })
 }
 
 fn strip_restrictions(guard: &mut Expr) {

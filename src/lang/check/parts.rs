@@ -194,7 +194,7 @@ impl Checker<'_> {
             let check = self.new_check(span, format!("a variant without the field `{}`", name.text));
             base = Expr { ty: base.ty, span, kind: ExprKind::Require(Box::new(base), tags, check) };
         }
-        Expr { span, ..self.known_field(base, field) }
+        self.distributed(Expr { span, ..self.known_field(base, field) })
     }
 
     /// `queue[position]` in the model's text.
@@ -236,7 +236,7 @@ impl Checker<'_> {
         match self.model.types[base.ty] {
             Type::Array { index: index_type, element } => {
                 let index = self.expect(index, index_type)?;
-                Ok(Expr { ty: element, span, kind: ExprKind::Index(Box::new(base), Box::new(index)) })
+                Ok(self.distributed(Expr { ty: element, span, kind: ExprKind::Index(Box::new(base), Box::new(index)) }))
             }
             Type::Queue { .. } => self.expect(index, Types::INT).and_then(|at| self.written_entry(span, base, at)),
             _ => self.fail(span, format!("`{}` is not an array or a queue", self.type_name(base.ty))),

@@ -42,8 +42,12 @@ fn applied(name: String, arguments: &[String]) -> String {
 
 impl Model {
     pub fn written_arguments(&self, instance: InstanceId) -> Vec<Argument<'_>> {
-        let mut simple = self.arguments(instance);
-        let arguments = self.rule_of(instance).parameters.written.iter().map_while(|written| {
+        self.as_written(&self.rule_of(instance).parameters, &self.instances[instance].arguments)
+    }
+
+    fn as_written<'a>(&self, binders: &'a Binders, values: &[i64]) -> Vec<Argument<'a>> {
+        let mut simple = binders.locals.iter().map(|&local| self.locals[local].ty).zip(values.iter().copied());
+        let arguments = binders.written.iter().map_while(|written| {
             let (ty, value) = simple.next()?;
             Some(match written {
                 Written::Simple => Argument::Value { ty, slots: vec![value] },
@@ -71,7 +75,12 @@ impl Model {
     }
 
     fn shown_arguments(&self, instance: InstanceId) -> Vec<String> {
-        let arguments = self.written_arguments(instance).into_iter().map(|argument| match argument {
+        self.show_arguments(&self.rule_of(instance).parameters, &self.instances[instance].arguments)
+    }
+
+    /// One text for each written parameter.
+    pub fn show_arguments(&self, binders: &Binders, values: &[i64]) -> Vec<String> {
+        let arguments = self.as_written(binders, values).into_iter().map(|argument| match argument {
             Argument::Value { ty, slots } => self.types.show(ty, &slots),
             Argument::Message { cell, .. } => format!("#{cell}"),
         });

@@ -76,10 +76,44 @@ impl Model {
     }
 }
 
+impl Stmt {
+    /// Visits the outermost expressions of the statement and of the blocks inside it.
+    pub fn for_each_expression_mut(&mut self, visit: &mut impl FnMut(&mut Expr)) {
+        match &mut self.kind {
+            StmtKind::Assign(a, b) | StmtKind::Push(a, b, _) => [a, b].into_iter().for_each(visit),
+            StmtKind::Let(_, a) | StmtKind::Ref(_, a) | StmtKind::Pop(a, _) => visit(a),
+            StmtKind::If(condition, then, otherwise) => {
+                visit(condition);
+                then.iter_mut().chain(otherwise).for_each(|stmt| stmt.for_each_expression_mut(visit));
+            }
+            StmtKind::For(_, body) => body.iter_mut().for_each(|stmt| stmt.for_each_expression_mut(visit)),
+            StmtKind::Call(_, arguments) => arguments.iter_mut().for_each(visit),
+            StmtKind::Return(value) => value.iter_mut().for_each(visit),
+            StmtKind::Fail(_) => {}
+        }
+    }
+}
+
 impl Expr {
     pub fn mentions(&self, local: LocalId) -> bool {
         Node::Expr(self)
             .any(&mut |node| matches!(node, Node::Expr(&Expr { kind: ExprKind::Local(it), .. }) if it == local))
+    }
+
+    pub fn for_each_operand_mut(&mut self, mut visit: impl FnMut(&mut Expr)) {
+        use ExprKind::*;
+        match &mut self.kind {
+            Constant(_) | Default(_) | Any(_) | Var(_) | Local(_) | Fail(_) => {}
+            Field(a, _) | Content(a) | Require(a, ..) | Length(a) | Some(a) | Member(a, _) | Not(a) => visit(a),
+            Bind(_, a) | Quantified(_, _, a) | Restricted(_, a) => visit(a),
+            Index(a, b) | Entry(a, b) | Let(_, a, b) => [a, b].into_iter().for_each(|operand| visit(operand)),
+            Equal(a, b) | AtMost(a, b) | Less(a, b) | Arithmetic(_, a, b, _) => {
+                [a, b].into_iter().for_each(|operand| visit(operand));
+            }
+            If(a, b, c) => [a, b, c].into_iter().for_each(|operand| visit(operand)),
+            Construct(_, fields) => fields.iter_mut().for_each(|(_, value)| visit(value)),
+            List(operands) | And(operands) | Or(operands) | Call(_, operands) => operands.iter_mut().for_each(visit),
+        }
     }
 
     fn for_each_operand<'a>(&'a self, mut visit: impl FnMut(&'a Expr)) {

@@ -62,7 +62,6 @@ pub enum TypeKind {
     Enum(Vec<String>),
     Union {
         members: Vec<Member>,
-        as_index: AsIndex,
     },
     Array {
         index: TypeId,
@@ -75,16 +74,6 @@ pub enum TypeKind {
     },
     /// A record, a multiset or a scalarset that is used interchangeably with an earlier one of the same shape.
     SameAs(TypeId),
-}
-
-/// How a union indexes arrays, which in `.cxl` only a simple type can do.
-#[derive(Clone, Copy, PartialEq)]
-pub enum AsIndex {
-    Unused,
-    /// It has one value beside those of this scalarset, so an option of the scalarset stands for it.
-    OptionOf(TypeId),
-    /// It has a variant for each value, which loses the symmetry.
-    Enumerated,
 }
 
 #[derive(Clone, PartialEq)]

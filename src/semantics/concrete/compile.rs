@@ -4,9 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::code::{Action, Op};
 use super::compile_calls::{Callee, Library};
+use super::compile_places::Home;
 use super::machine::{Predicate, Program};
 use crate::lang::model::{
-    Arithmetic, Body, Domain, Expr, ExprKind, FunctionId, LocalId, Model, Node, Rule, Tags, Type, TypeId,
+    Arithmetic, Body, Domain, Expr, ExprKind, FunctionId, LocalId, Model, Node, Rule, Tags, TypeId,
 };
 
 /// A conjunct runs in every state and has no instances, so unrolling it pays up to this many operations.
@@ -25,13 +26,6 @@ impl Program {
         let (library, parameters) = (Library::empty(model), &rule.parameters.locals);
         Compiler { shares_answers: false, ..Compiler::new(model, &library, parameters, arguments) }.program(rule)
     }
-}
-
-#[derive(Clone)]
-pub(super) enum Home {
-    Known(i64),
-    /// An address that stays the same while the local is in scope.
-    At(Op),
 }
 
 pub(super) struct Compiler<'m> {
@@ -55,6 +49,15 @@ pub(super) fn at(address: usize) -> Op {
 
 pub(super) fn after(actions: Vec<Action>, value: Op) -> Op {
     if actions.is_empty() { value } else { Op::After(actions, Box::new(value)) }
+}
+
+/// Moves to `out` the actions with which `value` starts. The rest must be evaluated right after them.
+pub(super) fn without_actions(mut value: Op, out: &mut Vec<Action>) -> Op {
+    while let Op::After(actions, rest) = value {
+        out.extend(actions);
+        value = *rest;
+    }
+    value
 }
 
 pub(super) fn arithmetic(operator: Arithmetic, left: Op, right: Op, check: Option<usize>) -> Op {
@@ -82,9 +85,14 @@ pub(super) fn member(value: Op, domain: Domain, tags: &Tags) -> Op {
     match value {
         Op::Constant(known) => Op::Constant(tags.contains(known).into()),
         Op::Load(at) if domain.size() <= 64 => {
-            let mask = domain.values().filter(|&tag| tags.contains(tag)).map(|tag| 1 << (tag - domain.low)).sum();
-            Op::Among { at, base: domain.low, mask }
+            let mask: u64 = domain.values().filter(|&tag| tags.contains(tag)).map(|tag| 1 << (tag - domain.low)).sum();
+            match u64::from(mask.count_ones()) {
+                0 => Op::Constant(0),
+                all if all == domain.size() => Op::Constant(1),
+                _ => Op::Among { at, base: domain.low, mask },
+            }
         }
+        Op::After(actions, value) => after(actions, member(*value, domain, tags)),
         _ => Op::Member(Box::new(value), tags.clone()),
     }
 }
@@ -93,6 +101,7 @@ fn not(operand: Op) -> Op {
     match operand {
         Op::Constant(truth) => Op::Constant((truth == 0).into()),
         Op::Among { at, base, mask } => Op::Among { at, base, mask: !mask },
+        Op::After(actions, value) => after(actions, not(*value)),
         _ => Op::Not(Box::new(operand)),
     }
 }
@@ -121,7 +130,7 @@ pub(super) fn junction(conjunction: bool, operands: impl Iterator<Item = Op>) ->
 
 impl<'m> Compiler<'m> {
     pub fn new(model: &'m Model, library: &'m Library, parameters: &[LocalId], arguments: &[i64]) -> Self {
-        let locals = parameters.iter().zip(arguments).map(|(&local, &value)| (local, Home::Known(value))).collect();
+        let locals = parameters.iter().zip(arguments).map(|(&local, &value)| (local, Home::known(value))).collect();
         let (callees, memory_size) = (FxHashMap::default(), library.memory_size);
         Compiler { model, locals, library, callees, result: 0, memory_size, unrolls_all: false, shares_answers: true }
     }
@@ -151,6 +160,7 @@ impl<'m> Compiler<'m> {
 
     /// Computes `value` now, for use later.
     pub fn pinned(&mut self, value: Op, out: &mut Vec<Action>) -> Op {
+        let value = without_actions(value, out);
         if let Op::Constant(_) = value {
             return value;
         }
@@ -159,24 +169,14 @@ impl<'m> Compiler<'m> {
         Op::Load(cell)
     }
 
-    /// A name whose `Bind` was folded away is read only by code that never runs, so any memory will do for it.
-    fn home_of(&mut self, local: LocalId) -> Home {
-        let known = self.locals.get(&local).cloned();
-        known.unwrap_or_else(|| Home::At(at(self.allocate(self.width(self.model.locals[local].ty)))))
-    }
-
     /// The first slot of the value.
     pub fn scalar(&mut self, expr: &Expr) -> Op {
         let (types, mut out) = (&self.model.types, Vec::new());
         let value = match &expr.kind {
             ExprKind::Constant(value) => Op::Constant(*value),
-            ExprKind::Local(local) => match self.home_of(*local) {
-                Home::Known(value) => Op::Constant(value),
-                Home::At(address) => load(address),
-            },
             ExprKind::Some(content) if types.content_offset(expr.ty) == 0 => self.scalar(content),
             ExprKind::Require(value, tags, check) if self.width(expr.ty) == 1 => {
-                let scalar = self.scalar(value);
+                let scalar = without_actions(self.scalar(value), &mut out);
                 let scalar = if matches!(scalar, Op::Load(_)) { scalar } else { self.pinned(scalar, &mut out) };
                 self.require(member(scalar.clone(), types.domain(value.ty), tags), *check, &mut out);
                 scalar
@@ -187,12 +187,10 @@ impl<'m> Compiler<'m> {
             ExprKind::And(operands) => junction(true, operands.iter().map(|operand| self.scalar(operand))),
             ExprKind::Or(operands) => junction(false, operands.iter().map(|operand| self.scalar(operand))),
             ExprKind::Quantified(quantifier, local, body) => self.quantified(*quantifier, *local, body),
-            ExprKind::Equal(left, right) if self.width(left.ty) > 1 => Op::SameSlots(
-                Box::new([self.locate(left, &mut out), self.locate(right, &mut out)]),
-                self.width(left.ty),
-            ),
+            ExprKind::Equal(left, right) if self.width(left.ty) != 1 => self.same_slots(left, right, &mut out),
             ExprKind::Equal(left, right) => match (self.scalar(left), self.scalar(right)) {
                 (other, Op::Constant(known)) => member(other, types.domain(left.ty), &Tags::OneOf(vec![known])),
+                (Op::Constant(known), other) => member(other, types.domain(right.ty), &Tags::OneOf(vec![known])),
                 (left, right) => Op::Equal(Box::new([left, right])),
             },
             ExprKind::Less(left, right) => self.ordered(left, right, i64::lt, Op::Less),
@@ -204,12 +202,12 @@ impl<'m> Compiler<'m> {
                 let address = self.locate(queue, &mut out);
                 self.length(address, queue.ty)
             }
-            ExprKind::If(condition, then, otherwise) => match self.scalar(condition) {
+            ExprKind::If(condition, then, otherwise) => match without_actions(self.scalar(condition), &mut out) {
                 Op::Constant(truth) => self.scalar(if truth != 0 { then } else { otherwise }),
                 condition => Op::If(Box::new([condition, self.scalar(then), self.scalar(otherwise)])),
             },
             ExprKind::Let(local, value, body) => {
-                self.define_in_expression(*local, value, &mut out);
+                self.define_view(*local, value, &mut out);
                 self.scalar(body)
             }
             ExprKind::Bind(local, value) => {
@@ -224,14 +222,28 @@ impl<'m> Compiler<'m> {
                 }
                 _ if self.shares_answers && arguments.is_empty() && !self.is_inlined(*function) => {
                     let mut call = Vec::new();
-                    let result = load(self.locate(expr, &mut call));
+                    let result = self.find(expr, &mut call).slot(0);
                     Op::OncePerState(*function, Box::new(after(call, result)))
                 }
-                _ => load(self.locate(expr, &mut out)),
+                _ => self.find(expr, &mut out).slot(0),
             },
-            _ => load(self.locate(expr, &mut out)),
+            _ => self.find(expr, &mut out).slot(0),
         };
         after(out, value)
+    }
+
+    fn same_slots(&mut self, left: &Expr, right: &Expr, out: &mut Vec<Action>) -> Op {
+        let types = &self.model.types;
+        let (known, other, ty) = match (self.find(left, out), self.find(right, out)) {
+            (Home::Known(known), other) => (known, other, right.ty),
+            (other, Home::Known(known)) => (known, other, left.ty),
+            (Home::At(a), Home::At(b)) => return Op::SameSlots(Box::new([a, b]), self.width(left.ty)),
+        };
+        let slots = types.layout(ty).iter().zip(known).enumerate();
+        junction(
+            true,
+            slots.map(|(slot, (shape, value))| member(other.slot(slot), shape.domain, &Tags::one_of([value]))),
+        )
     }
 
     fn ordered(&mut self, left: &Expr, right: &Expr, test: fn(&i64, &i64) -> bool, op: fn(Box<[Op; 2]>) -> Op) -> Op {
@@ -266,46 +278,6 @@ impl<'m> Compiler<'m> {
         let entries = (0..self.model.types.cells(queue).1).map(|position| self.has_entry(&address, queue, position));
         itertools::Itertools::tree_reduce(entries, |a, b| arithmetic(Arithmetic::Add, a, b, None))
             .unwrap_or(Op::Constant(0))
-    }
-
-    /// The value's address, which has no effects and stays the same. A value that is not in a place is put in one.
-    pub fn locate(&mut self, expr: &Expr, out: &mut Vec<Action>) -> Op {
-        let types = &self.model.types;
-        match &expr.kind {
-            ExprKind::Var(var) => at(self.model.vars[*var].first_slot),
-            ExprKind::Local(local) => match self.home_of(*local) {
-                Home::At(address) => address,
-                Home::Known(_) => at(self.copy_of(expr, out)),
-            },
-            ExprKind::Field(base, field) => offset(self.locate(base, out), types.fields(base.ty)[*field].offset),
-            ExprKind::Content(base) => offset(self.locate(base, out), types.content_offset(base.ty)),
-            ExprKind::Require(base, tags, check) => {
-                let address = self.locate(base, out);
-                self.require(member(load(address.clone()), types.domain(base.ty), tags), *check, out);
-                address
-            }
-            ExprKind::Index(base, index) => {
-                let (address, index) = (self.locate(base, out), self.scalar(index));
-                let first = if let Type::Array { index, .. } = types[base.ty] { types.domain(index).low } else { 0 };
-                let element =
-                    self.element(address, arithmetic(Arithmetic::Add, index, Op::Constant(-first), None), expr.ty);
-                self.pinned(element, out)
-            }
-            ExprKind::Entry(queue, position) => {
-                let (address, position) = (self.locate(queue, out), self.scalar(position));
-                let position = self.pinned(position, out);
-                let positions = Tags::Range(Domain { low: 0, high: types.cells(queue.ty).1 as i64 - 1 });
-                match (member(position.clone(), Domain::INT, &positions), self.element(address, position, expr.ty)) {
-                    (Op::Constant(1), entry) => entry,
-                    (inside, entry) => {
-                        let none = self.allocate(self.width(expr.ty));
-                        out.push(Action::Fill { to: at(none), values: types.defaults(expr.ty).collect() });
-                        self.pinned(Op::If(Box::new([inside, entry, at(none)])), out)
-                    }
-                }
-            }
-            _ => at(self.copy_of(expr, out)),
-        }
     }
 
     /// The address of the element at `position`, from 0.

@@ -7,9 +7,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::code::{Action, Op, Rounds, Routine};
-use super::compile::{Compiler, Home, at, junction};
+use super::compile::{Compiler, at, junction};
+use super::compile_places::Home;
 use super::compile_statements::copy;
-use crate::lang::model::{Body, Expr, ExprKind, FunctionId, LocalId, Model, Node, Quantifier, Sizes, Stmt};
+use crate::lang::model::{Body, Expr, ExprKind, Function, FunctionId, LocalId, Model, Node, Quantifier, Sizes, Stmt};
 
 /// A function that is compiled once, and where its frame has the parameters and the result.
 #[derive(Clone)]
@@ -65,9 +66,11 @@ impl Compiler<'_> {
     /// Binds the parameters of a function that is inlined.
     pub fn pass_arguments(&mut self, function: FunctionId, arguments: &[Expr], out: &mut Vec<Action>) {
         // An argument may call this function too, so no parameter is bound until all are evaluated.
-        let parameters = self.model.functions[function].parameters.iter();
-        let homes = parameters.zip(arguments).map(|(parameter, argument)| match parameter.by_reference {
+        let Function { parameters, result, .. } = &self.model.functions[function];
+        let changes_nothing = result.is_some() && parameters.iter().all(|parameter| !parameter.by_reference);
+        let homes = parameters.iter().zip(arguments).map(|(parameter, argument)| match parameter.by_reference {
             true => (parameter.local, Home::At(self.locate(argument, out))),
+            false if changes_nothing => (parameter.local, self.view(parameter.local, argument, out)),
             false => (parameter.local, self.home(parameter.local, argument, out)),
         });
         let homes: Vec<_> = homes.collect();
@@ -145,7 +148,7 @@ impl Compiler<'_> {
             return Op::Quantified(quantifier, Box::new((rounds, self.scalar(body))));
         }
         let rounds = self.model.types.domain(self.model.locals[local].ty).values().map(|value| {
-            self.locals.insert(local, Home::Known(value));
+            self.locals.insert(local, Home::known(value));
             self.scalar(body)
         });
         junction(quantifier == Quantifier::Forall, rounds)
@@ -156,7 +159,7 @@ impl Compiler<'_> {
             return out.push(Action::For(rounds, self.block(body)));
         }
         for value in self.model.types.domain(self.model.locals[local].ty).values() {
-            self.locals.insert(local, Home::Known(value));
+            self.locals.insert(local, Home::known(value));
             out.extend(self.block(body));
         }
     }

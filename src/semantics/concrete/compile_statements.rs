@@ -1,8 +1,9 @@
 //! Compiles statements, and the expressions that build a value in memory.
 
 use super::code::{Action, Op};
-use super::compile::{Compiler, Home, at, load, offset};
-use crate::lang::model::{CheckId, Expr, ExprKind, LocalId, Stmt, StmtKind, Type};
+use super::compile::{Compiler, at, load, offset, without_actions};
+use super::compile_places::Home;
+use crate::lang::model::{CheckId, Expr, ExprKind, Stmt, StmtKind, Type};
 
 pub(super) fn copy(to: Op, from: Op, slots: usize) -> Action {
     if slots == 1 { set(to, load(from)) } else { Action::Copy { to, from, slots } }
@@ -64,16 +65,26 @@ impl Compiler<'_> {
                 self.branch(condition, [then, otherwise], out, |compiler, value, out| compiler.build(value, to, out));
             }
             ExprKind::Let(local, value, body) => {
-                self.define_in_expression(*local, value, out);
+                self.define_view(*local, value, out);
                 self.build(body, to, out);
             }
             ExprKind::Call(function, arguments) => self.call(*function, arguments, to, out),
             ExprKind::Fail(check) => out.push(Action::Fail(*check)),
-            _ if self.width(expr.ty) == 1 => out.push(Action::Set(to, self.scalar(expr))),
             _ => {
-                let from = self.locate(expr, out);
-                out.push(copy(at(to), from, self.width(expr.ty)));
+                let action = self.assignment(at(to), expr, out);
+                out.push(action);
             }
+        }
+    }
+
+    /// What stores the value at `to`, once `out` has run.
+    fn assignment(&mut self, to: Op, value: &Expr, out: &mut Vec<Action>) -> Action {
+        if self.width(value.ty) == 1 {
+            return set(to, without_actions(self.scalar(value), out));
+        }
+        match self.find(value, out) {
+            Home::Known(slots) => Action::Fill { to, values: slots.into_vec() },
+            Home::At(from) => copy(to, from, self.width(value.ty)),
         }
     }
 
@@ -84,13 +95,14 @@ impl Compiler<'_> {
         self.build(content, to + content_offset, out);
     }
 
-    fn branch<T>(
+    pub fn branch<T>(
         &mut self,
         condition: Op,
         [then, otherwise]: [T; 2],
         out: &mut Vec<Action>,
         compile: impl Fn(&mut Self, T, &mut Vec<Action>),
     ) {
+        let condition = without_actions(condition, out);
         if let Op::Constant(truth) = condition {
             return compile(self, if truth != 0 { then } else { otherwise }, out);
         }
@@ -98,36 +110,6 @@ impl Compiler<'_> {
         compile(self, then, &mut first);
         compile(self, otherwise, &mut second);
         out.push(Action::If(condition, first, second));
-    }
-
-    /// Evaluates the value of a local.
-    pub fn home(&mut self, local: LocalId, value: &Expr, out: &mut Vec<Action>) -> Home {
-        if self.width(value.ty) > 1 || self.model.locals[local].mutable {
-            return Home::At(at(self.copy_of(value, out)));
-        }
-        match self.scalar(value) {
-            Op::Constant(known) => Home::Known(known),
-            value => {
-                let cell = self.allocate(1);
-                out.push(Action::Set(cell, value));
-                Home::At(at(cell))
-            }
-        }
-    }
-
-    pub fn define(&mut self, local: LocalId, value: &Expr, out: &mut Vec<Action>) {
-        let home = self.home(local, value, out);
-        self.locals.insert(local, home);
-    }
-
-    /// No expression changes the state, so within one a part of the state needs no copy.
-    pub fn define_in_expression(&mut self, local: LocalId, value: &Expr, out: &mut Vec<Action>) {
-        if matches!(value.root().kind, ExprKind::Var(_)) && !self.model.locals[local].mutable {
-            let address = self.locate(value, out);
-            self.locals.insert(local, Home::At(address));
-        } else {
-            self.define(local, value, out);
-        }
     }
 
     pub fn block(&mut self, block: &[Stmt]) -> Vec<Action> {
@@ -139,18 +121,17 @@ impl Compiler<'_> {
     fn statement(&mut self, stmt: &Stmt, out: &mut Vec<Action>) {
         match &stmt.kind {
             StmtKind::Assign(place, value) => {
-                let (to, slots) = (self.locate(place, out), self.width(place.ty));
+                let to = self.locate(place, out);
                 if matches!((&self.model.types[place.ty], &value.kind), (Type::Stream(_), ExprKind::Any(_))) {
                     out.push(Action::Advance(to.clone()));
                 }
-                let action =
-                    if slots == 1 { set(to, self.scalar(value)) } else { copy(to, self.locate(value, out), slots) };
+                let action = self.assignment(to, value, out);
                 out.push(action);
             }
             StmtKind::Let(local, value) => self.define(*local, value, out),
             StmtKind::Ref(local, place) => {
-                let address = self.locate(place, out);
-                self.locals.insert(*local, Home::At(address));
+                let home = self.find(place, out);
+                self.locals.insert(*local, home);
             }
             StmtKind::Push(queue, value, check) => self.push(queue, value, *check, out),
             StmtKind::Pop(queue, check) => self.pop(queue, *check, out),

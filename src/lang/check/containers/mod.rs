@@ -7,6 +7,7 @@ mod generated;
 mod order;
 mod queues;
 mod sets;
+mod single_places;
 mod union_arrays;
 mod unions;
 
@@ -18,6 +19,7 @@ use crate::lang::model::{Expr, ExprKind, FunctionId, LocalId, StmtKind, Type, Ty
 use crate::lang::syntax::ast::{self, Argument};
 pub use generated::Captured;
 use generated::Purpose;
+pub use unions::Case;
 
 /// The most expressions and statements in a piece of code that is written out more than once.
 pub const MOST_COPIED: usize = 100_000;
@@ -31,8 +33,8 @@ pub struct Containers {
     fallible: Vec<bool>,
     /// The union that indexes each array over one.
     union_arrays: FxHashMap<TypeId, TypeId>,
-    /// The locals that hold an index into such an array.
-    union_indices: FxHashSet<LocalId>,
+    /// The locals of the choices of places in such arrays.
+    choice_locals: FxHashSet<LocalId>,
     pub reads_bag_by_position: bool,
 }
 

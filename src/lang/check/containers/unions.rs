@@ -7,6 +7,13 @@ use crate::lang::check::{Checked, Checker};
 use crate::lang::model::{Domain, Expr, ExprKind, LocalId, Tags, Type, TypeId, Written, owners};
 use crate::lang::syntax::ast;
 
+/// The values of one variant.
+pub struct Case {
+    /// One for each of its fields.
+    pub locals: Vec<LocalId>,
+    pub value: Expr,
+}
+
 impl Checker<'_> {
     /// A simple type or a union.
     pub(in crate::lang::check) fn finite_type(&mut self, written: &ast::Type) -> Checked<TypeId> {
@@ -36,6 +43,18 @@ impl Checker<'_> {
             choose(tag.clone().member(Tags::OneOf(vec![variant as i64])), construct(variant), otherwise)
         });
         entry.push(bind(value, whole));
-        Bound { locals, entry, written: Written::Union(ty), identity: value, rivals: Vec::new() }
+        let cases = (0..variants.len()).map(|variant| self.case(span, value, variant)).collect();
+        Bound { locals, entry, cases, written: Written::Union(ty), ..Bound::simple(value) }
+    }
+
+    fn case(&mut self, span: Span, value: LocalId, variant: usize) -> Case {
+        let (ty, mut locals, mut fields) = (self.model.locals[value].ty, Vec::new(), Vec::new());
+        for id in self.model.types.variants(ty)[variant].fields.clone() {
+            let field = &self.model.types.fields(ty)[id];
+            let local = self.new_local(&format!("{}.{}", self.model.locals[value].name, field.name), field.ty);
+            locals.push(local);
+            fields.push((id, self.local(span, local)));
+        }
+        Case { locals, value: Expr { ty, span, kind: ExprKind::Construct(Some(variant), fields) } }
     }
 }

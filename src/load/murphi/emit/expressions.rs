@@ -171,7 +171,7 @@ impl Emitter<'_> {
         for step in &place.steps {
             match (step, self.program.kind(ty)) {
                 (Step::Field(position), TypeKind::Record(fields)) => text += &format!(".{}", fields[*position].name),
-                (Step::Index(position), _) => text += &format!("[{}]", self.index(position)),
+                (Step::Index(position), _) => text += &format!("[{}]", self.expression(position)),
                 _ => unreachable!("places are type-checked"),
             }
             ty = self.program.part(ty, step).ty;

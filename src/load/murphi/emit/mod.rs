@@ -55,7 +55,6 @@ enum Helper {
         to: TypeId,
     },
     Cleared(TypeId),
-    Index(TypeId),
     /// The value of a guard with side effects.
     Trial(RoutineId),
     /// A routine that works on copies of the variables that `guard` may change.
@@ -78,8 +77,8 @@ struct Emitter<'a> {
     helpers: FxHashMap<Helper, String>,
     /// Helpers still to print, each with its first use.
     pending_helpers: Vec<(Helper, Span)>,
-    /// The variant of a union for a scalarset, or for one of its values.
-    scalar_variants: FxHashMap<(TypeId, TypeId, Option<i64>), String>,
+    /// The variant of a union for a scalarset.
+    scalar_variants: FxHashMap<(TypeId, TypeId), String>,
     /// The routine that is being printed, and the copy of it that it calls in place of itself.
     routine: Option<RoutineId>,
     inner_copy: String,
@@ -176,7 +175,7 @@ impl Emitter<'_> {
     fn type_structure(&mut self, ty: TypeId) -> String {
         match &self.program.types[ty.0].kind {
             TypeKind::Range(low, high) => format!("{}..{}", self.bound(low), self.bound(high)),
-            TypeKind::Array { index, element } => format!("[{}]{}", self.index_type(*index), self.slot_type(*element)),
+            TypeKind::Array { index, element } => format!("[{}]{}", self.type_name(*index), self.slot_type(*element)),
             TypeKind::SameAs(earlier) => self.type_name(*earlier),
             _ => unreachable!("other types have names"),
         }
@@ -203,7 +202,6 @@ impl Emitter<'_> {
         let wanted = match helper {
             Helper::Conversion { from, to } => format!("{}_from_{}", self.type_name(to), self.type_name(from)),
             Helper::Cleared(ty) => format!("cleared_{}", self.type_name(ty)),
-            Helper::Index(ty) => format!("{}_index", self.type_name(ty)),
             Helper::Trial(guard) => format!("{}_holds", self.program.routines[guard.0].name),
             Helper::OnCopies { routine, .. } => format!("{}_on_copies", self.program.routines[routine.0].name),
             Helper::Bitwise(bitwise) => bitwise.name(),
@@ -218,7 +216,6 @@ impl Emitter<'_> {
         match helper {
             Helper::Conversion { from, to } => self.define_conversion(&name, from, to),
             Helper::Cleared(ty) => self.define_cleared(&name, ty),
-            Helper::Index(ty) => self.define_index(&name, ty),
             Helper::Trial(guard) => self.define_trial(&name, guard),
             Helper::OnCopies { guard, routine } => self.define_on_copies(&name, guard, routine),
             Helper::Bitwise(bitwise) => self.define_bitwise(&name, bitwise),

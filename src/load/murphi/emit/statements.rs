@@ -128,7 +128,7 @@ impl Emitter<'_> {
             _ if !self.has_option(slot) => "default".to_owned(),
             TypeKind::Array { index, element } => {
                 let position = self.names.fresh("each");
-                let header = format!("for {position}: {}", self.index_type(*index));
+                let header = format!("for {position}: {}", self.type_name(*index));
                 self.lines.open(header);
                 self.clear(&format!("{target}[{position}]"), *element);
                 return self.lines.close();

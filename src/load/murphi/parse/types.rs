@@ -74,7 +74,6 @@ impl<'a> Parser<'a> {
         } else if self.eat("array") {
             self.expect("[")?;
             let index = self.finite_type(owner)?;
-            self.use_as_index(index, self.since(start))?;
             self.expect("]")?;
             self.expect("of")?;
             let element = self.type_expression(Naming::After(owner))?;
