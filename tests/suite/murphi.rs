@@ -57,13 +57,13 @@ fn constants_can_be_set_before_or_after_import() {
 }
 
 #[test]
-fn a_size_that_the_translation_spells_out_cannot_change() {
+fn a_scalarset_in_a_union_can_be_resized_after_import() {
     let workspace = sample("unions");
-    workspace.run("import murphi model.m -o optional.cxl").exits(0);
-    workspace.run("explore optional.cxl --set CORES=3").exits(0);
     workspace.write("model.m", workspace.read("model.m").replace("{ Memory }", "{ Memory, Disk }"));
     workspace.run("import murphi model.m -o model.cxl").exits(0);
-    workspace.run("explore model.cxl --set CORES=3").exits(2).says("import the model again");
+    let states = |arguments: &str| workspace.json(&format!("explore {arguments}"))["states"].as_u64();
+    assert_eq!(states("model.cxl --set CORES=3"), states("model.m --set CORES=3"));
+    assert!(states("model.cxl --set CORES=3") > states("model.cxl"));
 }
 
 #[test]

@@ -25,6 +25,11 @@ const HEADS: &[(&str, &[&str], &[&str])] = &[
     ("n: Node, m != k in net", &["m == k", "m != k"], &["net.remove(k); net.remove(m)", "net.remove(m)"]),
     ("n: Node, b in link", &["b", "true !in ahead(b)", "(count e in ahead(b). e == b) == 0"], &["link.remove(b)"]),
     ("n: Node, p: Party", &["p != Peer(n)", "!busy[p]"], &["busy[p] = !busy[p]", "ref r = busy[p]; r = n in seen"]),
+    (
+        "n: Node, p: Party",
+        &["p == Home", "busy[p]"],
+        &["var q = p; ref r = busy[q]; q = Peer(n); ref s = busy[q]; if r { s = false } else { r = !s }"],
+    ),
 ];
 
 /// About the state and `n`. A few can fail a safety check.
