@@ -14,7 +14,7 @@ from pathlib import Path
 
 from . import results
 from .measure import GNU_TIME, ROOT, Bench, Failed, Skipped
-from .rows import certify, circuits, explore, matrix, scaling
+from .rows import certify, circuits, cmurphi, explore, matrix, scaling, vcxlgen
 
 ROWS: dict[str, tuple[Callable[[Bench], results.Row], list[str]]] = {
     "matrix": (matrix.cold, ["z3"]),
@@ -24,6 +24,10 @@ ROWS: dict[str, tuple[Callable[[Bench], results.Row], list[str]]] = {
     "bmc": (circuits.bmc, ["berkeley-abc", "z3"]),
     "infer": (circuits.infer, ["berkeley-abc"]),
     "explore": (explore.sizes, ["rumur", "cc"]),
+    "vcxlgen": (vcxlgen.beside_rumur, ["rumur", "cc"]),
+    "cmurphi": (cmurphi.examples, ["g++"]),
+    "large": (vcxlgen.large, []),
+    "larger": (vcxlgen.larger, []),
     "jobs": (scaling.jobs, []),
     "growth": (scaling.growth, []),
 }
@@ -31,7 +35,10 @@ ROWS: dict[str, tuple[Callable[[Bench], results.Row], list[str]]] = {
 
 EPILOGUE = """\
 CXLPROVE names the binary (default target/release/cxlprove). The rows matrix, recheck and cells need the paper's
-Isabelle theories in CXLPROVE_ISABELLE_DIR. Use a quiet machine. Example: scripts/bench bmc infer"""
+Isabelle theories in CXLPROVE_ISABELLE_DIR. The rows vcxlgen, large and larger need a clone of vCXLGen in
+CXLPROVE_VCXLGEN_DIR, and cmurphi a clone of CMurphi, with src/mu built, in CXLPROVE_CMURPHI_DIR. The rows vcxlgen and
+cmurphi keep the peers' verifiers in CXLPROVE_PEER_CACHE, a folder outside the repository.
+Use a quiet machine. Example: scripts/bench bmc infer"""
 
 
 def setting(binary: Path) -> str:

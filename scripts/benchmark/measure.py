@@ -71,7 +71,7 @@ class Bench:
     def read(self, name: str) -> str:
         return (self.folder / name).read_text(encoding="utf-8")
 
-    def run(self, command: Command, limit: float) -> Run:
+    def run(self, command: Command, limit: float, codes: Sequence[int] = (0, 1)) -> Run:
         # A child of this process would inherit its peak memory, so GNU time starts the command and reports.
         usage = self.folder / "usage"
         timed = [GNU_TIME, "--quiet", "--format=%M", f"--output={usage}", *map(str, command)]
@@ -87,7 +87,7 @@ class Bench:
                 if process.poll() is None:
                     os.killpg(process.pid, signal.SIGKILL)
         seconds = time.perf_counter() - start
-        require(process.returncode in (0, 1), f"{command[0]} ended with {process.returncode}: {errors[-300:]}")
+        require(process.returncode in codes, f"{command[0]} ended with {process.returncode}: {errors[-300:]}")
         return Run(seconds, int(usage.read_text().split()[-1]) / 1024, output, process.returncode)
 
     def ours(self, *arguments: str | Path) -> Run:

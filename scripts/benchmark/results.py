@@ -38,6 +38,8 @@ class Comparison:
     at_most: bool = False
     """The ratio is a cost, which may not pass the target."""
     lower_bound: bool = False
+    failure: str = ""
+    """Why the target is missed, where there is no ratio."""
 
 
 @dataclass
@@ -58,6 +60,9 @@ class Row:
 
     def cost(self, job: str, beside: str, ratio: float, target: float) -> None:
         self.comparisons.append(Comparison(job, beside, ratio, target, at_most=True))
+
+    def miss(self, job: str, beside: str, failure: str, target: float) -> None:
+        self.comparisons.append(Comparison(job, beside, 0, target, at_most=True, failure=failure))
 
 
 Results = dict[str, Row | str]
@@ -91,6 +96,8 @@ def comparison_cells(c: Comparison) -> list[str]:
     met = c.ratio <= c.target if c.at_most else c.ratio >= c.target
     ratio = f"{'> ' if c.lower_bound else ''}{figure(c.ratio)} times {'as much' if c.at_most else 'as fast'}"
     verdict = "met" if met else "not shown" if c.lower_bound else "**missed**"
+    if c.failure:
+        ratio, verdict = c.failure, "**missed**"
     return [c.job, c.beside, ratio, f"at {'most' if c.at_most else 'least'} {figure(c.target)}", verdict]
 
 
