@@ -18,7 +18,7 @@ pub fn exhaust_memory() {
 }
 
 /// Why an engine stopped short of an answer.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Stop {
     Timeout,
     Interrupted,

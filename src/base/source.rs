@@ -84,6 +84,10 @@ impl Sources {
         &self.0[id.0 as usize]
     }
 
+    pub fn texts(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|file| file.text.as_str())
+    }
+
     pub fn text(&self, span: Span) -> &str {
         &self.file(span.file).text[span.bytes()]
     }

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use super::progress::SearchStatus;
 use super::session::{Exit, ModelArgument, Session};
 use super::traces::TraceOptions;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
+use crate::base::files;
 use crate::engines::explore::{Deadlock, Query, Reduction, Verdict, cover_slots, explore};
 use crate::engines::scope::Tested;
 use crate::report;
@@ -52,19 +53,39 @@ enum Trust {
     Assume,
 }
 
+impl Arguments {
+    /// Refuses what several ranks cannot do.
+    fn check_shareable(&self) -> Result<()> {
+        let needs_one_process = [
+            (self.graph.is_some(), "--graph"),
+            (files::is_standard_input(self.model.name()), "a model on standard input"),
+        ];
+        match needs_one_process.into_iter().find(|(is_given, _)| *is_given) {
+            Some((_, what)) => Err(Error::Usage(format!("{what} needs one process, and there are several ranks"))),
+            None => Ok(()),
+        }
+    }
+}
+
 pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
+    let team = session.ranks.team.as_ref();
+    team.map_or(Ok(()), |_| arguments.check_shareable())?;
     arguments.traces.prepare(session)?;
     arguments.graph.iter().try_for_each(|path| session.check_writable(path))?;
     let design = session.design(&arguments.model)?;
     let mut model = design.model()?;
     let tested = Tested {
-        progress: arguments.deadlock.is_some(),
-        covers: true,
+        deadlock: arguments.deadlock.is_some(),
+        progress: arguments.deadlock.is_some() && team.is_none(),
+        covers: team.is_none(),
         ..Tested::goals(model.goals(arguments.invariants))
     };
     session.record_scope(&design, &model, &tested);
     let goals = Vec::from_iter(tested.goals.into_iter().chain(model.add_cover_tests()));
     let kept = cover_slots(&model, &goals);
+    if !tested.covers {
+        model.covers.clear();
+    }
     let status = SearchStatus::new(session);
     let show = |counts| status.show(counts);
     let query = Query {
@@ -83,7 +104,14 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
         on_progress: Some(&show),
         ..Query::default()
     };
-    let exploration = explore(&model, &query, &session.budget)?;
+    let exploration = match team {
+        Some(team) => team.explore(&model, design.digest(), &query, &session.budget)?,
+        None => explore(&model, &query, &session.budget)?,
+    };
+    if session.is_muted() {
+        // Rank 0 gives the verdict, and the exit code of all.
+        return Ok(Exit::Undecided);
+    }
     let checks = status.finish(&exploration);
     let verdict = exploration.with_covers(exploration.verdict(&session.budget)?, &session.budget)?;
     drop(checks);

@@ -35,6 +35,11 @@ impl Allowance {
         Allowance { memory, address_space: ulimits.into_iter().filter_map(left).min() }
     }
 
+    /// The part of one of so many processes on the machine.
+    pub fn shared_among(self, processes: usize) -> Allowance {
+        Allowance { memory: self.memory.map(|bytes| bytes / processes), ..self }
+    }
+
     /// How many workers to start if not all `cores` can have one. They leave half of the address space for data.
     pub fn fewer_workers(&self, cores: usize) -> Option<usize> {
         self.address_space.map(|space| (space / 2 / WORKER_BYTES).max(1)).filter(|&workers| workers < cores)

@@ -22,6 +22,7 @@ mod models;
 mod options;
 mod page;
 mod progress;
+mod ranks;
 mod replay;
 mod restrictions;
 mod session;
@@ -37,6 +38,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::base::error::{Error, Result};
 use options::Options;
+use ranks::{Division, Ranks};
 use session::{Exit, Session};
 
 /// A verifier for cache-coherence protocols
@@ -84,6 +86,14 @@ enum Import {
 }
 
 impl Command {
+    fn division(&self) -> Division {
+        match self {
+            Command::Explore(_) => Division::Shared,
+            Command::Matrix(arguments) if arguments.shard.is_some() => Division::Sharded,
+            _ => Division::Repeated,
+        }
+    }
+
     fn run(&self, session: &Session) -> Result<Exit> {
         use Command::*;
         if session.options.html.is_some()
@@ -128,14 +138,17 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
         Ok((Cli { command, options }, matches)) => {
             signals::handle();
             let watches = matches!(&command, Command::Matrix(arguments) if arguments.watch);
-            let session = Session::new(matches.subcommand_name().unwrap_or_default(), options, watches);
-            supervisor::supervise(session, move |session| command.run(session))
+            let session = |ranks| Session::new(matches.subcommand_name().unwrap_or_default(), options, watches, ranks);
+            match Ranks::join(command.division()) {
+                Ok(ranks) => supervisor::supervise(session(ranks), move |session| command.run(session)),
+                Err(error) => supervisor::report(&session(Ranks::ALONE), &error) as u8,
+            }
         }
         Err(usage) => {
             // A closed pipe leaves nobody to tell.
             let _ = usage.print();
-            if usage.use_stderr() { Exit::BadInput } else { Exit::Holds }
+            if usage.use_stderr() { Exit::BadInput as u8 } else { Exit::Holds as u8 }
         }
     };
-    ExitCode::from(exit as u8)
+    ExitCode::from(exit)
 }

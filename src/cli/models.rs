@@ -38,7 +38,8 @@ impl Session {
             relaxations: design.relaxations.clone(),
             ..Subject::default()
         };
-        *self.coverage() = Some(Coverage { subject, ..Coverage::default() });
+        *self.coverage() =
+            Some(Coverage { subject, noted: Vec::from_iter(self.ranks.warning.clone()), ..Coverage::default() });
         let loaded = design.load(argument.name());
         self.coverage().iter_mut().for_each(|it| it.subject.murphi_readings.clone_from(&design.murphi_readings));
         design.texts().for_each(|(path, _)| self.protect(path));

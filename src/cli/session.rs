@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 use super::memory::Allowance;
 use super::options::Options;
 pub use super::options::{ModelArgument, parse_size};
+use super::ranks::Ranks;
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::{Error, Result};
 use crate::base::files::{self, Existing};
@@ -52,6 +53,9 @@ pub struct Session {
     pub budget: Budget,
     /// How many threads to start, unless it is one for each core.
     pub workers: Option<usize>,
+    pub ranks: Ranks,
+    /// Set on every rank but the first, and once the supervisor has had the last word. Nothing is then written.
+    muted: AtomicBool,
     pub(super) progress: Progress,
     /// What a search has found so far, for the report if it is abandoned.
     pub(super) found: Mutex<Option<Counts>>,
@@ -68,13 +72,16 @@ pub struct Session {
 
 impl Session {
     /// A session that `watches` files has no deadline: it gives each check one.
-    pub fn new(command: &str, options: Options, watches: bool) -> Session {
-        let (allowance, cores) =
-            (Allowance::of_this_process(), std::thread::available_parallelism().map_or(1, usize::from));
+    pub fn new(command: &str, options: Options, watches: bool, ranks: Ranks) -> Session {
+        let allowance = Allowance::of_this_process().shared_among(ranks.on_machine);
+        let cores = (std::thread::available_parallelism().map_or(1, usize::from) / ranks.on_cores).max(1);
         let workers = options.jobs.map(usize::from).or_else(|| allowance.fewer_workers(cores));
+        let workers = workers.or((ranks.on_cores > 1).then_some(cores));
         let memory_limit = options.memory_limit.or_else(|| allowance.limit(workers.unwrap_or(cores)));
         let budget = Budget::new(options.timeout.filter(|_| !watches), memory_limit);
         Session {
+            muted: AtomicBool::new(ranks.team.as_ref().is_some_and(|team| team.rank > 0)),
+            ranks,
             progress: if options.progress { Progress::lines() } else { Progress::Drawn },
             found: Mutex::default(),
             answered: OnceLock::new(),
@@ -124,6 +131,9 @@ impl Session {
 
     /// The supervisor waits for both the text and `afterwards`.
     fn write_output(&self, text: &str, afterwards: impl FnOnce()) -> Result<()> {
+        if self.is_muted() {
+            return Ok(());
+        }
         self.printing.store(true, Ordering::SeqCst);
         self.end_stage();
         let mut stdout = anstream::stdout().lock();
@@ -142,8 +152,19 @@ impl Session {
         self.printing.load(Ordering::SeqCst)
     }
 
+    pub fn mute(&self) {
+        self.muted.store(true, Ordering::SeqCst);
+    }
+
+    pub fn is_muted(&self) -> bool {
+        self.muted.load(Ordering::SeqCst)
+    }
+
     /// Writes to standard error.
     pub fn note(&self, text: &str) {
+        if self.is_muted() {
+            return;
+        }
         // There is nowhere left to report a failure of this.
         let _ = anstream::stderr().lock().write_all(text.as_bytes());
     }
@@ -151,7 +172,9 @@ impl Session {
     /// Fails if [`Self::write_file`] would, so that a long run can fail before it starts.
     pub fn check_writable(&self, path: &Path) -> Result<()> {
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-        let problem = if path.is_dir() {
+        let problem = if self.is_muted() {
+            return Ok(());
+        } else if path.is_dir() {
             "it is a folder"
         } else if path.canonicalize().is_ok_and(|path| self.inputs.lock().is_ok_and(|inputs| inputs.contains(&path))) {
             "it is a part of the model"
@@ -167,6 +190,9 @@ impl Session {
 
     /// Writes a file that the user named, atomically. It replaces one only under `--force`.
     pub fn write_file(&self, path: &Path, contents: &[u8]) -> Result<()> {
+        if self.is_muted() {
+            return Ok(());
+        }
         self.check_writable(path)?;
         let existing = if self.options.force { Existing::Replace } else { Existing::Refuse };
         files::write_output(path, contents, existing)

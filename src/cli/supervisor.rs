@@ -10,17 +10,28 @@ use super::{allocator, memory};
 use crate::base::budget;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
+use crate::engines::explore::Cause;
 use crate::report::{self, diagnostics};
 
 /// How long a command has to stop by itself and report what it covered, before it is abandoned.
 const GRACE: Duration = Duration::from_millis(700);
+/// How long an abandoned rank waits for its worker to get out of an exchange, before it ends without the others.
+const RANK_PATIENCE: Duration = Duration::from_secs(60);
 const POLL_INTERVAL: Duration = Duration::from_millis(25);
 /// Polls between looks at the memory that the system has left.
 const POLLS_FOR_MEMORY: usize = 4;
 
-pub fn supervise(session: Session, command: impl FnOnce(&Session) -> Result<Exit> + Send + 'static) -> Exit {
+/// Returns the exit code, which on every rank is that of the first.
+pub fn supervise(session: Session, command: impl FnOnce(&Session) -> Result<Exit> + Send + 'static) -> u8 {
     let session = Arc::new(session);
-    wait_for(&session, command).unwrap_or_else(|error| report(&session, &error))
+    session.ranks.warning.iter().for_each(|warning| session.warn(warning));
+    let (exit, cause) = match wait_for(&session, command) {
+        Ok(exit) => (exit, Cause::Finished),
+        Err(error) => (report(&session, &error), Cause::from(&error)),
+    };
+    session.mute();
+    let agreed = session.ranks.team.as_ref().and_then(|team| team.leave(exit as u8, cause, RANK_PATIENCE));
+    agreed.unwrap_or(exit as u8)
 }
 
 pub fn report(session: &Session, error: &Error) -> Exit {

@@ -8,6 +8,10 @@ pub mod induction;
 pub mod infer;
 pub mod litmus;
 pub mod matrix;
+#[cfg(test)]
+#[path = "../../tests/suite/common/random.rs"]
+#[allow(dead_code)]
+mod random;
 pub mod replay;
 pub mod restrictions;
 pub mod scope;

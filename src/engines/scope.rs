@@ -12,7 +12,8 @@ pub const LARGEST_SIZE_TRIED: i64 = 4;
 #[derive(Clone, Default)]
 pub struct Tested {
     pub goals: Vec<ConjunctId>,
-    /// Deadlock and the `progress` goals.
+    pub deadlock: bool,
+    /// Starvation and the `progress` goals.
     pub progress: bool,
     pub covers: bool,
     /// Only some of the obligations were selected.
@@ -45,6 +46,7 @@ pub struct Scope {
     pub skipped: Counts,
     pub safety_checks: bool,
     pub deadlock: bool,
+    pub starvation: bool,
     pub is_partial: bool,
     /// The properties that no state makes false.
     pub constantly_true: Vec<Header>,
@@ -67,7 +69,8 @@ impl Scope {
                 covers: model.covers.len() - covers,
             },
             safety_checks: !model.checks.is_empty(),
-            deadlock: tested.progress,
+            deadlock: tested.deadlock,
+            starvation: tested.progress,
             is_partial: tested.is_partial,
             constantly_true: names(&constantly_true(design, model, &properties, budget)),
         }

@@ -37,6 +37,8 @@ mod parametric;
 mod parametric_random;
 mod process;
 mod protocols;
+#[cfg(unix)]
+mod ranks;
 mod restrictions;
 mod symmetry;
 mod traces;

@@ -2,7 +2,7 @@
 
 use super::Exploration;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Counts {
     pub states: usize,
     pub transitions: usize,
@@ -10,9 +10,21 @@ pub struct Counts {
     pub deadlocks: usize,
 }
 
+/// What the other ranks of a shared search hold.
+#[derive(Default)]
+pub struct Elsewhere {
+    pub states: usize,
+    pub deadlocks: usize,
+}
+
 impl Exploration<'_> {
     pub fn counts(&self) -> Counts {
-        Counts { states: self.len(), transitions: self.transitions, depth: self.depth, deadlocks: self.deadlocks.len() }
+        Counts {
+            states: self.len() + self.elsewhere.states,
+            transitions: self.transitions,
+            depth: self.depth,
+            deadlocks: self.deadlocks.len() + self.elsewhere.deadlocks,
+        }
     }
 
     /// Whether the verdict still needs a pass over the states that were found.

@@ -12,6 +12,7 @@ use super::edges::Survey;
 use super::store::{Lookups, Store, Unseen};
 use super::system::System;
 use super::targets::Targets;
+use super::wire::Post;
 use super::{Deadlock, Exploration, Finding, Query, StateId};
 use crate::base::budget::{Budget, Stop};
 use crate::semantics::concrete::Halt;
@@ -30,6 +31,8 @@ pub struct Harvest {
     pub first: StateId,
     /// Successors that were not in the store.
     pub unseen: Unseen,
+    /// In a shared search, all successors are here instead.
+    pub post: Option<Post>,
     pub survey: Option<Survey>,
     pub transitions: usize,
     pub deadlocks: Vec<u32>,
@@ -38,6 +41,8 @@ pub struct Harvest {
     pub bad_state: Option<Finding>,
     pub bad_move: Option<Finding>,
     pub gap: Option<Stop>,
+    /// The bytes that the budget has been told of.
+    counted: usize,
 }
 
 struct Worker<'s> {
@@ -49,11 +54,17 @@ struct Worker<'s> {
 pub struct Workers<'s> {
     system: &'s System<'s>,
     idle: Mutex<Vec<Worker<'s>>>,
+    /// Their number, if the search is shared.
+    ranks: Option<usize>,
 }
 
 impl<'s> Workers<'s> {
     pub fn new(system: &'s System<'s>) -> Self {
-        Workers { system, idle: Mutex::default() }
+        Workers { system, idle: Mutex::default(), ranks: None }
+    }
+
+    pub fn posting_to(self, ranks: usize) -> Self {
+        Workers { ranks: Some(ranks), ..self }
     }
 
     /// A worker whose job fails is not used again.
@@ -71,6 +82,7 @@ struct Job<'a> {
     exploration: &'a Exploration<'a>,
     query: &'a Query<'a>,
     surveyed: Option<&'a Targets<'a>>,
+    ranks: Option<usize>,
     budget: &'a Budget,
     /// Bytes.
     held: AtomicUsize,
@@ -86,7 +98,7 @@ impl Exploration<'_> {
         query: &Query,
         budget: &Budget,
     ) -> Result<Vec<Harvest>, Stop> {
-        let job = Job { exploration: self, query, surveyed, budget, held: self.memory().into() };
+        let job = Job { exploration: self, query, surveyed, ranks: workers.ranks, budget, held: self.memory().into() };
         let chunk = |first: StateId| workers.employ(|worker| job.expand(first..batch.end.min(first + CHUNK), worker));
         if batch.len() <= CHUNK {
             return Ok(vec![chunk(batch.start)?]);
@@ -101,6 +113,7 @@ impl Job<'_> {
         let mut harvest = Harvest {
             first: chunk.start,
             fired: FixedBitSet::with_capacity(self.exploration.model().rules.len()),
+            post: self.ranks.map(Post::new),
             survey: self.surveyed.map(|_| Survey::default()),
             ..Harvest::default()
         };
@@ -142,6 +155,7 @@ impl Job<'_> {
             only_stutters &= step.stutters;
             match step.next {
                 Ok(_) if step.stutters => {}
+                Ok(next) if self.ranks.is_some() => harvest.post.iter_mut().for_each(|post| post.push(next)),
                 Ok(next) => {
                     lookups.push(store, step.from, next);
                     if let (Some(targets), Some(survey)) = (self.surveyed, &mut harvest.survey) {
@@ -166,10 +180,10 @@ impl Job<'_> {
 
     /// Fails when the budget has run out.
     fn look_up(&self, store: &Store, lookups: &mut Lookups, harvest: &mut Harvest) -> Result<(), Stop> {
-        let before = harvest.memory();
         let Harvest { unseen, survey, .. } = harvest;
         lookups.resolve(store, unseen, |located| survey.iter_mut().for_each(|survey| survey.locate_move(located)))?;
-        let bytes = harvest.memory() - before;
+        let bytes = harvest.memory() - harvest.counted;
+        harvest.counted += bytes;
         self.budget.check_memory(self.held.fetch_add(bytes, Ordering::Relaxed) + bytes)?;
         self.budget.check()
     }
@@ -183,6 +197,8 @@ enum Outlook {
 
 impl Harvest {
     fn memory(&self) -> usize {
-        self.unseen.memory() + self.survey.as_ref().map_or(0, Survey::memory)
+        self.unseen.memory()
+            + self.post.as_ref().map_or(0, Post::memory)
+            + self.survey.as_ref().map_or(0, Survey::memory)
     }
 }

@@ -5,10 +5,12 @@ mod covers;
 mod cursor;
 mod edges;
 mod effects;
+mod fingerprint;
 mod harvest;
 mod lowered;
 mod orbits;
 mod paths;
+mod ranks;
 mod reduction;
 mod search;
 mod starts;
@@ -18,6 +20,7 @@ mod system;
 mod taken_back;
 mod targets;
 mod verdict;
+mod wire;
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -36,6 +39,7 @@ pub use covers::cover_slots;
 use cursor::Cursor;
 use edges::Edges;
 use lowered::Lowering;
+pub use ranks::{Cause, Team, Transport};
 pub use reduction::Reduction;
 use reduction::{Reduced, Searches};
 use store::Store;
@@ -74,7 +78,7 @@ pub enum Deadlock {
 }
 
 /// The violation with the shortest trace.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 enum Finding {
     FalseGoal(StateId),
     Deadlock(StateId),
@@ -105,6 +109,7 @@ pub struct Exploration<'m> {
     targets: Vec<Target>,
     /// Kept only if there are targets, and only while memory lasts.
     edges: Edges,
+    elsewhere: counts::Elsewhere,
     /// The slots that tell states apart, in ascending order.
     pub slots: Vec<SlotId>,
     /// What the check for [`Query::symmetry`] found.
@@ -122,6 +127,18 @@ pub struct Exploration<'m> {
 
 /// Searches the states that the model can reach. Running out of budget gives what was covered until then.
 pub fn explore<'m>(model: &'m Model, query: &Query, budget: &Budget) -> Result<Exploration<'m>> {
+    explore_by(model, query, budget, |exploration, query, _| {
+        exploration.search(query, budget).map(|()| exploration.fire_permuted_states(budget))
+    })
+}
+
+/// Slices and reduces the model, and has `fill` find its states, perhaps twice.
+fn explore_by<'m>(
+    model: &'m Model,
+    query: &Query,
+    budget: &Budget,
+    mut fill: impl FnMut(&mut Exploration<'m>, &Query, Searches) -> Result<()>,
+) -> Result<Exploration<'m>> {
     let unassumed =
         query.deadlock.filter(|&kind| kind == Deadlock::Stuttering).and_then(|_| model.without_assumptions());
     let unassumed = unassumed.as_ref().map(Interpreter::new);
@@ -137,8 +154,7 @@ pub fn explore<'m>(model: &'m Model, query: &Query, budget: &Budget) -> Result<E
     let mut search = |searches: Searches| {
         let Reduced { system, symmetry } = reduction::reduce(&relevance, searches, &mut lowering)?;
         let mut exploration = Exploration { targets: targets.clone(), symmetry, ..Exploration::new(system, query) };
-        exploration.search(query, budget)?;
-        exploration.fire_permuted_states(budget);
+        fill(&mut exploration, query, searches)?;
         Result::Ok(exploration)
     };
     let exploration = search(Searches::RunToTheEnd)?;
@@ -187,6 +203,7 @@ impl Model {
 
 impl<'m> Exploration<'m> {
     fn new(system: System<'m>, query: &Query) -> Self {
+        let varies = |&slot: &SlotId| system.interpreter.model.slots[slot].domain.size() > 1;
         Exploration {
             plain: Interpreter::new(system.interpreter.model),
             goals: query.goals.clone(),
@@ -199,7 +216,8 @@ impl<'m> Exploration<'m> {
             finding: None,
             targets: Vec::new(),
             edges: Edges::default(),
-            slots: Vec::new(),
+            elsewhere: counts::Elsewhere::default(),
+            slots: system.relevance.slots.iter().copied().filter(varies).collect(),
             symmetry: None,
             expanded: 0,
             initial: 0,

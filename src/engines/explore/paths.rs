@@ -60,10 +60,15 @@ impl Exploration<'_> {
 
     fn parent(&self, child: StateId) -> Result<StateId> {
         let origin = self.origins[self.origins.partition_point(|origin| origin.first_child as usize <= child) - 1];
-        let (key, mut cursor) = (self.key(child), Cursor::new(&self.system));
-        let parent = (origin.first_parent as usize..child).take(CHUNK).find(|&id| {
+        self.parent_in_chunk(origin.first_parent as usize, &self.key(child))
+    }
+
+    /// The first state of the chunk from `first` that has a move to `key`.
+    pub(super) fn parent_in_chunk(&self, first: StateId, key: &[u64]) -> Result<StateId> {
+        let mut cursor = Cursor::new(&self.system);
+        let parent = (first..self.len()).take(CHUNK).find(|&id| {
             cursor.load(&self.store, id);
-            find_move(&mut cursor, |step| step.next == Ok(&key)).is_some()
+            find_move(&mut cursor, |step| step.next == Ok(key)).is_some()
         });
         parent.ok_or_else(|| disagreement("a state has no predecessor"))
     }

@@ -9,10 +9,21 @@ use std::sync::Arc;
 use super::edges::Edges;
 use super::harvest::{BATCH, Harvest, Workers, endless_choice};
 use super::targets::Targets;
-use super::{Exploration, Finding, Origin, Query, starts};
+use super::{Exploration, Finding, Origin, Query, StateId, starts};
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::Result;
 use crate::semantics::concrete::Halt;
+
+/// The states that are equally far from a start.
+#[derive(Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Level {
+    pub depth: usize,
+    /// The first state that is farther.
+    pub end: StateId,
+}
+
+/// Called between batches while no violation is in sight, with the level of the next.
+pub type Pause<'a> = &'a mut dyn FnMut(&Exploration, Level);
 
 /// What lasts from level to level.
 struct Search<'a> {
@@ -25,29 +36,40 @@ struct Search<'a> {
 impl Exploration<'_> {
     /// Ends early without an error if the budget does.
     pub(super) fn search(&mut self, query: &Query, budget: &Budget) -> Result<()> {
-        let slots = &self.system.relevance.slots;
-        self.slots = slots.iter().copied().filter(|&slot| self.model().slots[slot].domain.size() > 1).collect();
-        let seeded = self.seed(query, budget);
+        let started = self.start(query, budget, |_| true);
+        let ended = started.and_then(|()| self.expand_levels(self.first_level(), query, budget, &mut |_, _| {}));
+        self.end(ended)
+    }
+
+    /// Stores the initial states that it `owns`.
+    pub(super) fn start(&mut self, query: &Query, budget: &Budget, owns: impl Fn(&[u64]) -> bool) -> Result<(), Stop> {
+        let seeded = self.seed(query, budget, owns);
         self.store.commit();
         self.initial = self.store.len();
-        if let Err(stop) = seeded.and_then(|()| self.expand_levels(query, budget)) {
-            self.stopped = Some(stop);
-        }
+        seeded
+    }
+
+    pub(super) fn first_level(&self) -> Level {
+        Level { depth: 0, end: self.initial }
+    }
+
+    pub(super) fn end(&mut self, ended: Result<(), Stop>) -> Result<()> {
+        self.stopped = ended.err().or(self.stopped.take());
         match self.initial == 0 && self.finding.is_none() && self.stopped.is_none() {
             true => Err(self.model().no_initial_state()),
             false => Ok(()),
         }
     }
 
-    fn too_many_states(&self) -> Stop {
+    pub(super) fn too_many_states(&self) -> Stop {
         Stop::GaveUp(format!("there are more than {} states", self.store.len()))
     }
 
-    fn seed(&mut self, query: &Query, budget: &Budget) -> Result<(), Stop> {
+    fn seed(&mut self, query: &Query, budget: &Budget, owns: impl Fn(&[u64]) -> bool) -> Result<(), Stop> {
         let system = Arc::clone(&self.system);
         let visit = |start: starts::Start| {
             let stored = match start.state.map(|state| system.key(state)) {
-                Ok(key) if self.store.add(&key, query.most_states.unwrap_or(usize::MAX)) => Ok(()),
+                Ok(key) if !owns(&key) || self.store.add(&key, query.most_states.unwrap_or(usize::MAX)) => Ok(()),
                 Ok(_) => Err(self.too_many_states()),
                 Err(Halt::Overflow) => {
                     self.stopped = Some(Stop::overflow());
@@ -75,23 +97,40 @@ impl Exploration<'_> {
         Ok(())
     }
 
-    fn expand_levels(&mut self, query: &Query, budget: &Budget) -> Result<(), Stop> {
-        let (system, mut level) = (Arc::clone(&self.system), 0);
+    /// Goes on in `level`.
+    pub(super) fn expand_levels(
+        &mut self,
+        mut level: Level,
+        query: &Query,
+        budget: &Budget,
+        pause: Pause,
+    ) -> Result<(), Stop> {
+        let system = Arc::clone(&self.system);
         let targets = Targets::new(&system, self.targets.clone());
         let search = Search { workers: Workers::new(&system), targets, query, budget };
         while self.expanded < self.store.len() && (self.finding.is_none() || query.exhaustive) {
             // A failing move makes a trace one step longer than a bad state of its level does.
             let mut bad_move = None;
-            let expanded = self.expand_level(level, &mut bad_move, &search);
+            let expanded = self.expand_level(level, &mut bad_move, &search, pause);
             self.finding = self.finding.take().or(bad_move);
             expanded?;
-            level += 1;
+            level = self.level_after(level);
         }
         Ok(())
     }
 
-    fn expand_level(&mut self, level: usize, bad_move: &mut Option<Finding>, search: &Search) -> Result<(), Stop> {
-        let (end, Search { workers, targets, query, budget }) = (self.store.len(), search);
+    fn level_after(&self, level: Level) -> Level {
+        Level { depth: level.depth + 1, end: self.store.len() }
+    }
+
+    fn expand_level(
+        &mut self,
+        level: Level,
+        bad_move: &mut Option<Finding>,
+        search: &Search,
+        pause: Pause,
+    ) -> Result<(), Stop> {
+        let (end, Search { workers, targets, query, budget }) = (level.end, search);
         while self.expanded < end && (self.finding.is_none() || query.exhaustive) {
             let batch = self.expanded..end.min(self.expanded + BATCH);
             // The edges are needed only at the end, so a violation comes first when memory is short.
@@ -109,16 +148,19 @@ impl Exploration<'_> {
                 }
             }
             self.store.commit();
-            (self.expanded, self.depth) = (batch.end, level + usize::from(self.store.len() > end));
+            (self.expanded, self.depth) = (batch.end, level.depth + usize::from(self.store.len() > end));
             if bad_move.is_none() || query.exhaustive {
                 stored?;
             }
             query.on_progress.inspect(|report| report(self.counts()));
+            if self.finding.is_none() && bad_move.is_none() {
+                pause(self, if self.expanded < end { level } else { self.level_after(level) });
+            }
         }
         Ok(())
     }
 
-    fn count(&mut self, harvest: &mut Harvest) {
+    pub(super) fn count(&mut self, harvest: &mut Harvest) {
         self.transitions += harvest.transitions;
         self.deadlocks.append(&mut harvest.deadlocks);
         self.fired.union_with(&harvest.fired);

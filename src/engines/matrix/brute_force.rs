@@ -1,8 +1,5 @@
 //! Holds the matrix against the interpreter, run on every state of small random models.
 
-#[path = "../../../tests/suite/common/random.rs"]
-#[allow(dead_code)]
-mod random;
 #[path = "../../../tests/suite/common/random_containers.rs"]
 mod random_containers;
 
@@ -10,6 +7,7 @@ use itertools::Itertools;
 
 use super::{Cell, Matrix, Selection, datatypes, prove};
 use crate::base::budget::Budget;
+use crate::engines::random;
 use crate::lang::model::{Model, State};
 use crate::load::design::Design;
 use crate::semantics::concrete::{Interpreter, Odometer};

@@ -5,6 +5,7 @@ mod loader;
 mod prune;
 mod subject;
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -83,6 +84,14 @@ impl Design {
             Origin::Disk(path) => Some((path.as_path(), file.map(|file| self.sources.file(file).text.as_str()))),
             Origin::Builtin(_) | Origin::StandardInput => None,
         })
+    }
+
+    /// The same for the same texts, settings and relaxations, wherever the files lie. A Murphi file's translation is
+    /// among the texts, so its dialect counts too.
+    pub fn digest(&self) -> [u8; 32] {
+        let settings: BTreeMap<_, _> = self.settings.iter().cloned().collect();
+        let parts = (Vec::from_iter(self.sources.texts()), settings, BTreeSet::from_iter(&self.relaxations));
+        blake3::hash(serde_json::json!(parts).to_string().as_bytes()).into()
     }
 
     fn declares(&self, wanted: fn(&ast::DeclarationKind) -> bool) -> bool {
