@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
+use super::checkpoint::CheckpointOptions;
 use super::progress::SearchStatus;
 use super::session::{Exit, ModelArgument, Session};
 use super::traces::TraceOptions;
 use crate::base::error::{Error, Result};
 use crate::base::files;
-use crate::engines::explore::{Deadlock, Query, Reduction, Verdict, cover_slots, explore};
+use crate::engines::explore::{Deadlock, Query, Reduction, Verdict, cover_slots};
 use crate::engines::scope::Tested;
 use crate::report;
 
@@ -34,6 +35,8 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     graph: Option<PathBuf>,
     #[command(flatten)]
+    saving: CheckpointOptions,
+    #[command(flatten)]
     traces: TraceOptions,
 }
 
@@ -58,6 +61,7 @@ impl Arguments {
     fn check_shareable(&self) -> Result<()> {
         let needs_one_process = [
             (self.graph.is_some(), "--graph"),
+            (self.saving.checkpoint.is_some(), "--checkpoint"),
             (files::is_standard_input(self.model.name()), "a model on standard input"),
         ];
         match needs_one_process.into_iter().find(|(is_given, _)| *is_given) {
@@ -75,15 +79,15 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     let design = session.design(&arguments.model)?;
     let mut model = design.model()?;
     let tested = Tested {
-        deadlock: arguments.deadlock.is_some(),
-        progress: arguments.deadlock.is_some() && team.is_none(),
-        covers: team.is_none(),
+        progress: arguments.deadlock.is_some(),
+        covers: true,
+        is_shared: team.is_some(),
         ..Tested::goals(model.goals(arguments.invariants))
     };
     session.record_scope(&design, &model, &tested);
     let goals = Vec::from_iter(tested.goals.into_iter().chain(model.add_cover_tests()));
     let kept = cover_slots(&model, &goals);
-    if !tested.covers {
+    if tested.is_shared {
         model.covers.clear();
     }
     let status = SearchStatus::new(session);
@@ -106,7 +110,7 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     };
     let exploration = match team {
         Some(team) => team.explore(&model, design.digest(), &query, &session.budget)?,
-        None => explore(&model, &query, &session.budget)?,
+        None => arguments.saving.explore(session, &design, &model, &query)?,
     };
     if session.is_muted() {
         // Rank 0 gives the verdict, and the exit code of all.

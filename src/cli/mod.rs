@@ -4,6 +4,7 @@ mod allocator;
 mod bmc;
 mod cache;
 mod check;
+mod checkpoint;
 mod completions;
 mod explore;
 mod export;

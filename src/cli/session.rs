@@ -66,6 +66,8 @@ pub struct Session {
     coverage: Mutex<Option<Coverage>>,
     /// Set while a result is being printed, which the supervisor must not cut short.
     printing: AtomicBool,
+    /// Set while a command has work that it saves when it is stopped.
+    saving: AtomicBool,
     /// The files that have been read, which no output may replace.
     inputs: Mutex<Vec<PathBuf>>,
 }
@@ -91,6 +93,7 @@ impl Session {
             coverage: Mutex::default(),
             command: command.to_owned(),
             printing: AtomicBool::new(false),
+            saving: AtomicBool::new(false),
             inputs: Mutex::default(),
         }
     }
@@ -150,6 +153,19 @@ impl Session {
 
     pub fn is_printing(&self) -> bool {
         self.printing.load(Ordering::SeqCst)
+    }
+
+    /// The supervisor gives `work` the time to save itself.
+    pub fn while_saving<T>(&self, work: impl FnOnce() -> T) -> T {
+        self.saving.store(true, Ordering::SeqCst);
+        let result = work();
+        self.saving.store(false, Ordering::SeqCst);
+        result
+    }
+
+    /// There is nothing to save before the first state.
+    pub fn is_saving(&self) -> bool {
+        self.saving.load(Ordering::SeqCst) && self.found().is_some()
     }
 
     pub fn mute(&self) {

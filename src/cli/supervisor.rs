@@ -15,6 +15,8 @@ use crate::report::{self, diagnostics};
 
 /// How long a command has to stop by itself and report what it covered, before it is abandoned.
 const GRACE: Duration = Duration::from_millis(700);
+/// The most that it has if it is writing a checkpoint.
+const SAVING_GRACE: Duration = Duration::from_secs(600);
 /// How long an abandoned rank waits for its worker to get out of an exchange, before it ends without the others.
 const RANK_PATIENCE: Duration = Duration::from_secs(60);
 const POLL_INTERVAL: Duration = Duration::from_millis(25);
@@ -62,7 +64,7 @@ fn wait_for(session: &Arc<Session>, command: impl FnOnce(&Session) -> Result<Exi
     pool.spawn(move || drop(sender.send(catch_unwind(AssertUnwindSafe(|| command(&shared))))));
     // The threads end with the process, which spares freeing each one's solver.
     std::mem::forget(pool);
-    let (mut overdue, mut polls) = (None::<Instant>, 0usize);
+    let (mut overdue, mut grace, mut polls) = (None::<Instant>, GRACE, 0usize);
     loop {
         match receiver.recv_timeout(POLL_INTERVAL) {
             Ok(Ok(result)) => return result,
@@ -72,7 +74,11 @@ fn wait_for(session: &Arc<Session>, command: impl FnOnce(&Session) -> Result<Exi
             Err(RecvTimeoutError::Timeout) => polls += 1,
         }
         if let Err(stop) = session.budget.check() {
-            let is_late = overdue.get_or_insert_with(Instant::now).elapsed() > GRACE;
+            let overdue = *overdue.get_or_insert_with(Instant::now);
+            if session.is_saving() {
+                grace = SAVING_GRACE.min(overdue.elapsed() + GRACE);
+            }
+            let is_late = overdue.elapsed() > grace;
             if (is_late || allocator::is_stranded()) && !session.is_printing() {
                 allocator::release_reserves();
                 // A command that has given its result is only freeing its memory.

@@ -12,10 +12,11 @@ pub const LARGEST_SIZE_TRIED: i64 = 4;
 #[derive(Clone, Default)]
 pub struct Tested {
     pub goals: Vec<ConjunctId>,
-    pub deadlock: bool,
-    /// Starvation and the `progress` goals.
+    /// Deadlock and the `progress` goals.
     pub progress: bool,
     pub covers: bool,
+    /// Several ranks share the search, and so leave out starvation, the `progress` goals and the covers.
+    pub is_shared: bool,
     /// Only some of the obligations were selected.
     pub is_partial: bool,
 }
@@ -46,7 +47,7 @@ pub struct Scope {
     pub skipped: Counts,
     pub safety_checks: bool,
     pub deadlock: bool,
-    pub starvation: bool,
+    pub is_shared: bool,
     pub is_partial: bool,
     /// The properties that no state makes false.
     pub constantly_true: Vec<Header>,
@@ -58,8 +59,8 @@ impl Scope {
         let names = |ids: &[ConjunctId]| ids.iter().map(|&id| model.conjuncts[id].header.clone()).collect();
         let properties = model.goals(false);
         let invariants = tested.goals.iter().filter(|&&id| model.conjuncts[id].role == Role::Invariant).count();
-        let progress_goals = if tested.progress { model.progress.len() } else { 0 };
-        let covers = if tested.covers { model.covers.len() } else { 0 };
+        let progress_goals = if tested.progress && !tested.is_shared { model.progress.len() } else { 0 };
+        let covers = if tested.covers && !tested.is_shared { model.covers.len() } else { 0 };
         Scope {
             properties: names(&properties),
             tested: Counts { invariants, progress_goals, covers },
@@ -69,8 +70,8 @@ impl Scope {
                 covers: model.covers.len() - covers,
             },
             safety_checks: !model.checks.is_empty(),
-            deadlock: tested.deadlock,
-            starvation: tested.progress,
+            deadlock: tested.progress,
+            is_shared: tested.is_shared,
             is_partial: tested.is_partial,
             constantly_true: names(&constantly_true(design, model, &properties, budget)),
         }

@@ -94,7 +94,7 @@ fn scope_text(scope: &Scope) -> String {
         (!scope.properties.is_empty()).then(|| some_of(scope.properties.iter().map(Header::title), NAMES_SHOWN)),
         some(scope.tested.invariants, "invariant"),
         scope.safety_checks.then(|| "the safety checks".into()),
-        scope.deadlock.then(|| if scope.starvation { "deadlock and starvation" } else { "deadlock" }.into()),
+        scope.deadlock.then(|| if scope.is_shared { "deadlock" } else { "deadlock and starvation" }.into()),
         some(scope.tested.progress_goals, "progress goal"),
         some(scope.tested.covers, "cover"),
     ];
@@ -111,7 +111,7 @@ fn scope_json(scope: &Scope) -> [(String, Value); 2] {
         "invariants": scope.tested.invariants,
         "safety_checks": scope.safety_checks,
         "deadlock": scope.deadlock,
-        "starvation": scope.starvation,
+        "starvation": scope.deadlock && !scope.is_shared,
         "progress_goals": scope.tested.progress_goals,
     });
     [("tested".into(), tested), ("skipped".into(), json!(scope.skipped))]
@@ -126,20 +126,17 @@ fn scope_warnings(scope: &Scope, is_for_any_size: bool) -> Vec<String> {
         (scope.properties.is_empty() && scope.tested.covers == 0).then(|| "the model states no property".to_owned());
     let constant = scope.constantly_true.iter().map(Header::title);
     let constant = constant.map(|name| format!("{name} is constantly true {sizes}, whatever the rules do"));
-    let starvation = (scope.deadlock && !scope.starvation)
+    let starvation = (scope.deadlock && scope.is_shared)
         .then(|| "starvation was not tested; that needs `explore --deadlock` in one process".to_owned());
     let skipped = [
-        (scope.skipped.invariants, "invariant", "`explore --invariants`"),
-        (
-            scope.skipped.progress_goals,
-            "progress goal",
-            if scope.deadlock { "one process" } else { "`explore --deadlock`" },
-        ),
-        (scope.skipped.covers, "cover", "`explore` in one process"),
+        (scope.skipped.invariants, "invariant", "explore --invariants"),
+        (scope.skipped.progress_goals, "progress goal", "explore --deadlock"),
+        (scope.skipped.covers, "cover", "explore"),
     ];
     let skipped = skipped.into_iter().filter(|(number, ..)| *number > 0).map(|(number, noun, command)| {
         let verb = if number == 1 { "was" } else { "were" };
-        format!("{} {verb} not tested; that needs {command}", counted(number, noun))
+        let place = if scope.is_shared && noun != "invariant" { " in one process" } else { "" };
+        format!("{} {verb} not tested; that needs `{command}`{place}", counted(number, noun))
     });
     aimless.into_iter().chain(constant).chain(starvation).chain(skipped).collect()
 }

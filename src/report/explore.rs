@@ -198,6 +198,7 @@ pub fn json(exploration: &Exploration, verdict: &Verdict) -> Value {
         "assumes_symmetry": exploration.assumes_symmetry(),
         "complete": exploration.is_complete(),
         "states": exploration.counts().states,
+        "resumed_states": exploration.resumed_states,
         "transitions": exploration.transitions,
         "depth": exploration.depth,
         "deadlocks": exploration.counts().deadlocks,

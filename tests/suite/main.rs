@@ -8,6 +8,8 @@ mod cache;
 #[cfg(unix)]
 mod certify;
 #[cfg(unix)]
+mod checkpoints;
+#[cfg(unix)]
 mod cluster;
 mod common;
 mod containers;

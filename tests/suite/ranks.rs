@@ -85,6 +85,10 @@ mod mpirun {
         let result = explore(&workspace, 2, "model.cxl --deadlock --json").exits(0).says("starvation was not").json();
         assert_eq!((&result["tested"]["starvation"], &result["skipped"]["progress_goals"]), (&json!(false), &json!(1)));
         explore(&workspace, 2, "model.cxl --graph graph.json").exits(2).says("--graph needs one process");
+        explore(&workspace, 2, "model.cxl --checkpoint saved").exits(2).says("--checkpoint needs one process");
+        workspace.write("cover.m", "var x: boolean; startstate x := false; end; rule x := !x; end; cover x & !x;");
+        let result = explore(&workspace, 2, "cover.m --json").exits(0).says("1 cover was not tested").json();
+        assert_eq!(result["covers"], json!([]));
         workspace.write("0.cxl", RING);
         explore(&workspace, 2, "$RANK.cxl").exits(2).says("on rank 1: ").says("1.cxl");
         workspace.write("1.cxl", RING.replace("+ 1", "+ 2"));

@@ -1,5 +1,6 @@
 //! Breadth-first search on the interpreter, with exact states and shortest traces.
 
+mod checkpoint;
 mod counts;
 mod covers;
 mod cursor;
@@ -34,6 +35,7 @@ use crate::semantics::concrete::Interpreter;
 use crate::semantics::relevance::{Observed, Relevance};
 use crate::semantics::symbolic::{Ground, Slice};
 use crate::semantics::symmetry::Symmetry;
+pub use checkpoint::{Checkpoints, Notice};
 pub use counts::Counts;
 pub use covers::cover_slots;
 use cursor::Cursor;
@@ -118,6 +120,8 @@ pub struct Exploration<'m> {
     pub expanded: usize,
     /// The states before this one are initial.
     pub initial: usize,
+    /// How many states came from a checkpoint.
+    pub resumed_states: usize,
     pub transitions: usize,
     /// The greatest distance of a state from a start.
     pub depth: usize,
@@ -221,6 +225,7 @@ impl<'m> Exploration<'m> {
             symmetry: None,
             expanded: 0,
             initial: 0,
+            resumed_states: 0,
             transitions: 0,
             depth: 0,
             stopped: None,
