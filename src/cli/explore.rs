@@ -8,8 +8,9 @@ use super::session::{Exit, ModelArgument, Session};
 use super::traces::TraceOptions;
 use crate::base::error::{Error, Result};
 use crate::base::files;
-use crate::engines::explore::{Deadlock, Query, Reduction, Verdict, cover_slots};
+use crate::engines::explore::{Deadlock, Failure, Query, Reduction, Verdict, cover_slots};
 use crate::engines::scope::Tested;
+use crate::lang::model::Fairness;
 use crate::report;
 
 /// Visit every reachable state, breadth first
@@ -24,6 +25,9 @@ pub struct Arguments {
     /// Also fail on a state with no enabled rule, or from which a queue, a stream or a `progress` goal is stuck
     #[arg(long, value_name = "KIND", num_args = 0..=1, require_equals = true, default_missing_value = "stuck")]
     deadlock: Option<DeadlockKind>,
+    /// Also fail on a fair run that misses a `progress` goal for ever. A rule that `fair` does not name has this fairness
+    #[arg(long, value_name = "FAIRNESS")]
+    fair: Option<Fair>,
     /// Store one state for all that differ only by a permutation of an index type, once that is checked to be sound
     #[arg(long, value_name = "HOW", num_args = 0..=1, require_equals = true, default_missing_value = "check")]
     #[arg(conflicts_with = "graph")]
@@ -49,6 +53,14 @@ enum DeadlockKind {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
+enum Fair {
+    /// A rule instance that stays enabled is taken
+    Weak,
+    /// A rule instance that is enabled again and again is taken
+    Strong,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
 enum Trust {
     /// Reduce by the index types that are shown to be symmetric
     Check,
@@ -61,6 +73,7 @@ impl Arguments {
     fn check_shareable(&self) -> Result<()> {
         let needs_one_process = [
             (self.graph.is_some(), "--graph"),
+            (self.fair.is_some(), "--fair"),
             (self.saving.checkpoint.is_some(), "--checkpoint"),
             (files::is_standard_input(self.model.name()), "a model on standard input"),
         ];
@@ -78,10 +91,15 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     arguments.graph.iter().try_for_each(|path| session.check_writable(path))?;
     let design = session.design(&arguments.model)?;
     let mut model = design.model()?;
+    let fairness = arguments.fair.map(|fair| match fair {
+        Fair::Weak => Fairness::Weak,
+        Fair::Strong => Fairness::Strong,
+    });
     let tested = Tested {
         progress: arguments.deadlock.is_some(),
         covers: true,
         is_shared: team.is_some(),
+        fairness,
         ..Tested::goals(model.goals(arguments.invariants))
     };
     session.record_scope(&design, &model, &tested);
@@ -99,6 +117,7 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
             DeadlockKind::Stuck => Deadlock::Stuck,
             DeadlockKind::Stuttering => Deadlock::Stuttering,
         }),
+        fair: fairness,
         symmetry: match arguments.symmetry {
             None => Reduction::Off,
             Some(Trust::Check) => Reduction::Checked,
@@ -123,7 +142,12 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
         session.budget.check_memory(report::explore::graph_bytes(&exploration))?;
         session.write_file(path, session.document(report::explore::graph_json(&exploration)).to_string().as_bytes())?;
     }
-    verdict.trace().map_or(Ok(()), |trace| arguments.traces.save(session, &model, trace))?;
+    if let Verdict::Violated(Failure::Liveness(livelock), trace) = &verdict {
+        let about = serde_json::json!({ "violation": report::liveness::json(&model, livelock, trace) });
+        arguments.traces.save_as(session, &model, trace, about)?;
+    } else if let Some(trace) = verdict.trace() {
+        arguments.traces.save(session, &model, trace)?;
+    }
     let exit = match &verdict {
         Verdict::Proved => Exit::Holds,
         Verdict::Violated(..) | Verdict::Uncovered(_) => Exit::Refuted,

@@ -6,7 +6,7 @@ use super::session::{Exit, ModelArgument, Session};
 use super::traces::TraceOptions;
 use crate::base::error::{Error, Result};
 use crate::base::files::is_standard_input;
-use crate::engines::replay::{self, Ending, Query, Recording};
+use crate::engines::replay::{self, Query, Recording};
 use crate::engines::scope::Tested;
 use crate::load::design::Design;
 use crate::report::replay::Report;
@@ -52,12 +52,16 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
 
     let starts_anywhere = arguments.any_start;
     let query = Query { recording: &recording, goals: model.goals(arguments.invariants), test, starts_anywhere };
-    session.record_scope(&design, model, &Tested::goals(query.all_goals(model)));
+    session.record_scope(
+        &design,
+        model,
+        &Tested { fairness: recording.fairness(), ..Tested::goals(query.all_goals(model)) },
+    );
     let replay = replay::replay(model, &query, &session.budget)?;
-    let exit = match replay.ending {
-        Ending::Violated(_) => Exit::Refuted,
-        _ if replay.is_undecided() => Exit::Undecided,
-        _ => Exit::Holds,
+    let exit = match (replay.is_violated(), replay.is_undecided()) {
+        (true, _) => Exit::Refuted,
+        (false, true) => Exit::Undecided,
+        (false, false) => Exit::Holds,
     };
     let report = Report { model, query: &query, replay: &replay, notes };
     traces.save_as(session, model, &replay.trace, report.about())?;

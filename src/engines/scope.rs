@@ -1,7 +1,7 @@
 //! What a verdict covers, and what of the model it leaves out.
 
 use crate::base::budget::Budget;
-use crate::lang::model::{ConjunctId, Header, Model, Role};
+use crate::lang::model::{ConjunctId, Fairness, Header, Model, Role};
 use crate::load::design::Design;
 use crate::semantics::vacuity;
 
@@ -17,6 +17,8 @@ pub struct Tested {
     pub covers: bool,
     /// Several ranks share the search, and so leave out starvation, the `progress` goals and the covers.
     pub is_shared: bool,
+    /// The `progress` goals on fair runs, with this for the rules that have no fairness of their own.
+    pub fairness: Option<Fairness>,
     /// Only some of the obligations were selected.
     pub is_partial: bool,
 }
@@ -48,6 +50,9 @@ pub struct Scope {
     pub safety_checks: bool,
     pub deadlock: bool,
     pub is_shared: bool,
+    pub fairness: Option<Fairness>,
+    /// The number of rules with another fairness than that.
+    pub exceptions: usize,
     pub is_partial: bool,
     /// The properties that no state makes false.
     pub constantly_true: Vec<Header>,
@@ -59,7 +64,8 @@ impl Scope {
         let names = |ids: &[ConjunctId]| ids.iter().map(|&id| model.conjuncts[id].header.clone()).collect();
         let properties = model.goals(false);
         let invariants = tested.goals.iter().filter(|&&id| model.conjuncts[id].role == Role::Invariant).count();
-        let progress_goals = if tested.progress && !tested.is_shared { model.progress.len() } else { 0 };
+        let tests_goals = (tested.progress || tested.fairness.is_some()) && !tested.is_shared;
+        let progress_goals = if tests_goals { model.progress.len() } else { 0 };
         let covers = if tested.covers && !tested.is_shared { model.covers.len() } else { 0 };
         Scope {
             properties: names(&properties),
@@ -72,6 +78,8 @@ impl Scope {
             safety_checks: !model.checks.is_empty(),
             deadlock: tested.progress,
             is_shared: tested.is_shared,
+            fairness: tested.fairness,
+            exceptions: model.fairness.values().filter(|&&own| Some(own) != tested.fairness).count(),
             is_partial: tested.is_partial,
             constantly_true: names(&constantly_true(design, model, &properties, budget)),
         }

@@ -95,7 +95,7 @@ fn scope_text(scope: &Scope) -> String {
         some(scope.tested.invariants, "invariant"),
         scope.safety_checks.then(|| "the safety checks".into()),
         scope.deadlock.then(|| if scope.is_shared { "deadlock" } else { "deadlock and starvation" }.into()),
-        some(scope.tested.progress_goals, "progress goal"),
+        some(scope.tested.progress_goals, "progress goal").map(|goals| goals + &fairness_text(scope)),
         some(scope.tested.covers, "cover"),
     ];
     match parts.into_iter().flatten().join(", ") {
@@ -105,8 +105,18 @@ fn scope_text(scope: &Scope) -> String {
     }
 }
 
+fn fairness_text(scope: &Scope) -> String {
+    match (scope.fairness, scope.exceptions) {
+        (None, _) => String::new(),
+        (Some(fairness), 0) => format!(" under {fairness} fairness"),
+        (Some(fairness), rules) => {
+            format!(" under {fairness} fairness, or the model's own for {}", counted(rules, "rule"))
+        }
+    }
+}
+
 fn scope_json(scope: &Scope) -> [(String, Value); 2] {
-    let tested = json!({
+    let mut tested = json!({
         "properties": scope.properties.iter().map(|property| &property.name).collect_vec(),
         "invariants": scope.tested.invariants,
         "safety_checks": scope.safety_checks,
@@ -114,6 +124,9 @@ fn scope_json(scope: &Scope) -> [(String, Value); 2] {
         "starvation": scope.deadlock && !scope.is_shared,
         "progress_goals": scope.tested.progress_goals,
     });
+    if let Some(fairness) = scope.fairness {
+        tested["fairness"] = json!(fairness);
+    }
     [("tested".into(), tested), ("skipped".into(), json!(scope.skipped))]
 }
 
@@ -122,6 +135,8 @@ fn scope_warnings(scope: &Scope, is_for_any_size: bool) -> Vec<String> {
         true => format!("at each size up to {LARGEST_SIZE_TRIED}"),
         false => "at these sizes".into(),
     };
+    let is_idle = scope.fairness.is_some() && scope.tested.progress_goals == 0;
+    let idle = is_idle.then(|| "the model states no progress goal, so --fair tests nothing".to_owned());
     let aimless =
         (scope.properties.is_empty() && scope.tested.covers == 0).then(|| "the model states no property".to_owned());
     let constant = scope.constantly_true.iter().map(Header::title);
@@ -138,5 +153,5 @@ fn scope_warnings(scope: &Scope, is_for_any_size: bool) -> Vec<String> {
         let place = if scope.is_shared && noun != "invariant" { " in one process" } else { "" };
         format!("{} {verb} not tested; that needs `{command}`{place}", counted(number, noun))
     });
-    aimless.into_iter().chain(constant).chain(starvation).chain(skipped).collect()
+    aimless.into_iter().chain(idle).chain(constant).chain(starvation).chain(skipped).collect()
 }

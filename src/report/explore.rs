@@ -5,9 +5,10 @@ use serde_json::{Value, json};
 
 use super::conditions::{cover_lines, covers_json, missed_json, under_assumptions};
 use super::html::{Entry, Page, Tone};
+use super::liveness;
 use super::text::{bad, bold, caution, counted, good, grouped, some_of};
-use super::trace::false_part;
 use super::trace::{self, arguments_json, state_json, violation_json, violation_text};
+use super::trace::{false_part, waiting};
 use crate::engines::explore::{Counts, Deadlock, Exploration, Failure, Target, Verdict};
 use crate::lang::model::{Header, Model};
 use crate::semantics::symmetry::{Asymmetry, MOST_VALUES, Symmetry};
@@ -20,12 +21,13 @@ fn never_fired(exploration: &Exploration, name: fn(&Header) -> String) -> Vec<St
     exploration.never_fired().into_iter().map(|rule| name(&exploration.model().rules[rule].header)).collect()
 }
 
-fn failure_text(model: &Model, failure: &Failure) -> String {
+fn failure_text(model: &Model, failure: &Failure, trace: &Trace) -> String {
     match failure {
         Failure::Safety(violation) => violation_text(model, *violation),
         Failure::Deadlock => "no rule is enabled".into(),
         Failure::Stuttering => "every enabled rule leads back to the same state".into(),
         Failure::Starvation(lost) => some_of(lost.iter().map(|target| loss_text(model, target)), TARGETS_SHOWN),
+        Failure::Liveness(livelock) => liveness::summary(model, livelock, trace),
     }
 }
 
@@ -108,8 +110,11 @@ fn symmetry_json(model: &Model, symmetry: &Symmetry) -> Value {
 fn failure_json(model: &Model, failure: &Failure, trace: &Trace) -> Value {
     match failure {
         Failure::Safety(violation) => violation_json(model, *violation, Some(trace)),
-        Failure::Deadlock => json!({ "kind": "deadlock" }),
-        Failure::Stuttering => json!({ "kind": "deadlock", "stuttering": true }),
+        Failure::Deadlock => json!({ "kind": "deadlock", "waiting": waiting::json(model, trace) }),
+        Failure::Stuttering => {
+            json!({ "kind": "deadlock", "stuttering": true, "waiting": waiting::json(model, trace) })
+        }
+        Failure::Liveness(livelock) => liveness::json(model, livelock, trace),
         Failure::Starvation(lost) => {
             json!({ "kind": "progress", "lost": lost.iter().map(|target| target_json(model, target)).collect_vec() })
         }
@@ -151,9 +156,12 @@ pub fn text(exploration: &Exploration, verdict: &Verdict, show: impl FnOnce(&Tra
         Verdict::Violated(failure, trace) => {
             let part = match failure {
                 Failure::Safety(violation) => false_part::text(model, *violation, trace),
-                Failure::Deadlock | Failure::Stuttering | Failure::Starvation(_) => String::new(),
+                Failure::Deadlock | Failure::Stuttering => waiting::text(model, trace),
+                Failure::Liveness(livelock) => liveness::details(model, livelock, trace),
+                Failure::Starvation(_) => String::new(),
             };
-            let (failure, steps) = (failure_text(model, failure), counted(trace.steps.len(), "step"));
+            let (failure, steps) =
+                (failure_text(model, failure, trace), counted(trace.loop_start.unwrap_or(trace.steps.len()), "step"));
             vec![
                 format!("{}{}: {failure} after {steps}\n{part}", bad("violated"), proviso(exploration)),
                 show(trace),
@@ -179,7 +187,7 @@ pub fn page(exploration: &Exploration, verdict: &Verdict) -> Page {
     let Verdict::Violated(failure, trace) = verdict else { return page };
     page.entries([Entry::new("Counterexample", Tone::Bad, "violated").trace(
         model,
-        failure_text(model, failure),
+        failure_text(model, failure, trace),
         trace,
     )])
 }

@@ -11,6 +11,7 @@ pub mod explore;
 pub mod html;
 pub mod infer;
 pub mod litmus;
+pub mod liveness;
 pub mod matrix;
 pub mod progress;
 pub mod replay;

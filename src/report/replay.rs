@@ -6,9 +6,10 @@ use serde_json::{Value, json};
 
 use super::html::{Entry, Page, Tone};
 use super::litmus::{failure_json, failure_text};
+use super::liveness;
 use super::text::{bad, caution, counted, good, printable, some_of};
-use super::trace::false_part;
 use super::trace::{self, components, quoted, violation_json, violation_text};
+use super::trace::{false_part, waiting};
 use crate::base::source::did_you_mean;
 use crate::engines::replay::{Ending, Obstacle, Query, Replay, Wrong};
 use crate::lang::model::{Litmus, Model, Type};
@@ -39,9 +40,13 @@ impl Report<'_> {
     pub fn summary(&self) -> String {
         let differences = self.differences();
         let mut lines = vec![self.headline()];
-        if let Ending::Violated(Wrong::Safety(violation)) = self.replay.ending {
-            lines.extend(false_part::text(self.model, violation, &self.replay.trace).lines().map(str::to_owned));
-        }
+        let details = match &self.replay.ending {
+            Ending::Violated(Wrong::Safety(violation)) => false_part::text(self.model, *violation, &self.replay.trace),
+            Ending::Violated(Wrong::Deadlock) => waiting::text(self.model, &self.replay.trace),
+            Ending::Livelock(livelock) => liveness::details(self.model, livelock, &self.replay.trace),
+            _ => String::new(),
+        };
+        lines.extend(details.lines().map(str::to_owned));
         lines.extend(differences.iter().take(MOST_DIFFERENCES).map(|Difference { step, component, recorded, now }| {
             let when = if *step == 0 { "at the start".into() } else { format!("after step {step}") };
             format!("{when}, {component} is {now}, and was recorded as {recorded}")
@@ -90,13 +95,16 @@ impl Report<'_> {
     }
 
     fn violation_json(&self) -> Option<Value> {
-        let Ending::Violated(wrong) = self.replay.ending else { return None };
-        Some(wrong_json(self.model, self.query.test, wrong, &self.replay.trace))
+        match &self.replay.ending {
+            Ending::Violated(wrong) => Some(wrong_json(self.model, self.query.test, *wrong, &self.replay.trace)),
+            Ending::Livelock(livelock) => Some(liveness::json(self.model, livelock, &self.replay.trace)),
+            _ => None,
+        }
     }
 
     fn verdict(&self) -> (&'static str, Tone) {
         match self.replay.ending {
-            Ending::Violated(_) => ("violated", Tone::Bad),
+            Ending::Violated(_) | Ending::Livelock(_) => ("violated", Tone::Bad),
             _ if self.replay.is_undecided() => ("unknown", Tone::Unsure),
             _ => ("not_violated", Tone::Good),
         }
@@ -116,6 +124,8 @@ impl Report<'_> {
                 let (step, reason) = (printable(&recorded[taken].name()), self.obstacle_text(obstacle));
                 format!("step {} of {}, {step}, cannot be taken: {reason}", taken + 1, recorded.len())
             }
+            Ending::Livelock(livelock) => liveness::summary(self.model, livelock, &self.replay.trace),
+            Ending::Acquitted(why) => format!("{whole}, but {}", liveness::acquittal_text(self.model, why)),
             Ending::Completed => format!("{whole}, and nothing goes wrong in it"),
             Ending::Unchecked => format!("{whole}, but only `explore` can tell whether progress is lost at its end"),
         };
@@ -158,7 +168,7 @@ impl Report<'_> {
         let conjunct = recording.violation.as_ref().and_then(|violation| violation.conjunct.as_ref());
         let conjunct = conjunct.filter(|name| model.find_conjunct(name).is_err());
         notes.extend(conjunct.map(|name| format!("the recorded run violated `{name}`, which the model lacks")));
-        if self.replay.is_partial && !matches!(self.replay.ending, Ending::Violated(_)) {
+        if self.replay.is_partial && !self.replay.is_violated() {
             notes.push("there were too many free choices to try all that fit the recording".into());
         }
         notes
@@ -169,7 +179,7 @@ impl Report<'_> {
         let (mut same_so_far, mut found) = (components(model), Vec::new());
         // A step that faults has no state after it.
         let compared = trace.steps.len() + usize::from(trace.fault.is_none());
-        let states = trace::states(trace).zip(&self.replay.snapshots).take(compared).enumerate();
+        let states = trace.states().zip(&self.replay.snapshots).take(compared).enumerate();
         for (step, (state, snapshot)) in states.filter(|(_, (state, snapshot))| !snapshot.matches(state)) {
             let as_recorded = snapshot.over(model, state.clone());
             same_so_far.retain(|component| {
@@ -196,6 +206,6 @@ pub fn wrong_json(model: &Model, test: Option<&Litmus>, wrong: Wrong, trace: &Tr
     match (wrong, test) {
         (Wrong::Safety(violation), _) => violation_json(model, violation, Some(trace)),
         (Wrong::Test(failure), Some(test)) => failure_json(model, test, failure, Some(trace)),
-        _ => json!({ "kind": "deadlock" }),
+        _ => json!({ "kind": "deadlock", "waiting": waiting::json(model, trace) }),
     }
 }

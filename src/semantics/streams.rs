@@ -41,7 +41,9 @@ pub fn doubt() -> Stop {
 
 /// Fails if a run from an initial state may need a copy of a stream to differ from its source.
 pub fn confirm_run(model: &Model, run: &Trace, budget: &Budget) -> Result<(), Stop> {
-    let is_real = Copies::of(model, budget)?.is_none_or(|copies| copies.allow(run, FirstState::Initial));
+    // One round of a cycle does not show that the copies agree in the next.
+    let repeats = run.loop_start.is_some_and(|start| start < run.steps.len());
+    let is_real = Copies::of(model, budget)?.is_none_or(|copies| !repeats && copies.allow(run, FirstState::Initial));
     is_real.then_some(()).ok_or_else(doubt)
 }
 

@@ -11,6 +11,8 @@ pub struct Trace {
     pub steps: Vec<Step>,
     /// The safety check that ended the run: in the last step, or with no steps in an `init`.
     pub fault: Option<CheckId>,
+    /// In a run without end, the number of steps before those that repeat. If that is all, it stays in its last state.
+    pub loop_start: Option<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -36,7 +38,7 @@ pub fn disagreement(what: &str) -> Error {
 impl Trace {
     /// Starts in any state, which need not be initial.
     pub fn from_state(initial: State) -> Trace {
-        Trace { initial, steps: Vec::new(), fault: None }
+        Trace { initial, steps: Vec::new(), fault: None, loop_start: None }
     }
 
     /// Starts in the initial state that `Ground::starts[start]` makes of `state`, which only a model without `init`
@@ -53,6 +55,11 @@ impl Trace {
             Err(Halt::Fault(check)) => Ok(Trace { fault: Some(check), ..Trace::from_state(state) }),
             Err(overflow) => Err(overflow.into()),
         }
+    }
+
+    /// The first state, and then the one after each step.
+    pub fn states(&self) -> impl Iterator<Item = &State> + Clone {
+        std::iter::once(&self.initial).chain(self.steps.iter().map(|step| &step.state))
     }
 
     pub fn last_state(&self) -> &State {

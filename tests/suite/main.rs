@@ -25,6 +25,7 @@ mod language;
 mod large_models;
 mod layers;
 mod litmus;
+mod liveness_random;
 #[cfg(unix)]
 mod long_runs;
 mod matrix;

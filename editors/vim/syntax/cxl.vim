@@ -19,6 +19,7 @@ syntax match cxlContextual /\<by\ze\s\+\u\|\<reads\ze\s\+\h/
 syntax match cxlContextual /^\s*\zs\%(always\|ends\|finally\|path\|reachable\|relax\|start\|states\|stuck\|violates\)\ze\%(\s\+[[:alnum:]_"{(!]\|\s*$\)/
 syntax match cxlContextual /\<\%(assume\|cover\)\ze\s\+\h\w*\s*[="]/
 syntax match cxlContextual /\<count\ze\s\+\h\w*\s*\%([:,]\|!=\|\<in\>\)\|\<ahead\ze(/
+syntax match cxlContextual /\<fair\s\+\%(weak\|strong\|none\)\>/
 syntax match cxlType /\<\%(bag\|set\)\ze</
 
 syntax match cxlMember /\.\@1<!\.\%(add\|empty\|full\|head\|len\|pop\|push\|remove\|remove_if\)\>/hs=s+1

@@ -62,11 +62,11 @@ impl<'a, 'm> Lowering<'a, 'm> {
     }
 
     pub fn opinion(&mut self, symmetry: &mut Symmetry, ty: TypeId) -> Result<Opinion, Stop> {
-        let (model, budget) = (self.model, self.budget);
+        let (model, budget, instances) = (self.model, self.budget, self.query.fair.is_some());
         let Some(Lowered { ground, slice, goals, progress, streams }) = self.get()? else {
             return Ok(Opinion::Unavailable);
         };
-        let preserved = Preserved { goals, progress, streams };
+        let preserved = Preserved { goals, progress, streams, instances };
         let answer = patiently(budget, |budget| symmetry.ask_solver(model, ground, slice, preserved, ty, budget))?;
         Ok(answer.map_or(Opinion::Unavailable, |asymmetry| asymmetry.map_or(Opinion::Symmetric, Opinion::Asymmetric)))
     }
@@ -76,7 +76,7 @@ impl<'a, 'm> Lowering<'a, 'm> {
         let goals: Vec<Bool> = self.query.goals.iter().map(|&goal| ground.conjuncts[goal]).collect();
         let (mut roots, mut streams) = (goals.clone(), Vec::new());
         let mut progress = vec![FxHashMap::default(); model.progress.len()];
-        for &slot in self.query.kept {
+        for slot in self.query.kept_slots(model) {
             let default = Tags::one_of([model.slots[slot].domain.default_value()]);
             roots.push(ground.terms.variable_among(Variable::slot(slot), &default));
         }

@@ -8,6 +8,7 @@ mod edges;
 mod effects;
 mod fingerprint;
 mod harvest;
+mod liveness;
 mod lowered;
 mod orbits;
 mod paths;
@@ -30,7 +31,9 @@ use fixedbitset::FixedBitSet;
 
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::Result;
-use crate::lang::model::{ConjunctId, Expr, ExprKind, Instance, InstanceId, Model, Rule, RuleId, SlotId, State};
+use crate::lang::model::{
+    ConjunctId, Expr, ExprKind, Fairness, Instance, InstanceId, Model, Rule, RuleId, SlotId, State,
+};
 use crate::semantics::concrete::Interpreter;
 use crate::semantics::relevance::{Observed, Relevance};
 use crate::semantics::symbolic::{Ground, Slice};
@@ -63,11 +66,25 @@ pub struct Query<'a> {
     pub exhaustive: bool,
     /// Such a state is a violation, and so is one from which a [`Target`] cannot be reached.
     pub deadlock: Option<Deadlock>,
+    /// Every fair run must meet each `progress` goal again and again. Rules without a fairness of their own have this.
+    pub fair: Option<Fairness>,
     pub symmetry: Reduction<'a>,
     /// Runs the model without its assumptions. [`explore`] sets it where it is needed.
     pub unassumed: Option<&'a Interpreter<'a>>,
     /// Told the counts, now and then.
     pub on_progress: Option<&'a (dyn Fn(Counts) + Sync)>,
+}
+
+impl Query<'_> {
+    fn tests_progress(&self) -> bool {
+        self.deadlock.is_some() || self.fair.is_some()
+    }
+
+    /// The slots that slicing keeps, even if nothing reads them.
+    fn kept_slots(&self, model: &Model) -> Vec<SlotId> {
+        let fair = self.fair.filter(|_| !model.progress.is_empty());
+        [self.kept, &fair.map_or_else(Vec::new, |fairness| liveness::slots_of_messages(model, fairness))].concat()
+    }
 }
 
 /// Which states are stuck.
@@ -102,6 +119,7 @@ pub struct Exploration<'m> {
     plain: Interpreter<'m>,
     goals: Vec<ConjunctId>,
     pub deadlock: Option<Deadlock>,
+    fair: Option<Fairness>,
     exhaustive: bool,
     store: Store,
     origins: Vec<Origin>,
@@ -147,14 +165,9 @@ fn explore_by<'m>(
         query.deadlock.filter(|&kind| kind == Deadlock::Stuttering).and_then(|_| model.without_assumptions());
     let unassumed = unassumed.as_ref().map(Interpreter::new);
     let query = &Query { unassumed: unassumed.as_ref(), ..query.clone() };
-    let targets = if query.deadlock.is_some() { Target::all(model) } else { Vec::new() };
+    let targets = Target::of(model, query);
     let mut lowering = Lowering::new(model, query, &targets, budget);
-    let mut relevance = Relevance::of(model, &observed(model, query, &targets));
-    if !relevance.is_least(model)
-        && let Some(lowered) = lowering.get()?
-    {
-        relevance = Relevance::of_slice(&lowered.ground, &lowered.slice);
-    }
+    let relevance = relevance(&targets, &mut lowering)?;
     let mut search = |searches: Searches| {
         let Reduced { system, symmetry } = reduction::reduce(&relevance, searches, &mut lowering)?;
         let mut exploration = Exploration { targets: targets.clone(), symmetry, ..Exploration::new(system, query) };
@@ -169,13 +182,31 @@ fn explore_by<'m>(
     search(Searches::Doubt)
 }
 
+fn relevance(targets: &[Target], lowering: &mut Lowering) -> Result<Relevance, Stop> {
+    let (model, query) = (lowering.model, lowering.query);
+    let mut relevance = Relevance::of(model, &observed(model, query, targets));
+    if !relevance.is_least(model)
+        && let Some(lowered) = lowering.get()?
+    {
+        relevance = Relevance::of_slice(&lowered.ground, &lowered.slice);
+    }
+    Ok(relevance)
+}
+
+/// The slots that a cycle must restore, if it is to be repeated with the same fairness and the same goals met.
+pub fn slots_of_a_cycle(model: &Model, fairness: Fairness, budget: &Budget) -> Result<Vec<SlotId>, Stop> {
+    let query = Query { fair: Some(fairness), ..Query::default() };
+    let targets = Target::of(model, &query);
+    Ok(relevance(&targets, &mut Lowering::new(model, &query, &targets, budget))?.slots)
+}
+
 fn observed<'m>(model: &'m Model, query: &Query, targets: &[Target]) -> Observed<'m> {
     let goals = query.goals.iter().map(|&goal| &model.conjuncts[goal].condition);
-    let progress = model.progress.iter().filter(|_| query.deadlock.is_some()).map(|progress| &progress.condition);
+    let progress = model.progress.iter().filter(|_| query.tests_progress()).map(|progress| &progress.condition);
     let queues = targets.iter().filter_map(|target| if let Target::Empty(slot) = target { Some(slot) } else { None });
     Observed {
         conditions: goals.chain(progress).collect(),
-        slots: query.kept.iter().chain(queues).copied().collect(),
+        slots: query.kept_slots(model).iter().chain(queues).copied().collect(),
         pops: query.deadlock.is_some(),
     }
 }
@@ -212,6 +243,7 @@ impl<'m> Exploration<'m> {
             plain: Interpreter::new(system.interpreter.model),
             goals: query.goals.clone(),
             deadlock: query.deadlock,
+            fair: query.fair,
             exhaustive: query.exhaustive,
             store: Store::new(&system.packing),
             origins: Vec::new(),

@@ -73,7 +73,7 @@ pub fn reduce<'m>(
 fn read(system: &System, types: &[TypeId], searches: Searches, lowering: &Lowering) -> Result<Reading, Stop> {
     let Lowering { model, query, budget, .. } = *lowering;
     let goals: Vec<&Expr> = query.goals.iter().map(|&goal| &model.conjuncts[goal].condition).collect();
-    let progress = model.progress.iter().filter(|_| query.deadlock.is_some()).map(|progress| &progress.condition);
+    let progress = model.progress.iter().filter(|_| query.tests_progress()).map(|progress| &progress.condition);
     let mut reading = Reading::of(model, types, &goals, &progress.collect_vec(), budget)?;
     if searches == Searches::Doubt {
         for search in reading.searches.drain(..) {

@@ -3,9 +3,11 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::Query;
 use super::system::System;
 use crate::lang::model::{Header, Model, PathPart, SlotId};
 use crate::semantics::concrete::{Halt, Memory, Predicate};
+use crate::semantics::fairness::Goal;
 use crate::semantics::symmetry::{Permutation, Placement};
 
 /// Something that can be reached from every reachable state.
@@ -20,11 +22,13 @@ pub enum Target {
 }
 
 impl Target {
-    /// In the order of the variants.
-    pub(super) fn all(model: &Model) -> Vec<Target> {
-        let declared = model.progress.iter().enumerate().flat_map(|(id, progress)| {
-            model.argument_lists(&progress.parameters).map(move |arguments| Target::Declared(id, arguments))
-        });
+    /// Those that a query looks at, in the order of the variants.
+    pub(super) fn of(model: &Model, query: &Query) -> Vec<Target> {
+        let goals = if query.tests_progress() { Goal::all(model) } else { Vec::new() };
+        let declared = goals.into_iter().map(|goal| Target::Declared(goal.progress, goal.arguments));
+        if query.deadlock.is_none() {
+            return declared.collect();
+        }
         // A queue inside a message or an option is data, and a ghost's queue is a record: neither has to drain.
         let is_real = |&slot: &SlotId| !model.vars[model.slots[slot].var].ghost;
         let queues = model.slots.iter().positions(|slot| {
@@ -56,11 +60,8 @@ impl Target {
 
     fn written(&self, model: &Model, name: fn(&Header) -> String) -> String {
         let (slot, path) = match *self {
-            Target::Declared(id, ref arguments) => {
-                let progress = &model.progress[id];
-                let shown = model.show_arguments(&progress.parameters, arguments).join(", ");
-                let name = name(&progress.header);
-                return if shown.is_empty() { name } else { format!("{name}({shown})") };
+            Target::Declared(progress, ref arguments) => {
+                return Goal { progress, arguments: arguments.clone() }.written(model, name);
             }
             Target::Empty(slot) => (slot, model.slots[slot].path.split_last().map(|(_, queue)| queue)),
             Target::Advance(slot) => (slot, model.slots[slot].stream()),
@@ -84,9 +85,8 @@ impl<'s> Targets<'s> {
     pub fn new(system: &'s System<'s>, list: Vec<Target>) -> Self {
         let model = system.interpreter.model;
         let conditions = list.iter().map_while(|target| {
-            let Target::Declared(id, arguments) = target else { return None };
-            let progress = &model.progress[*id];
-            Some(Predicate::compile(model, &progress.condition, &progress.parameters.locals, arguments))
+            let &Target::Declared(progress, ref arguments) = target else { return None };
+            Some(Goal { progress, arguments: arguments.clone() }.compile(model))
         });
         let placements = system.group.as_ref().filter(|_| !list.is_empty()).and_then(|group| {
             let placements = Placement::of_state(model);

@@ -6,6 +6,7 @@ use crate::base::budget::{Budget, Stop};
 use crate::base::error::{Error, Result};
 use crate::lang::model::CoverId;
 use crate::semantics::concrete::{Memory, Odometer};
+use crate::semantics::fairness::Livelock;
 use crate::semantics::streams::{self, Copies};
 use crate::semantics::trace::{Trace, Violation, disagreement};
 
@@ -29,12 +30,14 @@ pub enum Failure {
     Stuttering,
     /// No run from here reaches any of these.
     Starvation(Vec<Target>),
+    /// The trace ends in a fair cycle.
+    Liveness(Livelock),
 }
 
 impl Exploration<'_> {
-    /// If [`super::Query::deadlock`] asked for it, this runs the check for starvation.
+    /// This runs the checks for starvation and for fair cycles, if the query asked for them.
     pub fn verdict(&self, budget: &Budget) -> Result<Verdict> {
-        match self.settle(budget) {
+        match self.settle(budget).and_then(|verdict| self.under_fairness(verdict, budget)) {
             Err(Error::Stopped(stop)) => Ok(Verdict::Unknown(stop)),
             Err(Error::Internal(_)) if self.assumes_symmetry() => Ok(Verdict::Unknown(Stop::GaveUp(
                 "a violation was found whose trace cannot be replayed, so the assumed symmetry does not hold".into(),
@@ -50,9 +53,18 @@ impl Exploration<'_> {
         match (&self.finding, &self.stopped) {
             (Some(Finding::Deadlock(id)), _) => self.confirm_deadlock(self.real_run(*id, budget)?),
             (_, Some(stop)) => Ok(Verdict::Unknown(stop.clone())),
-            _ if self.targets.is_empty() => Ok(streams::confirm_start(self.model(), budget).map(|()| Verdict::Proved)?),
+            _ if self.deadlock.is_none() || self.targets.is_empty() => {
+                Ok(streams::confirm_start(self.model(), budget).map(|()| Verdict::Proved)?)
+            }
             _ => self.starvation(budget),
         }
+    }
+
+    /// Looks for a fair cycle once all else is proved.
+    fn under_fairness(&self, so_far: Verdict, budget: &Budget) -> Result<Verdict> {
+        let (Verdict::Proved, Some(fairness)) = (&so_far, self.fair) else { return Ok(so_far) };
+        let found = self.livelock(fairness, budget)?;
+        Ok(found.map_or(so_far, |(livelock, trace)| Verdict::Violated(Failure::Liveness(livelock), trace)))
     }
 
     /// The end of a trace has the state that was sliced away, and is not renamed.

@@ -1,5 +1,6 @@
 //! Replays a recorded trace on a model, which may have been edited since. Everything is matched by name.
 
+mod cycle;
 mod recording;
 mod snapshot;
 
@@ -14,6 +15,7 @@ use crate::base::source::Span;
 use crate::engines::litmus::{self, Conditions};
 use crate::lang::model::{ConjunctId, InstanceId, Litmus, Model};
 use crate::semantics::concrete::{Interpreter, Memory};
+use crate::semantics::fairness::{Acquittal, Livelock};
 use crate::semantics::falsity;
 use crate::semantics::follow::arguments::{arguments, cells};
 use crate::semantics::follow::{Follower, Target};
@@ -41,6 +43,10 @@ pub enum Obstacle {
 
 pub enum Ending {
     Violated(Wrong),
+    /// The recorded cycle is fair, and misses a goal.
+    Livelock(Livelock),
+    /// Every step was taken, and the recorded cycle is no violation.
+    Acquitted(Acquittal),
     Blocked(Obstacle),
     /// Every step was taken, and nothing is wrong.
     Completed,
@@ -61,7 +67,11 @@ pub struct Replay {
 impl Replay {
     /// Whether a run that violates nothing leaves the question open.
     pub fn is_undecided(&self) -> bool {
-        self.is_partial || matches!(self.ending, Ending::Unchecked)
+        self.is_partial || matches!(self.ending, Ending::Unchecked | Ending::Acquitted(Acquittal::Open(_)))
+    }
+
+    pub fn is_violated(&self) -> bool {
+        matches!(self.ending, Ending::Violated(_) | Ending::Livelock(_))
     }
 }
 
@@ -98,6 +108,9 @@ pub fn replay(model: &Model, query: &Query, budget: &Budget) -> Result<Replay> {
             break (position, Ending::Violated(wrong));
         }
         let Some(step) = steps.next() else {
+            if let Some(cycle) = recorded.loop_start.zip(query.recording.fairness()) {
+                break cycle::judge(&interpreter, &follower, query.recording, cycle, budget)?;
+            }
             break (0, if judge.recorded_kind == Some("progress") { Ending::Unchecked } else { Ending::Completed });
         };
         let found = follower.positions().iter().map(|at| find_instance(model, step, &at.state)).collect_vec();
@@ -120,11 +133,13 @@ pub fn replay(model: &Model, query: &Query, budget: &Budget) -> Result<Replay> {
         }
         snapshots.push(snapshot);
     };
-    let trace = follower.trace(position)?;
-    if let Ending::Violated(_) = ending {
-        streams::confirm_run(model, &trace, budget)?;
+    let loop_start = recorded.loop_start.filter(|_| matches!(ending, Ending::Livelock(_)));
+    let trace = Trace { loop_start, ..follower.trace(position)? };
+    let replay = Replay { trace, ending, snapshots, is_partial: follower.is_partial };
+    if replay.is_violated() {
+        streams::confirm_run(model, &replay.trace, budget)?;
     }
-    Ok(Replay { trace, ending, snapshots, is_partial: follower.is_partial })
+    Ok(replay)
 }
 
 fn start<'a>(

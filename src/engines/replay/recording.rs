@@ -10,6 +10,7 @@ use serde_json::{Map, Value};
 use crate::base::error::{Error, Result, unknown_name};
 use crate::base::files;
 use crate::base::source::{Diagnostic, Sources, Span};
+use crate::lang::model::Fairness;
 
 /// The newest `schema` that can be read.
 const SCHEMA: u64 = 1;
@@ -20,6 +21,9 @@ pub struct RecordedTrace {
     #[serde(default)]
     pub initial: Map<String, Value>,
     pub steps: Vec<RecordedStep>,
+    /// The number of steps before those that repeat for ever.
+    #[serde(rename = "loop")]
+    pub loop_start: Option<usize>,
 }
 
 #[derive(Clone, Deserialize)]
@@ -42,6 +46,9 @@ pub struct RecordedStep {
 pub struct RecordedViolation {
     pub kind: String,
     pub conjunct: Option<String>,
+    /// The goal that a cycle misses, with its arguments.
+    pub name: Option<String>,
+    pub fairness: Option<Fairness>,
 }
 
 /// What is read of a document, or of one of the results that it lists.
@@ -69,12 +76,23 @@ pub struct Recording {
 }
 
 impl Recording {
+    /// For a run with a cycle, the fairness of the rules that have none of their own.
+    pub fn fairness(&self) -> Option<Fairness> {
+        let recorded = self.violation.as_ref().and_then(|violation| violation.fairness);
+        self.trace.loop_start.map(|_| recorded.unwrap_or(Fairness::Weak))
+    }
+
     /// `name` picks one of the tests or restrictions of a document that lists several.
     pub fn read(path: &Path, name: Option<&str>) -> Result<Recording> {
         let mut document = parse(path, &files::read_input(path)?)?;
         let chosen = choose(path, listed(&mut document), name)?.unwrap_or(document);
         let Document { trace, violation, test, set, relax, .. } = chosen;
         let trace = trace.ok_or_else(|| Error::Usage(format!("{} has no trace to replay", path.display())))?;
+        let is_endless = violation.as_ref().is_some_and(|violation| violation.kind == "liveness");
+        if trace.loop_start.map_or(is_endless, |start| start > trace.steps.len()) {
+            let (path, steps) = (path.display(), trace.steps.len());
+            return Err(Error::Usage(format!("{path} needs a `loop` from 0 to {steps}, the number of its steps")));
+        }
         Ok(Recording { trace, violation, test, settings: set, relaxations: relax })
     }
 }

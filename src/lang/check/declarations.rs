@@ -8,7 +8,7 @@ use crate::base::limits;
 use crate::base::source::Span;
 use crate::lang::model::{
     Agent, AgentId, Assumption, Binders, Body, Conjunct, Expr, ExprKind, Function, Header, Instance, Node, Parameter,
-    Progress, Restriction, Role, Rule, Stmt, StmtKind, Types, Var,
+    Progress, Restriction, Role, Rule, RuleId, Stmt, StmtKind, Types, Var,
 };
 use crate::lang::syntax::ast::{self, Declaration, DeclarationKind, FunctionKind};
 
@@ -20,13 +20,13 @@ pub(super) fn header(declaration: &Declaration) -> Header {
 }
 
 /// Requirements come first, since nothing else need make sense without them. An `init` needs all variables, and a
-/// litmus test all rules.
+/// litmus test or a `fair` all rules.
 fn phase(kind: &DeclarationKind) -> usize {
     match kind {
         DeclarationKind::Require(..) => 0,
         DeclarationKind::Var { .. } => 1,
         DeclarationKind::Function { .. } => 2,
-        DeclarationKind::Litmus(_) => 4,
+        DeclarationKind::Litmus(_) | DeclarationKind::Fair(..) => 4,
         _ => 3,
     }
 }
@@ -72,6 +72,10 @@ impl Checker<'_> {
                 }
             }
             DeclarationKind::Keep(names) => drop(self.each(names, Self::keep)?),
+            DeclarationKind::Fair(fairness, names) => {
+                let rules = self.each(names, Self::named_rule)?;
+                self.model.fairness.extend(rules.into_iter().map(|rule| (rule, *fairness)));
+            }
             DeclarationKind::Rule(rule) => {
                 let rule = self.rule(declaration, rule)?;
                 let instances = self.instances(&rule, self.model.rules.len())?;
@@ -121,6 +125,11 @@ impl Checker<'_> {
         };
         self.model.vars[var].kept = true;
         Ok(())
+    }
+
+    pub(super) fn named_rule(&mut self, ast::Name { text, span }: &ast::Name) -> Checked<RuleId> {
+        self.require_declared(Namespace::Rule, "rule", text, *span)?;
+        self.found(*span, self.model.find_rule(text))
     }
 
     /// A condition on one state, of which engines will make `copies`.

@@ -86,8 +86,7 @@ impl Checker<'_> {
 
     fn path_step(&mut self, call: &ast::Call, then: Option<&ast::Expr>) -> Checked<PathStep> {
         let ast::Name { text, span } = &call.name;
-        self.require_declared(Namespace::Rule, "rule", text, *span)?;
-        let rule = self.found(*span, self.model.find_rule(text))?;
+        let rule = self.named_rule(&call.name)?;
         if self.model.rules[rule].parameters.written.iter().any(|written| !matches!(written, Written::Simple)) {
             return self.fail(*span, format!("a path cannot name `{text}`, since not all its parameters are simple"));
         }
@@ -101,7 +100,7 @@ impl Checker<'_> {
     }
 
     /// Gives a failed look-up in the model a place in the source.
-    fn found<T>(&mut self, span: Span, result: Result<T>) -> Checked<T> {
+    pub(super) fn found<T>(&mut self, span: Span, result: Result<T>) -> Checked<T> {
         result.or_else(|error| match error {
             Error::Usage(message) => self.fail(span, message),
             _ => Err(Reported),

@@ -58,7 +58,9 @@ fn namespace(kind: &DeclarationKind) -> Namespace {
         Property(_) | Invariant(_) | Progress(..) | Assume(_) | Cover(_) => Namespace::Conjunct,
         Agent(..) => Namespace::Agent,
         Litmus(_) => Namespace::Litmus,
-        Const(_) | Var { .. } | Function { .. } | Use(_) | Require(..) | Keep(_) | Initially(_) => Namespace::Value,
+        Const(_) | Var { .. } | Function { .. } | Use(_) | Require(..) | Keep(_) | Fair(..) | Initially(_) => {
+            Namespace::Value
+        }
     }
 }
 

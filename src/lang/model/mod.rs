@@ -5,6 +5,7 @@ mod bags;
 mod binders;
 mod code;
 mod conditions;
+mod parts;
 mod size;
 mod slots;
 mod types;
@@ -14,16 +15,19 @@ mod walk;
 pub use binders::*;
 pub use code::*;
 pub use conditions::*;
+pub use parts::Part;
 pub use size::Sizes;
 pub use slots::*;
 pub use types::*;
 pub use walk::Node;
 
+use std::collections::BTreeMap;
+
 use itertools::Itertools;
 
 use crate::base::error::{Error, Result, unknown_name};
 use crate::base::source::{Diagnostic, Location, Sources, Span};
-pub use crate::lang::syntax::ast::{Arithmetic, Expectation, Quantifier};
+pub use crate::lang::syntax::ast::{Arithmetic, Expectation, Fairness, Quantifier};
 
 /// Positions in the lists of a [`Model`].
 pub type VarId = usize;
@@ -63,6 +67,8 @@ pub struct Model {
     /// The function that tests all of `assumptions`, if there are any.
     pub assumed: Option<FunctionId>,
     pub covers: Vec<Cover>,
+    /// The rules that have a fairness of their own.
+    pub fairness: BTreeMap<RuleId, Fairness>,
     pub restrictions: Vec<Restriction>,
     pub checks: Vec<Check>,
     pub agents: Vec<Agent>,
@@ -165,7 +171,8 @@ pub struct Conjunct {
     pub condition: Expr,
 }
 
-/// For all arguments, a state that meets `condition` can be reached from every reachable state.
+/// For all arguments, a state that meets `condition` can be reached from every reachable state, and under
+/// fairness is reached.
 #[derive(Clone, Debug)]
 pub struct Progress {
     pub header: Header,
@@ -238,6 +245,10 @@ impl Model {
 
     pub fn rule_of(&self, instance: InstanceId) -> &Rule {
         &self.rules[self.instances[instance].rule]
+    }
+
+    pub fn fairness_of(&self, rule: RuleId, otherwise: Fairness) -> Fairness {
+        self.fairness.get(&rule).copied().unwrap_or(otherwise)
     }
 
     /// Each argument of an instance, with its type.

@@ -43,9 +43,18 @@ pub enum DeclarationKind {
     Alias(Type),
     Enum(Vec<Variant>),
     Record(Vec<Field>),
-    Var { ty: Type, ghost: bool },
+    Var {
+        ty: Type,
+        ghost: bool,
+    },
     Keep(Vec<Name>),
-    Function { kind: FunctionKind, parameters: Vec<Parameter>, body: Body },
+    /// The rules that have this fairness.
+    Fair(Fairness, Vec<Name>),
+    Function {
+        kind: FunctionKind,
+        parameters: Vec<Parameter>,
+        body: Body,
+    },
     Rule(Rule),
     Init(Rule),
     Initially(Expr),
@@ -56,6 +65,27 @@ pub enum DeclarationKind {
     Cover(Expr),
     Agent(Vec<Binder>, Vec<Expr>),
     Litmus(Vec<LitmusItem>),
+}
+
+/// When a run must not put a rule off for ever.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Fairness {
+    None,
+    /// If it stays enabled.
+    Weak,
+    /// If it is enabled again and again.
+    Strong,
+}
+
+impl std::fmt::Display for Fairness {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Fairness::None => "no",
+            Fairness::Weak => "weak",
+            Fairness::Strong => "strong",
+        })
+    }
 }
 
 #[derive(Debug)]

@@ -33,7 +33,9 @@ function setUpStepper(run) {
     follow();
   }
 
-  const move = (name) => go({ first: 0, back: slider.valueAsNumber - 1, next: slider.valueAsNumber + 1, last }[name]);
+  // After the last step of a cycle comes its first.
+  const next = () => (slider.valueAsNumber === last ? Number(run.dataset.loop ?? last) : slider.valueAsNumber) + 1;
+  const move = (name) => go({ first: 0, back: slider.valueAsNumber - 1, next: next(), last }[name]);
   slider.addEventListener("input", () => go(slider.valueAsNumber));
   run.addEventListener("click", ({ target }) => {
     const part = target.closest("[data-step]");

@@ -5,7 +5,8 @@ use std::collections::VecDeque;
 use itertools::Itertools;
 
 use super::activity::Activity;
-use super::{Lanes, states, step_names};
+use super::cycle::Cycle;
+use super::{Lanes, step_names};
 use crate::lang::model::{Model, Type};
 use crate::semantics::trace::Trace;
 
@@ -19,6 +20,7 @@ pub struct Chart {
     pub(super) messages: Vec<Message>,
     /// Why there are no arrows, if there can be none.
     pub(super) remark: Option<&'static str>,
+    pub(super) cycle: Option<Cycle>,
 }
 
 pub(super) struct Row {
@@ -55,7 +57,7 @@ impl Chart {
         let place = |lane: usize| shown.partition_point(|&other| other < lane);
         messages.iter_mut().for_each(|message| (message.from, message.to) = (place(message.from), place(message.to)));
 
-        let states = states(trace).collect_vec();
+        let states = trace.states().collect_vec();
         let rows = actors.iter().zip(step_names(model, trace)).enumerate().map(|(row, (actor, rule))| {
             let new_state = |&lane: &usize| {
                 let watched = &lanes.components[lanes.lanes[lane].watched?];
@@ -66,7 +68,7 @@ impl Chart {
         });
         let remark = channels.is_empty().then_some("The model has no queues, so the chart has steps and no messages.");
         let names = shown.iter().map(|&lane| lanes.lanes[lane].name.clone());
-        Chart { lanes: names.collect(), rows: rows.collect(), messages, remark }
+        Chart { lanes: names.collect(), rows: rows.collect(), messages, remark, cycle: Cycle::of(trace) }
     }
 }
 
@@ -84,7 +86,7 @@ fn messages_in(model: &Model, lanes: &Lanes, trace: &Trace, id: usize, actors: &
     let (sender, receiver) = (usual(|does| &does.pushes), usual(|does| &does.pops));
     let mut messages: Vec<Message> = Vec::new();
     let mut waiting: VecDeque<(usize, &[i64])> = VecDeque::new();
-    for (row, state) in states(trace).enumerate() {
+    for (row, state) in trace.states().enumerate() {
         let mut entries = model.types.entries(queue.ty, &state[queue.first_slot..]);
         // In a queue, what stays keeps its order. What does not stay was taken, from the head or from further back.
         let reach = if model.types.is_bag(queue.ty) { entries.len() } else { 1 };

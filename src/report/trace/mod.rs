@@ -2,11 +2,13 @@
 
 mod activity;
 mod chart;
+mod cycle;
 pub mod false_part;
 mod lanes;
 mod svg;
 mod table;
 mod terminal_chart;
+pub mod waiting;
 
 pub use chart::Chart;
 pub use lanes::Lanes;
@@ -19,8 +21,9 @@ use serde_json::{Map, Value, json};
 
 use super::text::{bold, printable};
 use crate::base::source::Span;
-use crate::lang::model::{InstanceId, Model, SlotId, State, Type, TypeId};
+use crate::lang::model::{InstanceId, Model, SlotId, Type, TypeId};
 use crate::semantics::counterexample::Counterexample;
+use crate::semantics::fairness::Action;
 use crate::semantics::follow::arguments::{arguments, cells, step_name};
 use crate::semantics::trace::{Trace, Violation};
 
@@ -81,11 +84,6 @@ pub fn components(model: &Model) -> Vec<Component> {
     found
 }
 
-/// The states of a trace: the first, and then the one after each step.
-pub fn states(trace: &Trace) -> impl Iterator<Item = &State> + Clone {
-    std::iter::once(&trace.initial).chain(trace.steps.iter().map(|step| &step.state))
-}
-
 pub fn state_json(model: &Model, state: &[i64]) -> Value {
     let vars = model.vars.iter().enumerate();
     let vars: Map<_, _> = vars
@@ -99,14 +97,19 @@ pub fn arguments_json(model: &Model, instance: InstanceId) -> Value {
     arguments(model, instance, None).iter().map(|argument| argument.to_json(model)).collect()
 }
 
+pub fn action_json(model: &Model, action: &Action) -> Value {
+    let args = action.arguments.iter().map(|argument| argument.to_json(model));
+    json!({ "rule": model.rules[action.rule].header.name, "args": args.collect_vec() })
+}
+
 /// "(start)", and then the name of each step.
 pub fn step_names(model: &Model, trace: &Trace) -> impl Iterator<Item = String> {
-    let steps = trace.steps.iter().zip(states(trace)).map(|(step, before)| step_name(model, step.instance, before));
+    let steps = trace.steps.iter().zip(trace.states()).map(|(step, before)| step_name(model, step.instance, before));
     std::iter::once("(start)".to_owned()).chain(steps)
 }
 
 pub fn json(model: &Model, trace: &Trace) -> Value {
-    let steps = trace.steps.iter().zip(states(trace)).map(|(step, before)| {
+    let steps = trace.steps.iter().zip(trace.states()).map(|(step, before)| {
         let (rule, state) = (&model.rule_of(step.instance).header.name, state_json(model, &step.state));
         let args = arguments(model, step.instance, Some(before)).iter().map(|it| it.to_json(model)).collect_vec();
         let mut json = json!({ "rule": rule, "args": args, "state": state, "choices": step.choices });
@@ -116,7 +119,11 @@ pub fn json(model: &Model, trace: &Trace) -> Value {
         }
         json
     });
-    json!({ "initial": state_json(model, &trace.initial), "steps": steps.collect_vec() })
+    let mut json = json!({ "initial": state_json(model, &trace.initial), "steps": steps.collect_vec() });
+    if let Some(start) = trace.loop_start {
+        json["loop"] = json!(start);
+    }
+    json
 }
 
 /// A piece of the source on one line, with its place.

@@ -18,6 +18,8 @@ const LEAST_GAP: i64 = 110;
 const SPREAD: i64 = 660;
 /// How far a message from a lane to itself swings out.
 const LOOP: i64 = 46;
+/// The room for the arrow that closes a cycle.
+const CYCLE_MARGIN: i64 = 24;
 /// The places to try for a label, in hundredths of the way along its arrow.
 const LABEL_PLACES: [i64; 13] = [50, 44, 56, 38, 62, 32, 68, 26, 74, 20, 80, 14, 86];
 /// How many arrows before and after its own a label keeps clear of.
@@ -32,6 +34,18 @@ struct Picture<'a> {
     rows: Vec<Row<'a>>,
     arrows: Vec<Arrow>,
     remark: Option<&'a str>,
+    cycle: Option<Bracket<'a>>,
+    /// Room to the left of the steps' numbers.
+    margin: i64,
+}
+
+/// The rows that repeat, with an arrow from their end back to the row whose state that is.
+#[derive(Serialize)]
+struct Bracket<'a> {
+    caption: &'a str,
+    target: i64,
+    top: i64,
+    bottom: i64,
 }
 
 /// Text in a box, by its centre.
@@ -149,6 +163,16 @@ impl Chart {
             right.chain(xs.last().map(|x| x + node / 2)).chain(self.remark.map(text_width)).fold(left, i64::max);
         let bottom =
             row_y(self.rows.len()) - if self.messages.iter().all(|m| m.taken.is_some()) { ROW / 2 } else { -8 };
+        let cycle = self.cycle.as_ref().map(|cycle| Bracket {
+            caption: &cycle.caption,
+            target: row_y(cycle.start),
+            top: row_y(cycle.start) + ROW / 2,
+            bottom: row_y(cycle.last) + ROW - 4,
+        });
+        let (right, bottom, margin) = match &cycle {
+            Some(cycle) => (right.max(34 + text_width(cycle.caption)), bottom.max(cycle.bottom + 4), CYCLE_MARGIN),
+            None => (right, bottom, 0),
+        };
         let picture = Picture {
             width: right + 24,
             height: bottom + if self.remark.is_some() { 36 } else { 12 },
@@ -157,6 +181,8 @@ impl Chart {
             rows: rows.collect(),
             arrows,
             remark: self.remark,
+            cycle,
+            margin,
         };
         render(include_str!("chart.svg"), &picture)
     }

@@ -4,7 +4,8 @@ use itertools::Itertools;
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
-use super::{Component, components, states, step_names};
+use super::cycle::{self, Cycle};
+use super::{Component, components, step_names};
 use crate::lang::model::Model;
 use crate::report::text::{bold, dim, table};
 use crate::semantics::trace::Trace;
@@ -16,6 +17,7 @@ pub struct Table {
     rows: Vec<Row>,
     /// The components that never change.
     constants: Vec<Constant>,
+    cycle: Option<Cycle>,
 }
 
 /// `dev[1].line` has the owner `dev[1]` and the field `line`.
@@ -48,10 +50,10 @@ struct Constant {
 impl Table {
     pub fn new(model: &Model, trace: &Trace) -> Table {
         let changes =
-            |component: &Component| states(trace).any(|state| component.differs(model, &trace.initial, state));
+            |component: &Component| trace.states().any(|state| component.differs(model, &trace.initial, state));
         let (changing, constant): (Vec<_>, Vec<_>) = components(model).into_iter().partition(changes);
-        let befores = std::iter::once(&trace.initial).chain(states(trace));
-        let rows = step_names(model, trace).zip(befores.zip(states(trace))).map(|(rule, (before, after))| {
+        let befores = std::iter::once(&trace.initial).chain(trace.states());
+        let rows = step_names(model, trace).zip(befores.zip(trace.states())).map(|(rule, (before, after))| {
             let cell = |component: &Component| Cell {
                 value: component.show(model, after),
                 changed: component.differs(model, before, after),
@@ -68,7 +70,12 @@ impl Table {
             let (owner, field) = name.rsplit_once('.').unwrap_or(("", name));
             Column { name: name.clone(), owner: owner.into(), field: field.into() }
         });
-        Table { columns: columns.collect(), rows: rows.collect(), constants: constants.collect() }
+        Table {
+            columns: columns.collect(),
+            rows: rows.collect(),
+            constants: constants.collect(),
+            cycle: Cycle::of(trace),
+        }
     }
 
     /// For the terminal, with each change in bold.
@@ -88,10 +95,11 @@ impl Table {
             let cells = row.cells.iter().map(|cell| if cell.changed { bold(&cell.value) } else { cell.value.clone() });
             lines.push([number.to_string(), row.rule.clone()].into_iter().chain(cells).collect());
         }
+        let rows = with_cycle(&lines, self.cycle.as_ref());
         let set = self.constants.iter().filter(|constant| !constant.is_default);
         match set.map(|constant| format!("{} = {}", constant.name, constant.value)).join(", ") {
-            set if set.is_empty() => table(&lines),
-            set => format!("{}{} {set}\n", table(&lines), dim("throughout:")),
+            set if set.is_empty() => rows,
+            set => format!("{rows}{} {set}\n", dim("throughout:")),
         }
     }
 
@@ -102,18 +110,23 @@ impl Table {
             let owner = if at > 0 && self.columns[at - 1].owner == column.owner { 0 } else { column.owner.len() };
             2 + self.rows.iter().map(|row| row.cells[at].value.len()).fold(column.field.len().max(owner), usize::max)
         });
-        (self.rows.len() - 1).to_string().len() + 2 + rules + columns.sum::<usize>()
+        let margin = if self.cycle.is_some() { cycle::MARGIN } else { 0 };
+        margin + (self.rows.len() - 1).to_string().len() + 2 + rules + columns.sum::<usize>()
     }
 }
 
 /// One line for each step, with what it changed. The first has what differs from the defaults.
 pub fn text(model: &Model, trace: &Trace) -> String {
     let (components, defaults) = (components(model), model.default_state());
-    let pairs = std::iter::once(&defaults).chain(states(trace)).tuple_windows();
+    let pairs = std::iter::once(&defaults).chain(trace.states()).tuple_windows();
     let rows = step_names(model, trace).zip(pairs).enumerate().map(|(number, (rule, (before, after)))| {
         let changed = components.iter().filter(|component| component.differs(model, before, after));
         let changes = changed.map(|component| format!("{} = {}", component.name, component.show(model, after)));
         vec![number.to_string(), bold(rule), changes.collect_vec().join(", ")]
     });
-    table(&rows.collect_vec())
+    with_cycle(&rows.collect_vec(), Cycle::of(trace).as_ref())
+}
+
+fn with_cycle(lines: &[Vec<String>], cycle: Option<&Cycle>) -> String {
+    cycle.map_or_else(|| table(lines), |cycle| cycle.around(&table(lines)))
 }

@@ -118,6 +118,12 @@ impl Drawing<'_> {
         }
     }
 
+    /// A line across the chart, behind the lanes and the tracks.
+    fn divider(&mut self, caption: &str) {
+        let end = self.layout.lanes.last().map_or(0, |lane| lane + 3);
+        self.line(caption.into()).0.iter_mut().take(end).filter(|cell| **cell == ' ').for_each(|cell| *cell = '═');
+    }
+
     fn send(&mut self, id: usize) {
         let (message, (track, label)) = (&self.chart.messages[id], self.layout.wires[id]);
         let lane = self.layout.lanes[message.from];
@@ -147,10 +153,17 @@ impl Chart {
             taken.into_iter().for_each(|id| drawing.take(id));
             drawing.step(row);
             unsent.peeking_take_while(|(_, message)| message.sent == row).for_each(|(id, _)| drawing.send(id));
+            if self.cycle.as_ref().is_some_and(|cycle| cycle.start == row && row < cycle.last) {
+                drawing.divider("(cycle)");
+            }
+        }
+        if let Some(cycle) = &self.cycle {
+            drawing.divider(if cycle.start < cycle.last { "(and again)" } else { "(for ever)" });
         }
         if !drawing.waiting.is_empty() {
             let tracks = drawing.waiting.iter().map(|&id| drawing.layout.wires[id].0).collect_vec();
-            let line = drawing.line("(not taken)".into());
+            let goes_on = self.cycle.as_ref().is_some_and(|cycle| cycle.start < cycle.last);
+            let line = drawing.line(if goes_on { "(under way)" } else { "(not taken)" }.into());
             tracks.into_iter().for_each(|track| line.write(track, "○"));
         }
         let indent = drawing.lines.iter().map(|(caption, _)| caption.width()).max().unwrap_or(0);

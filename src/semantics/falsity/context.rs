@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::base::source::Span;
-use crate::lang::model::{Domain, Expr, ExprKind, LocalId, Model, Tags};
+use crate::lang::model::{Binders, Domain, Expr, ExprKind, InstanceId, LocalId, Model, Tags};
 use crate::semantics::concrete::{Halt, Memory, Predicate};
 
 /// That an expression has a certain truth.
@@ -52,6 +52,17 @@ pub struct Context<'m> {
 impl<'m> Context<'m> {
     pub fn new(model: &'m Model, state: &'m [i64]) -> Self {
         Context { model, state, frames: Vec::new() }
+    }
+
+    /// With each of `parameters` fixed.
+    pub fn with_arguments(model: &'m Model, parameters: &Binders, arguments: &[i64], state: &'m [i64]) -> Self {
+        let mut context = Context::new(model, state);
+        parameters.locals.iter().zip(arguments).for_each(|(&local, &value)| context.fix(local, value));
+        context
+    }
+
+    pub fn of_instance(model: &'m Model, instance: InstanceId, state: &'m [i64]) -> Self {
+        Context::with_arguments(model, &model.rule_of(instance).parameters, &model.instances[instance].arguments, state)
     }
 
     pub fn depth(&self) -> usize {

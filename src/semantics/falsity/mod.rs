@@ -4,14 +4,16 @@
 
 mod blocks;
 mod context;
+mod guards;
 mod reads;
 
 use crate::base::source::Span;
 use crate::lang::model::{Body, CheckId, ConjunctId, Expr, ExprKind, FunctionId, InstanceId, LocalId, Model, Node};
-use crate::lang::model::{Quantifier, SlotId};
+use crate::lang::model::{Progress, Quantifier, SlotId};
 use crate::semantics::concrete::Halt;
 pub use context::Entered;
 use context::{Claim, Context};
+pub use guards::{Clauses, blocking_part};
 
 #[derive(Clone, Debug)]
 pub struct FalsePart {
@@ -35,25 +37,19 @@ pub enum Outcome {
 /// `None` unless the conjunct is false in `state`.
 pub fn of_conjunct(model: &Model, conjunct: ConjunctId, state: &[i64]) -> Option<FalsePart> {
     let (mut context, whole) = (Context::new(model, state), Claim::that(&model.conjuncts[conjunct].condition));
-    if !context.refutes(whole) {
-        return None;
-    }
-    let part = context.narrow(whole).unwrap_or(whole);
-    let outcome = match context.evaluate(part) {
-        Err(Halt::Fault(check)) => Outcome::Fault(check),
-        _ if part.truth => Outcome::False,
-        _ => Outcome::True,
-    };
-    let reads = reads::deciding_slots(model, &context.closed(part), state);
-    Some(FalsePart { span: part.expr.span, outcome, path: context.path(), reads })
+    context.refutes(whole).then(|| context.false_part(whole, state))
+}
+
+/// `None` unless the goal is false in `state`.
+pub fn of_goal(model: &Model, goal: &Progress, arguments: &[i64], state: &[i64]) -> Option<FalsePart> {
+    let mut context = Context::with_arguments(model, &goal.parameters, arguments, state);
+    let whole = Claim::that(&goal.condition);
+    context.refutes(whole).then(|| context.false_part(whole, state))
 }
 
 /// The first operand of a false guard that makes it false, or else the whole guard.
 pub fn of_guard(model: &Model, instance: InstanceId, state: &[i64]) -> Span {
-    let (mut context, rule) = (Context::new(model, state), model.rule_of(instance));
-    for (&local, &value) in rule.parameters.locals.iter().zip(&model.instances[instance].arguments) {
-        context.fix(local, value);
-    }
+    let (mut context, rule) = (Context::of_instance(model, instance, state), model.rule_of(instance));
     let mut part = Claim::that(&rule.guard);
     while let ExprKind::And(operands) = &part.expr.kind
         && !is_pattern(operands)
@@ -69,8 +65,24 @@ fn is_pattern(operands: &[Expr]) -> bool {
     matches!(operands.first(), Some(Expr { kind: ExprKind::Bind(..), .. }))
 }
 
+/// Whether a condition gives values to names.
+fn binds(condition: &Expr) -> bool {
+    Node::Expr(condition).any(&mut |part| matches!(part, Node::Expr(Expr { kind: ExprKind::Bind(..), .. })))
+}
+
 /// Each of these takes a refuted claim to a smaller one, and enters what lies between the two.
 impl<'m> Context<'m> {
+    fn false_part(&mut self, whole: Claim<'m>, state: &[i64]) -> FalsePart {
+        let part = self.narrow(whole).unwrap_or(whole);
+        let outcome = match self.evaluate(part) {
+            Err(Halt::Fault(check)) => Outcome::Fault(check),
+            _ if part.truth => Outcome::False,
+            _ => Outcome::True,
+        };
+        let reads = reads::deciding_slots(self.model, &self.closed(part), state);
+        FalsePart { span: part.expr.span, outcome, path: self.path(), reads }
+    }
+
     /// If there is no smaller claim, the context stays as it is.
     fn narrow(&mut self, claim: Claim<'m>) -> Option<Claim<'m>> {
         let depth = self.depth();
@@ -110,7 +122,7 @@ impl<'m> Context<'m> {
             if self.refutes(claim) {
                 return Some(claim);
             }
-            if Node::Expr(claim.expr).any(&mut |it| matches!(it, Node::Expr(Expr { kind: ExprKind::Bind(..), .. }))) {
+            if binds(claim.expr) {
                 self.assume(claim);
             }
         }

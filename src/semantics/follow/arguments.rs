@@ -6,6 +6,7 @@ use crate::lang::model::{Argument, Expr, ExprKind, InstanceId, Model, SlotId, Ta
 use crate::semantics::concrete::{Memory, Predicate};
 
 /// An argument as a step has it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Given {
     Value {
         ty: TypeId,
@@ -95,8 +96,9 @@ impl Locator<'_> {
             }
             ExprKind::Field(base, field) => types.fields(base.ty)[*field].offset,
             ExprKind::Content(base) => types.content_offset(base.ty),
-            ExprKind::Index(_, index) => {
-                types.domain(index.ty).values().position(|value| self.has_value(index, value))? * types.width(place.ty)
+            ExprKind::Index(array, index) => {
+                let Type::Array { index: ty, .. } = types[array.ty] else { return None };
+                types.domain(ty).values().position(|value| self.has_value(index, value))? * types.width(place.ty)
             }
             _ => 0,
         };

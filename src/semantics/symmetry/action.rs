@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use crate::lang::model::{Model, SlotId, Type, TypeId, Types};
 
 /// A renaming of the values of one index type.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Permutation {
     pub ty: TypeId,
     /// What 1, 2, ... become.
@@ -110,6 +110,20 @@ impl Permutation {
         placement.coordinates.iter().fold(slot, |slot, &Coordinate { ty, value, stride }| {
             slot + self.held(Some(ty), value) as usize * stride - value as usize * stride
         })
+    }
+
+    /// What becomes of one value of any type.
+    pub fn value(&self, model: &Model, ty: TypeId, slots: &[i64]) -> Vec<i64> {
+        let (types, mut image, mut is_present) = (&model.types, slots.to_vec(), Vec::new());
+        for (slot, (shape, placement)) in types.layout(ty).iter().zip(Placement::of_type(types, ty)).enumerate() {
+            let present = shape.parent.as_ref().is_none_or(|(up, tags)| is_present[*up] && tags.contains(slots[*up]));
+            image[self.slot(slot, &placement)] = self.held(placement.holds.filter(|_| present), slots[slot]);
+            is_present.push(present);
+        }
+        if model.has_unordered_bags() {
+            types.sort_bags(ty, &mut image);
+        }
+        image
     }
 
     pub fn state(&self, model: &Model, placements: &[Placement], state: &[i64]) -> Vec<i64> {

@@ -19,6 +19,8 @@ pub struct Preserved<'a> {
     pub progress: &'a [FxHashMap<Vec<i64>, Bool>],
     /// Which steps pop these streams, each given by its first slot.
     pub streams: &'a [SlotId],
+    /// Which instance takes a step: it must be the same rule's, with the permuted arguments.
+    pub instances: bool,
 }
 
 impl Symmetry {
@@ -77,6 +79,8 @@ struct Steps<'a> {
     rules: &'a [Rule],
     instances: &'a [Instance],
     transitions: &'a [Transition],
+    /// Any of them may imitate a step.
+    may_mix: bool,
 }
 
 impl Prover<'_> {
@@ -113,8 +117,14 @@ impl Prover<'_> {
                 }
             }
         }
-        let starts = Steps { rules: &model.inits, instances: &model.starts, transitions: &ground.starts };
-        let rules = Steps { rules: &model.rules, instances: &model.instances, transitions: &ground.rules };
+        let starts =
+            Steps { rules: &model.inits, instances: &model.starts, transitions: &ground.starts, may_mix: true };
+        let rules = Steps {
+            rules: &model.rules,
+            instances: &model.instances,
+            transitions: &ground.rules,
+            may_mix: !kept.instances,
+        };
         let mixed_before = self.mixes_rules;
         if self.unmatched(mirror, terms, permuted, &starts)?.is_some() {
             return Ok(Some(Asymmetry::Starts));
@@ -145,10 +155,12 @@ impl Prover<'_> {
                 continue;
             }
             let mut is_imitated_by = |same_rule: bool| {
+                let is_eligible = |twin: usize| match steps.may_mix {
+                    true => !same_rule || rule_of(twin) == rule_of(id),
+                    false => twin == natural,
+                };
                 let mut claims = Vec::new();
-                for (_, twin) in
-                    steps.transitions.iter().enumerate().filter(|t| !same_rule || rule_of(t.0) == rule_of(id))
-                {
+                for (_, twin) in steps.transitions.iter().enumerate().filter(|(twin, _)| is_eligible(*twin)) {
                     self.budget.check()?;
                     for witness in [mirror.guess(terms, step, twin)].into_iter().chain(mirror.combinations(terms, twin))
                     {
@@ -159,7 +171,7 @@ impl Prover<'_> {
                 self.is_valid(terms, claim)
             };
             if !is_imitated_by(true)? {
-                if !is_imitated_by(false)? {
+                if !steps.may_mix || !is_imitated_by(false)? {
                     return Ok(Some(id));
                 }
                 self.mixes_rules = true;

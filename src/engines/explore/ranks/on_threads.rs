@@ -71,6 +71,7 @@ fn outcome(exploration: &Exploration) -> Result<Outcome> {
         }
         Verdict::Violated(_, trace) => Outcome::Violated { steps: trace.steps.len() },
         Verdict::Unknown(stop) => Outcome::Unknown(stop),
+        Verdict::Uncovered(_) => unreachable!("these models have no cover"),
     })
 }
 

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::{Kind, Parsed, Parser};
 use crate::lang::syntax::ast::{
-    Body, Call, Declaration, DeclarationKind, Expr, FunctionKind, Name, Parameter, Rule, Variant,
+    Body, Call, Declaration, DeclarationKind, Expr, Fairness, FunctionKind, Name, Parameter, Rule, Variant,
 };
 
 const KEYWORDS: [Kind; 21] = {
@@ -51,8 +51,13 @@ impl Parser<'_> {
         Ok(Declaration { name, label, doc, overrides, span, kind })
     }
 
-    /// `assume` and `cover`, which are names anywhere else.
+    /// `assume`, `cover` and `fair`, which are names anywhere else.
     fn unreserved_declaration(&mut self) -> Parsed<Option<Labelled<DeclarationKind>>> {
+        if self.eat_word("fair") {
+            let name = Name { text: String::new(), span: self.previous() };
+            let kind = DeclarationKind::Fair(self.fairness()?, self.separated(Kind::Comma, Self::name)?);
+            return Ok(Some((name, None, kind)));
+        }
         let kind = match self.spelling() {
             "assume" => DeclarationKind::Assume,
             "cover" => DeclarationKind::Cover,
@@ -140,6 +145,17 @@ impl Parser<'_> {
             }
             _ => DeclarationKind::Litmus(self.braced(Kind::Semicolon, Self::litmus_item)?),
         })
+    }
+
+    fn fairness(&mut self) -> Parsed<Fairness> {
+        let fairness = match self.spelling() {
+            "weak" => Fairness::Weak,
+            "strong" => Fairness::Strong,
+            "none" => Fairness::None,
+            _ => return Err(self.expected("`weak`, `strong` or `none`").with_help("write `fair strong RULE, RULE`")),
+        };
+        self.advance();
+        Ok(fairness)
     }
 
     fn function(&mut self, keyword: Kind) -> Parsed<DeclarationKind> {
