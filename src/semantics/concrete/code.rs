@@ -29,7 +29,7 @@ pub(super) enum Op {
     If(Box<[Op; 3]>),
     After(Vec<Action>, Box<Op>),
     Quantified(Quantifier, Box<(Rounds, Op)>),
-    /// A condition's call of a function without parameters. It runs once in each state.
+    /// A call of a function without parameters. For the conditions on one state, it runs only once.
     OncePerState(FunctionId, Box<Op>),
 }
 
@@ -60,6 +60,8 @@ pub(super) enum Action {
     Advance(Op),
     If(Op, Vec<Action>, Vec<Action>),
     For(Rounds, Vec<Action>),
+    /// Ends at the first round in which the condition is false.
+    While(Rounds, Op, Vec<Action>),
     /// The arguments are in the routine's frame by now, and it leaves its result there.
     Call(Arc<Routine>),
     /// The extent of a `Return`.
@@ -116,6 +118,7 @@ impl Action {
             }
             Action::Call(routine) => routine.may_halt,
             Action::Scope(body) | Action::For(_, body) => body.iter().any(Action::may_halt),
+            Action::While(_, condition, body) => condition.may_halt() || body.iter().any(Action::may_halt),
             Action::Fail(_) => true,
         }
     }

@@ -39,7 +39,7 @@ pub(super) struct Compiler<'m> {
     pub memory_size: usize,
     /// The code is a condition that is small enough to have all its loops unrolled.
     pub unrolls_all: bool,
-    /// The code is one of an interpreter's guards or conjuncts, so never runs in a state that a step has half changed.
+    /// The code may run for one of an interpreter's guards or conjuncts, which share what they find out about a state.
     pub shares_answers: bool,
 }
 

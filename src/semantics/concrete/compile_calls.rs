@@ -1,4 +1,4 @@
-//! Compiles calls and loops. Small ones are written out, and the others stay what they are.
+//! Compiles calls. Small ones are written out, and the others stay what they are.
 //!
 //! No function calls itself, so each shared one has one frame at a fixed place in memory.
 
@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::code::{Action, Op, Rounds, Routine};
-use super::compile::{Compiler, at, junction};
+use super::code::{Action, Op, Routine};
+use super::compile::{Compiler, at};
 use super::compile_places::Home;
 use super::compile_statements::copy;
-use crate::lang::model::{Body, Expr, ExprKind, Function, FunctionId, LocalId, Model, Node, Quantifier, Sizes, Stmt};
+use crate::lang::model::{Body, Expr, ExprKind, Function, FunctionId, LocalId, Model, Node, Sizes};
 
 /// A function that is compiled once, and where its frame has the parameters and the result.
 #[derive(Clone)]
@@ -124,43 +124,8 @@ impl Compiler<'_> {
             parameters.push(cell);
         }
         let result = self.allocate(declared.result.map_or(0, |ty| self.width(ty)));
-        let shared_answers = std::mem::replace(&mut self.shares_answers, false);
         self.function_body(function, result, &mut body);
-        self.shares_answers = shared_answers;
         let routine = Arc::new(Routine { may_halt: body.iter().any(Action::may_halt), body });
         self.callees.entry(function).or_insert(Callee { routine, parameters, result }).clone()
-    }
-
-    /// Gives the variable of a loop a cell, unless the loop is to be unrolled.
-    fn rounds(&mut self, local: LocalId, body: Node) -> Option<Rounds> {
-        let domain = self.model.types.domain(self.model.locals[local].ty);
-        let exhaustive = self.library.exhaustive.contains(&local);
-        if !exhaustive && (self.unrolls_all || self.library.sizes.is_unrolled(self.model, domain.size(), body)) {
-            return None;
-        }
-        let cell = self.allocate(1);
-        self.locals.insert(local, Home::At(at(cell)));
-        Some(Rounds { cell, domain, exhaustive })
-    }
-
-    pub fn quantified(&mut self, quantifier: Quantifier, local: LocalId, body: &Expr) -> Op {
-        if let Some(rounds) = self.rounds(local, Node::Expr(body)) {
-            return Op::Quantified(quantifier, Box::new((rounds, self.scalar(body))));
-        }
-        let rounds = self.model.types.domain(self.model.locals[local].ty).values().map(|value| {
-            self.locals.insert(local, Home::known(value));
-            self.scalar(body)
-        });
-        junction(quantifier == Quantifier::Forall, rounds)
-    }
-
-    pub fn for_loop(&mut self, local: LocalId, body: &[Stmt], out: &mut Vec<Action>) {
-        if let Some(rounds) = self.rounds(local, Node::Block(body)) {
-            return out.push(Action::For(rounds, self.block(body)));
-        }
-        for value in self.model.types.domain(self.model.locals[local].ty).values() {
-            self.locals.insert(local, Home::known(value));
-            out.extend(self.block(body));
-        }
     }
 }

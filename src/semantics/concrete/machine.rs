@@ -53,8 +53,9 @@ impl Predicate {
     }
 
     #[inline]
-    pub fn evaluate_observed(&self, memory: &mut Memory, observer: &mut impl Observer) -> Result<bool, Halt> {
-        Machine::new(memory, self.memory_size, &mut Script(&[]), observer).test(&self.test)
+    pub fn evaluate_observed<O: Observer>(&self, memory: &mut Memory, observer: &mut O) -> Result<bool, Halt> {
+        let (chooser, recalls) = (&mut Script(&[]), !O::IS_WATCHING);
+        Machine { recalls, ..Machine::new(memory, self.memory_size, chooser, observer) }.test(&self.test)
     }
 
     /// As a conjunct: false if it fails a safety check.
@@ -111,6 +112,8 @@ struct Machine<'a, O> {
     journal: &'a mut Vec<(SlotId, i64)>,
     advanced: &'a mut Vec<SlotId>,
     answers: &'a mut Answers,
+    /// Whether `answers` is in use. A body changes the state, and so cannot use it.
+    recalls: bool,
     chooser: &'a mut dyn Chooser,
     observer: &'a mut O,
 }
@@ -122,7 +125,7 @@ impl<'a, O: Observer> Machine<'a, O> {
             memory.cells.resize(size, 0);
         }
         let Memory { cells, slots, journal, advanced, answers } = memory;
-        Machine { cells, slots: *slots, journal, advanced, answers, chooser, observer }
+        Machine { cells, slots: *slots, journal, advanced, answers, recalls: false, chooser, observer }
     }
 
     #[inline(always)]
@@ -185,7 +188,8 @@ impl<'a, O: Observer> Machine<'a, O> {
                 let ((rounds, body), exists) = (&**parts, *quantifier == Quantifier::Exists);
                 (self.repeat(rounds, |machine| Ok(machine.test(body)? == exists))? == exists).into()
             }
-            Op::OncePerState(function, call) => match self.answers.recall(*function).filter(|_| !O::IS_WATCHING) {
+            Op::OncePerState(_, call) if !self.recalls => self.value(call)?,
+            Op::OncePerState(function, call) => match self.answers.recall(*function) {
                 Some(answer) => answer,
                 None => self.value(call).inspect(|&answer| self.answers.note(*function, answer))?,
             },
@@ -203,6 +207,18 @@ impl<'a, O: Observer> Machine<'a, O> {
             }
         }
         Ok(decided)
+    }
+
+    fn repeat_while(&mut self, rounds: &Rounds, condition: &Op, body: &[Action]) -> Result<Flow, Halt> {
+        for value in rounds.domain.values() {
+            self.cells[rounds.cell] = value;
+            if !self.test(condition)? {
+                break;
+            } else if self.run(body)? == Flow::Return {
+                return Ok(Flow::Return);
+            }
+        }
+        Ok(Flow::Continue)
     }
 
     /// Whether some operand has the value `wanted`, stopping at the first.
@@ -261,6 +277,11 @@ impl<'a, O: Observer> Machine<'a, O> {
                 }
                 Action::For(rounds, body) => {
                     if self.repeat(rounds, |machine| Ok(machine.run(body)? == Flow::Return))? {
+                        return Ok(Flow::Return);
+                    }
+                }
+                Action::While(rounds, condition, body) => {
+                    if self.repeat_while(rounds, condition, body)? == Flow::Return {
                         return Ok(Flow::Return);
                     }
                 }

@@ -8,6 +8,7 @@ mod choices;
 mod code;
 mod compile;
 mod compile_calls;
+mod compile_loops;
 mod compile_places;
 mod compile_statements;
 mod machine;

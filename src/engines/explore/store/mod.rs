@@ -5,7 +5,6 @@
 //! numbers of its children's values for any other. A state's number is that of its root, which takes eight bytes.
 
 mod fit;
-#[allow(dead_code)]
 mod increments;
 mod index;
 mod lookups;
@@ -18,7 +17,6 @@ use smallvec::SmallVec;
 
 use super::StateId;
 use crate::semantics::packing::Packing;
-#[allow(unused_imports)]
 pub use increments::Mark;
 pub use lookups::{Located, Lookups, Unseen};
 use shape::{Node, Plan, Shape};
