@@ -33,9 +33,10 @@ impl CheckpointOptions {
         query: &Query,
     ) -> Result<Exploration<'m>> {
         let Some(folder) = &self.checkpoint else { return explore(model, query, &session.budget) };
-        let notify = &|notice| tell(session, folder, notice);
-        let checkpoints = Checkpoints { folder, interval: self.checkpoint_every, notify };
-        session.while_saving(|| checkpoints.explore(model, design.digest(), query, &session.budget))
+        let (notify, set_saving) =
+            (&|notice| tell(session, folder, notice), &|is_saving| session.set_saving(is_saving));
+        let checkpoints = Checkpoints { folder, interval: self.checkpoint_every, notify, set_saving };
+        checkpoints.explore(model, design.digest(), query, &session.budget)
     }
 }
 

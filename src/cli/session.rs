@@ -155,17 +155,13 @@ impl Session {
         self.printing.load(Ordering::SeqCst)
     }
 
-    /// The supervisor gives `work` the time to save itself.
-    pub fn while_saving<T>(&self, work: impl FnOnce() -> T) -> T {
-        self.saving.store(true, Ordering::SeqCst);
-        let result = work();
-        self.saving.store(false, Ordering::SeqCst);
-        result
+    /// The supervisor lets a checkpoint be written to its end.
+    pub fn set_saving(&self, is_saving: bool) {
+        self.saving.store(is_saving, Ordering::SeqCst);
     }
 
-    /// There is nothing to save before the first state.
     pub fn is_saving(&self) -> bool {
-        self.saving.load(Ordering::SeqCst) && self.found().is_some()
+        self.saving.load(Ordering::SeqCst)
     }
 
     pub fn mute(&self) {

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::base::error::Result;
-use crate::lang::model::{Fairness, Header, InstanceId, Model, RuleId, SlotId, State};
+use crate::lang::model::{Argument, Fairness, Header, InstanceId, Model, RuleId, SlotId, State};
 use crate::semantics::concrete::{Interpreter, Memory, Predicate};
 use crate::semantics::follow::arguments::{Given, arguments};
 use crate::semantics::trace::Trace;
@@ -47,8 +47,12 @@ impl Goal {
     }
 
     pub fn given(&self, model: &Model) -> Vec<Given> {
-        let types = model.progress[self.progress].parameters.locals.iter().map(|&local| model.locals[local].ty);
-        types.zip(&self.arguments).map(|(ty, &value)| Given::Value { ty, slots: vec![value] }).collect()
+        let written = model.as_written(&model.progress[self.progress].parameters, &self.arguments);
+        let given = written.into_iter().map(|argument| match argument {
+            Argument::Value { ty, slots } => Given::Value { ty, slots },
+            Argument::Message { cell, .. } => Given::Cell(cell),
+        });
+        given.collect()
     }
 
     /// `served(1)`

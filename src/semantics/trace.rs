@@ -48,7 +48,10 @@ impl Trace {
             true => Ok(Some(state.to_vec())),
             false => interpreter.start(start).fire(state, &mut Script(choices)),
         };
-        let state = initial.clone().ok().flatten().unwrap_or_else(|| interpreter.model.default_state());
+        let state = match &initial {
+            Ok(state) => state.clone().ok_or_else(|| disagreement("its `init` has no such arguments"))?,
+            Err(_) => interpreter.model.default_state(),
+        };
         match initial.and_then(|_| interpreter.meets_initial_conditions(&state)) {
             Ok(true) => Ok(Trace::from_state(state)),
             Ok(false) => Err(disagreement("its first state is not initial")),

@@ -4,16 +4,15 @@ use std::ops::{ControlFlow, Range};
 
 use itertools::Itertools;
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
 
 use super::system::System;
 use super::{Exploration, StateId, Verdict, starts};
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::Result;
-use crate::lang::model::{CheckId, ConjunctId, CoverId, Model, SlotId, State};
+use crate::lang::model::{CheckId, ConjunctId, CoverId, Model, SlotId};
 use crate::semantics::concrete::{Halt, Interpreter, Memory, Odometer};
 use crate::semantics::relevance::{Observed, Relevance};
-use crate::semantics::symmetry::{Group, Placement};
+use crate::semantics::symmetry::Placement;
 
 /// The slots that a search must keep for [`Exploration::with_covers`].
 pub fn cover_slots(model: &Model, goals: &[ConjunctId]) -> Vec<SlotId> {
@@ -70,8 +69,10 @@ impl Exploration<'_> {
             };
             let placements = if is_permuted { Placement::of_state(self.model()) } else { Vec::new() };
             let found = (first..self.len()).into_par_iter().by_exponential_blocks().find_map_first(|id| {
-                let states = if is_permuted { self.permutations(id, &placements) } else { vec![self.state(id)] };
-                let sprung = states.iter().find_map(|state| traps.in_state(state).transpose())?;
+                let sprung = match is_permuted {
+                    true => self.orbit(id, &placements).find_map(|state| traps.in_state(&state).transpose())?,
+                    false => traps.in_state(&self.state(id)).transpose()?,
+                };
                 Some(sprung.map(|position| (id, position)))
             });
             match found.transpose()? {
@@ -83,16 +84,6 @@ impl Exploration<'_> {
                 None => *stage = Stage::Permuted(0),
             }
         }
-    }
-
-    fn permutations(&self, id: StateId, placements: &[Placement]) -> Vec<State> {
-        let generators = self.system.group.iter().flat_map(Group::generators).collect_vec();
-        let (mut seen, mut pending) = (FxHashSet::default(), vec![self.state(id)]);
-        while let Some(state) = pending.pop() {
-            let images = generators.iter().map(|permutation| permutation.state(self.model(), placements, &state));
-            pending.extend(images.filter(|image| seen.insert(image.clone())));
-        }
-        seen.into_iter().collect()
     }
 }
 

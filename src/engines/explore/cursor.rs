@@ -34,7 +34,7 @@ pub struct Cursor<'s> {
     effects: Effects<'s>,
     changes: Vec<Change>,
     stepper: Stepper<'s>,
-    /// A choice that matters has had no end of values, so some moves were left out.
+    /// A choice that matters has no end of values, so some moves of the current state were left out.
     pub missed_moves: bool,
 }
 
@@ -76,7 +76,7 @@ impl<'s> Cursor<'s> {
     pub fn load(&mut self, store: &Store, id: StateId) {
         let (packing, state) = (&*self.system.packing, self.memory.state_mut());
         store.go_to(id, &mut self.stepper.current, |word, old, new| packing.unpack_change(word, old, new, state));
-        self.stepper.is_representative = true;
+        (self.stepper.is_representative, self.missed_moves) = (true, false);
     }
 
     /// Visits the moves from the current state, in the order of the rule instances and then of their choices.

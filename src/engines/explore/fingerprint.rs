@@ -76,7 +76,11 @@ impl Exploration<'_> {
         for ty in self.symmetry.iter().flat_map(|symmetry| &symmetry.types) {
             symmetry.add(model.types.name(*ty).bytes().map(u64::from));
         }
-        symmetry.add([u64::from(system.interpreter.has_exhaustive_loops())]);
+        for (ty, _) in self.symmetry.iter().flat_map(|symmetry| &symmetry.assumed) {
+            symmetry.add(model.types.name(*ty).bytes().map(u64::from));
+        }
+        let loops = system.interpreter.exhaustive_loops();
+        symmetry.add_ids(&[&[loops.len()], loops].concat());
         for state in (0..SAMPLES).map(|number| self.sample(number)) {
             slice.add(system.packed(&state));
             symmetry.add(system.key(&state));

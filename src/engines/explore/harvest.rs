@@ -129,9 +129,9 @@ impl Job<'_> {
                     harvest.bad_state.get_or_insert(Finding::Deadlock(id));
                 }
             }
-        }
-        if worker.cursor.missed_moves {
-            harvest.gap = Some(endless_choice());
+            if worker.cursor.missed_moves {
+                harvest.gap = Some(endless_choice());
+            }
         }
         self.look_up(store, &mut worker.lookups, &mut harvest).map(|()| harvest)
     }

@@ -4,11 +4,12 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
+use super::liveness::fair_containers;
 use super::{Query, Target};
 use crate::base::budget::{Budget, Stop};
 use crate::lang::model::{Model, SlotId, Tags, TypeId};
 use crate::semantics::symbolic::{Bool, Ground, Slice, Variable};
-use crate::semantics::symmetry::{Asymmetry, Preserved, Symmetry};
+use crate::semantics::symmetry::{Asymmetry, Preserved, Reading, Symmetry};
 
 /// A model with more operations than this, written out, is not lowered.
 const MOST_OPERATIONS: u64 = 1_000_000;
@@ -63,6 +64,11 @@ impl<'a, 'm> Lowering<'a, 'm> {
 
     pub fn opinion(&mut self, symmetry: &mut Symmetry, ty: TypeId) -> Result<Opinion, Stop> {
         let (model, budget, instances) = (self.model, self.budget, self.query.fair.is_some());
+        // The solver compares what steps do, and fairness also goes by the messages that they take.
+        let containers = self.query.fair.map_or_else(Vec::new, |fairness| fair_containers(model, fairness));
+        if !Reading::shows_symmetric(model, ty, &containers, budget)? {
+            return Ok(Opinion::Unavailable);
+        }
         let Some(Lowered { ground, slice, goals, progress, streams }) = self.get()? else {
             return Ok(Opinion::Unavailable);
         };

@@ -1,13 +1,26 @@
-//! The rules that fire only in states that symmetry left out.
+//! The states that symmetry left out, and the rules that fire only there.
 
 use rustc_hash::FxHashSet;
 
-use super::Exploration;
+use super::{Exploration, StateId};
 use crate::base::budget::Budget;
+use crate::lang::model::State;
 use crate::semantics::concrete::Memory;
 use crate::semantics::symmetry::{Group, Placement};
 
 impl Exploration<'_> {
+    /// Each permutation of a stored state, itself first.
+    pub(super) fn orbit(&self, id: StateId, placements: &[Placement]) -> impl Iterator<Item = State> {
+        let generators = Vec::from_iter(self.system.group.iter().flat_map(Group::generators));
+        let (mut seen, mut pending) = (FxHashSet::from_iter([self.key(id)]), vec![self.state(id)]);
+        std::iter::from_fn(move || {
+            let state = pending.pop()?;
+            let images = generators.iter().map(|permutation| permutation.state(self.model(), placements, &state));
+            pending.extend(images.filter(|image| seen.insert(self.system.packed(image))));
+            Some(state)
+        })
+    }
+
     /// Where a permutation maps one rule to another, only one of them need fire in the stored states. So the rules
     /// that have not fired are tried in every permutation of those.
     pub(super) fn fire_permuted_states(&mut self, budget: &Budget) {
@@ -15,24 +28,21 @@ impl Exploration<'_> {
             return;
         }
         let (model, placements) = (self.model(), Placement::of_state(self.model()));
-        let generators = self.system.group.iter().flat_map(Group::generators).collect::<Vec<_>>();
-        for id in 0..self.len() {
-            let (mut seen, mut pending) = (FxHashSet::default(), vec![self.state(id)]);
-            while let Some(state) = pending.pop().filter(|_| !self.fired.is_full()) {
-                if let Err(stop) = budget.check() {
-                    self.stopped = Some(stop);
-                    return;
+        let (mut fired, mut stopped) = (self.fired.clone(), None);
+        for state in (0..self.len()).flat_map(|id| self.orbit(id, &placements)) {
+            if fired.is_full() {
+                break;
+            } else if let Err(stop) = budget.check() {
+                stopped = Some(stop);
+                break;
+            }
+            let mut memory = Memory::new(&state);
+            for (instance, rule) in model.instances.iter().map(|instance| instance.rule).enumerate() {
+                if !fired[rule] && self.system.interpreter.rule(instance).guard.holds(&mut memory) == Ok(true) {
+                    fired.insert(rule);
                 }
-                let mut memory = Memory::new(&state);
-                for (instance, rule) in model.instances.iter().map(|instance| instance.rule).enumerate() {
-                    if !self.fired[rule] && self.system.interpreter.rule(instance).guard.holds(&mut memory) == Ok(true)
-                    {
-                        self.fired.insert(rule);
-                    }
-                }
-                let images = generators.iter().map(|permutation| permutation.state(model, &placements, &state));
-                pending.extend(images.filter(|image| seen.insert(self.system.packed(image))));
             }
         }
+        (self.fired, self.stopped) = (fired, stopped);
     }
 }

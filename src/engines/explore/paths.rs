@@ -54,7 +54,7 @@ impl Exploration<'_> {
 
     /// Whether the search may have ended at a failure in a round that the model itself would not have run.
     pub(super) fn met_a_hidden_check(&self) -> bool {
-        self.system.interpreter.has_exhaustive_loops()
+        !self.system.interpreter.exhaustive_loops().is_empty()
             && (self.stopped == Some(Stop::overflow()) || self.counterexample().is_err())
     }
 

@@ -61,8 +61,9 @@ impl Exploration<'_> {
         }
     }
 
-    pub(super) fn too_many_states(&self) -> Stop {
-        Stop::GaveUp(format!("there are more than {} states", self.store.len()))
+    pub(super) fn too_many_states(&self, query: &Query) -> Stop {
+        let most = query.most_states.unwrap_or(usize::MAX).min(self.store.len());
+        Stop::GaveUp(format!("there are more than {most} states"))
     }
 
     fn seed(&mut self, query: &Query, budget: &Budget, owns: impl Fn(&[u64]) -> bool) -> Result<(), Stop> {
@@ -70,7 +71,7 @@ impl Exploration<'_> {
         let visit = |start: starts::Start| {
             let stored = match start.state.map(|state| system.key(state)) {
                 Ok(key) if !owns(&key) || self.store.add(&key, query.most_states.unwrap_or(usize::MAX)) => Ok(()),
-                Ok(_) => Err(self.too_many_states()),
+                Ok(_) => Err(self.too_many_states(query)),
                 Err(Halt::Overflow) => {
                     self.stopped = Some(Stop::overflow());
                     Ok(())
@@ -137,7 +138,8 @@ impl Exploration<'_> {
             if budget.check_memory(self.memory() / 8 * 9).is_err() {
                 self.edges = Edges::default();
             }
-            let surveyed = Some(targets).filter(|_| !self.targets.is_empty() && self.edges.len() == batch.start);
+            let tests_starvation = self.deadlock.is_some() && !self.targets.is_empty();
+            let surveyed = Some(targets).filter(|_| tests_starvation && self.edges.len() == batch.start);
             let harvests = self.harvest(batch.clone(), workers, surveyed, query, budget)?;
             let mut stored = Ok(());
             for mut harvest in harvests {
@@ -148,6 +150,7 @@ impl Exploration<'_> {
                 }
             }
             self.store.commit();
+            self.store.fit_if_due(budget);
             (self.expanded, self.depth) = (batch.end, level.depth + usize::from(self.store.len() > end));
             if bad_move.is_none() || query.exhaustive {
                 stored?;
@@ -173,7 +176,7 @@ impl Exploration<'_> {
             self.origins.push(Origin { first_child: self.store.len() as u32, first_parent: harvest.first as u32 });
         }
         let most = search.query.most_states.unwrap_or(usize::MAX);
-        let ids = self.store.add_unseen(&harvest.unseen, most).ok_or_else(|| self.too_many_states())?;
+        let ids = self.store.add_unseen(&harvest.unseen, most).ok_or_else(|| self.too_many_states(search.query))?;
         harvest.survey.iter().for_each(|survey| self.edges.record(survey, &ids, &search.targets));
         Ok(())
     }

@@ -124,6 +124,10 @@ impl Checker<'_> {
                 Written::Union(_) => {
                     let collisions = self.collisions(binders[0].names[0].span, &bound);
                     bound.entry.extend(collisions.into_iter().map(Expr::negated));
+                    // Its rivals are the names just before it, and of its type.
+                    let width = bound.locals.len();
+                    let locals = |back: usize| own - back * width..own + width - back * width;
+                    parameters.distinct_unions.extend((1..=bound.rivals.len()).map(|back| [locals(back), locals(0)]));
                 }
                 Written::Message { container, .. } if !matches!(self.place_root(container).kind, ExprKind::Var(_)) => {
                     return self

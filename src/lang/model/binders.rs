@@ -1,5 +1,7 @@
 //! The parameters of rules: those that are written, and the simple ones that engines enumerate for them.
 
+use std::ops::Range;
+
 use itertools::Itertools;
 
 use super::{Expr, InstanceId, LocalId, Model, TypeId};
@@ -10,6 +12,8 @@ pub struct Binders {
     pub locals: Vec<LocalId>,
     /// Pairs of positions in `locals` that take different values.
     pub distinct: Vec<(usize, usize)>,
+    /// The same for two values of a union, each of which is several of `locals`.
+    pub distinct_unions: Vec<[Range<usize>; 2]>,
     /// The parameters as they are written, in order.
     pub written: Vec<Written>,
 }
@@ -45,7 +49,7 @@ impl Model {
         self.as_written(&self.rule_of(instance).parameters, &self.instances[instance].arguments)
     }
 
-    fn as_written<'a>(&self, binders: &'a Binders, values: &[i64]) -> Vec<Argument<'a>> {
+    pub fn as_written<'a>(&self, binders: &'a Binders, values: &[i64]) -> Vec<Argument<'a>> {
         let mut simple = binders.locals.iter().map(|&local| self.locals[local].ty).zip(values.iter().copied());
         let arguments = binders.written.iter().map_while(|written| {
             let (ty, value) = simple.next()?;
@@ -95,7 +99,10 @@ impl Model {
     /// Every choice of values for `binders`, in ascending order.
     pub fn argument_lists(&self, binders: &Binders) -> impl Iterator<Item = Vec<i64>> {
         let domains = binders.locals.iter().map(|&local| self.types.domain(self.locals[local].ty).values());
-        let are_distinct = |values: &[i64]| binders.distinct.iter().all(|&(a, b)| values[a] != values[b]);
+        let are_distinct = |values: &[i64]| {
+            binders.distinct.iter().all(|&(a, b)| values[a] != values[b])
+                && binders.distinct_unions.iter().all(|[a, b]| values[a.clone()] != values[b.clone()])
+        };
         domains
             .multi_cartesian_product()
             .filter(move |values| are_distinct(values) && self.spell_values(binders, values))

@@ -11,8 +11,7 @@ const FEW_ROUNDS: u64 = 4;
 /// Whether a condition that is false in one round is false in the later ones, if nothing is assigned in between.
 fn stays_false(condition: &Expr, round: LocalId) -> bool {
     let is_round = |expr: &Expr| matches!(expr.kind, ExprKind::Local(local) if local == round);
-    let is_choice =
-        |node: Node| matches!(node, Node::Expr(Expr { kind: ExprKind::Any(_) | ExprKind::Default(_), .. }));
+    let is_choice = |node: Node| matches!(node, Node::Expr(Expr { kind: ExprKind::Any(_) | ExprKind::Default(_), .. }));
     let steady = match &condition.kind {
         ExprKind::AtMost(left, bound) | ExprKind::Less(left, bound) if is_round(left) => bound,
         _ => condition,

@@ -54,8 +54,9 @@ impl<'m> Interpreter<'m> {
         }
     }
 
-    pub fn has_exhaustive_loops(&self) -> bool {
-        !self.exhaustive.is_empty()
+    /// The variables of the loops that run all their rounds.
+    pub fn exhaustive_loops(&self) -> &[LocalId] {
+        &self.exhaustive
     }
 
     fn compiler(&self, parameters: &[LocalId], arguments: &[i64]) -> Compiler<'_> {

@@ -97,6 +97,7 @@ impl Flows<'_> {
 
     fn pass_reference(&mut self, parameter: LocalId, argument: &Expr) {
         let (outer, inner) = (self.locate(argument), self.local(parameter));
+        self.graph.depend(inner.picked_by, [outer.picked_by]);
         for strand in 0..inner.read.len() {
             self.graph.depend(inner.read[strand], [outer.read[strand], outer.picked_by]);
             self.graph.depend(outer.written[strand], [inner.written[strand], outer.picked_by]);
@@ -111,8 +112,8 @@ impl Flows<'_> {
         let declared = &self.model.functions[function];
         for parameter in declared.parameters.iter().filter(|parameter| parameter.by_reference) {
             let own = self.local(parameter.local);
-            let written = self.graph.vertices(own.read.len());
-            self.locals.insert(parameter.local, Place { written, is_shared: true, ..own });
+            let (written, picked_by) = (self.graph.vertices(own.read.len()), self.graph.vertex());
+            self.locals.insert(parameter.local, Place { written, picked_by, is_shared: true, ..own });
         }
         let result = self.graph.vertices(declared.result.map_or(0, |ty| self.strands.count(ty)));
         let signature = Signature { called: self.graph.vertex(), result };

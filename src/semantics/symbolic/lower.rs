@@ -33,6 +33,7 @@ pub(super) struct Lowering<'a> {
     pub inputs: Vec<Input>,
     pub pops: Vec<Pop>,
     steps: u32,
+    terms_before_step: u64,
     pub stop: Option<Stop>,
 }
 
@@ -55,6 +56,7 @@ impl<'a> Lowering<'a> {
             inputs,
             pops,
             steps: 0,
+            terms_before_step: 0,
             stop: None,
         }
     }
@@ -62,8 +64,11 @@ impl<'a> Lowering<'a> {
     /// Whether to give up. Results mean nothing from then on.
     pub fn stopped(&mut self) -> bool {
         self.steps += 1;
-        if self.steps.is_multiple_of(64) && self.stop.is_none() {
-            let terms = (self.terms.bool_count() + self.terms.int_count()) as u64;
+        let terms = (self.terms.bool_count() + self.terms.int_count()) as u64;
+        // One step of arithmetic can make thousands of terms.
+        let is_due =
+            self.steps.is_multiple_of(64) || terms > std::mem::replace(&mut self.terms_before_step, terms) + 256;
+        if is_due && self.stop.is_none() {
             let too_large = || Stop::GaveUp(format!("the model needs more than {} terms", limits::EXPANSION));
             self.stop = self.budget.check().err().or_else(|| (terms > limits::EXPANSION).then(too_large));
         }

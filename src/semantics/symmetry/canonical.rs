@@ -3,7 +3,7 @@
 //! Each point gets a colour from what the state says about it, in a way that no renaming changes, and the points of a
 //! type are then put in the order of their colours. Points of one colour that can be swapped without changing the
 //! state may go in any order. Otherwise each in turn is given a colour of its own, and the least of the resulting
-//! states is taken.
+//! states is taken. As in McKay's nauty, a branch is left as soon as it turns out to mirror an earlier one.
 
 use smallvec::SmallVec;
 
@@ -19,6 +19,9 @@ pub struct Canonicalizer<'g> {
     has_best: bool,
     best: Vec<u64>,
     best_ranks: Vec<u8>,
+    /// The points that have been given colours of their own, for now and on the way to `best`.
+    path: Vec<Point>,
+    best_path: Vec<Point>,
     candidate: Vec<u64>,
     /// The identity, between uses.
     swap: Vec<u8>,
@@ -27,8 +30,8 @@ pub struct Canonicalizer<'g> {
 impl<'g> Canonicalizer<'g> {
     pub fn new(group: &'g Group<'g>) -> Self {
         let (best_ranks, swap) = (group.identity.clone(), group.identity.clone());
-        let (contents, best, candidate) = Default::default();
-        Canonicalizer { group, contents, has_best: false, best, best_ranks, candidate, swap }
+        let (contents, best, path, best_path, candidate) = Default::default();
+        Canonicalizer { group, contents, has_best: false, best, best_ranks, path, best_path, candidate, swap }
     }
 
     /// Replaces a packed state by its representative.
@@ -39,7 +42,7 @@ impl<'g> Canonicalizer<'g> {
         // The model's own order may have rested on slots that are not packed.
         self.group.bags.sort(state);
         self.group.read(state, &mut self.contents);
-        self.descend(state, &Colours::from_elem(0, self.swap.len()), true);
+        self.descend(state, &Colours::from_elem(0, self.swap.len()));
         if self.has_best {
             state.copy_from_slice(&self.best);
         }
@@ -50,8 +53,8 @@ impl<'g> Canonicalizer<'g> {
         &self.best_ranks
     }
 
-    /// `is_only` says that no other order is being tried.
-    fn descend(&mut self, state: &[u64], coarse: &Colours, is_only: bool) {
+    /// Gives the position in the path of a point whose branch has nothing new, if it finds one.
+    fn descend(&mut self, state: &[u64], coarse: &Colours) -> Option<usize> {
         let (group, mut colours) = (self.group, coarse.clone());
         group.refine(&self.contents, coarse, &mut colours);
         let mut order: SmallVec<[Point; 16]> = (0..colours.len()).collect();
@@ -70,18 +73,25 @@ impl<'g> Canonicalizer<'g> {
                 }
             }
             if distinct.len() > 1 {
-                for point in distinct {
-                    let mut split = colours.clone();
-                    split[point] = !split[point];
-                    self.descend(state, &split, false);
-                }
-                return;
+                return self.try_each(state, &colours, &distinct);
             }
         }
-        if is_only && order.is_sorted() {
-            return self.best_ranks.copy_from_slice(&group.identity);
+        if self.path.is_empty() && order.is_sorted() {
+            self.best_ranks.copy_from_slice(&group.identity);
+            return None;
         }
-        self.offer(state, &order);
+        self.offer(state, &order)
+    }
+
+    fn try_each(&mut self, state: &[u64], colours: &Colours, points: &[Point]) -> Option<usize> {
+        points.iter().find_map(|&point| {
+            let mut split = colours.clone();
+            split[point] = !split[point];
+            self.path.push(point);
+            let mirrored = self.descend(state, &split);
+            self.path.pop();
+            mirrored.filter(|&position| position < self.path.len())
+        })
     }
 
     fn can_swap(&mut self, state: &[u64], a: Point, b: Point) -> bool {
@@ -95,13 +105,21 @@ impl<'g> Canonicalizer<'g> {
         unchanged
     }
 
-    fn offer(&mut self, state: &[u64], order: &[Point]) {
+    fn offer(&mut self, state: &[u64], order: &[Point]) -> Option<usize> {
         let mut ranks: SmallVec<[u8; 16]> = SmallVec::from_slice(&self.group.identity);
         order.iter().zip(&self.group.identity).for_each(|(&point, &rank)| ranks[point] = rank);
         self.group.permute(state, &self.contents, &ranks, &mut self.candidate);
         if !std::mem::replace(&mut self.has_best, true) || self.candidate < self.best {
             std::mem::swap(&mut self.best, &mut self.candidate);
             self.best_ranks.copy_from_slice(&ranks);
+            self.best_path.clone_from(&self.path);
+            return None;
         }
+        // Two renamings with one result differ by a symmetry of the state. If that maps the start of one path to the
+        // start of the other, it does the same for all that follows.
+        let steps = || self.path.iter().zip(&self.best_path);
+        let fork = steps().position(|(point, earlier)| point != earlier)?;
+        let mirrors = steps().take(fork + 1).all(|(&point, &earlier)| ranks[point] == self.best_ranks[earlier]);
+        (mirrors && self.candidate == self.best).then_some(fork)
     }
 }

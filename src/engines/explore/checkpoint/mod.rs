@@ -25,6 +25,8 @@ pub struct Checkpoints<'a> {
     pub folder: &'a Path,
     pub interval: Duration,
     pub notify: &'a dyn Fn(Notice),
+    /// Told when a write begins and when it ends. A stop should wait for it.
+    pub set_saving: &'a dyn Fn(bool),
 }
 
 /// What the user should hear of at once. The search goes on after each.
@@ -132,7 +134,9 @@ impl Keeper<'_> {
         if self.saved.position.as_ref() == Some(position) && self.saved.states == exploration.len() {
             return;
         }
+        (self.checkpoints.set_saving)(true);
         let written = self.log.append(|out| exploration.write_record(&self.fingerprint, position, &self.saved, out));
+        (self.checkpoints.set_saving)(false);
         let was_failing = std::mem::replace(&mut self.is_failing, written.is_err());
         match written {
             Ok(()) => self.saved = exploration.saved_at(position.clone()),

@@ -17,12 +17,17 @@ fn containers(parameters: &Binders) -> impl Iterator<Item = &Expr> {
         .filter_map(|it| if let Written::Message { container, .. } = it { Some(container) } else { None })
 }
 
+/// The places from which the fair rules take their messages.
+pub fn fair_containers(model: &Model, fairness: Fairness) -> Vec<&Expr> {
+    let rules = model.rules.iter().enumerate().filter(|&(id, _)| model.fairness_of(id, fairness) != Fairness::None);
+    rules.flat_map(|(_, rule)| containers(&rule.parameters)).collect()
+}
+
 /// The slots of the containers from which a fair rule may take a message. Fairness tells messages apart by their whole
 /// values, so slicing must keep these.
 pub fn slots_of_messages(model: &Model, fairness: Fairness) -> Vec<SlotId> {
-    let rules = model.rules.iter().enumerate().filter(|&(id, _)| model.fairness_of(id, fairness) != Fairness::None);
     let mut kinds: Vec<(VarId, TypeId)> = Vec::new();
-    for container in rules.flat_map(|(_, rule)| containers(&rule.parameters)) {
+    for container in fair_containers(model, fairness) {
         Node::Expr(container).any(&mut |node| {
             if let Node::Expr(&Expr { kind: ExprKind::Var(var), .. }) = node {
                 kinds.push((var, container.ty));

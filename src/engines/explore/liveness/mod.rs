@@ -13,7 +13,7 @@ mod messages;
 mod renamer;
 mod threads;
 
-pub(super) use messages::slots_of_messages;
+pub(super) use messages::{fair_containers, slots_of_messages};
 
 use indexmap::IndexSet;
 

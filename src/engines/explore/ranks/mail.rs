@@ -57,7 +57,7 @@ impl Share<'_, '_> {
             let first_child = self.own.len();
             let added = self.own.store.add_unseen(&unseen, self.query.most_states.unwrap_or(usize::MAX));
             self.note_arrival(first_child, *sender, parcel);
-            added.ok_or_else(|| self.own.too_many_states())?;
+            added.ok_or_else(|| self.own.too_many_states(self.query))?;
         }
         Ok(())
     }

@@ -135,6 +135,7 @@ impl<'a, 'm> Share<'a, 'm> {
             received => Ok(received?),
         };
         self.own.store.commit();
+        self.own.store.fit_if_due(self.budget);
         self.halt = self.halt.take().or(kept.err());
         Ok(())
     }

@@ -11,6 +11,7 @@ use itertools::Itertools;
 
 use super::shape::Plan;
 use super::{COMMIT_EVERY, Place, Store};
+use crate::base::budget::Budget;
 
 /// The tree is fitted when the store has reached each of these sizes. Each time, all states are stored again.
 const SIZES: [usize; 2] = [1 << 18, 1 << 22];
@@ -96,8 +97,8 @@ fn offer(group: Group, joinable: &mut Vec<Option<Group>>, candidates: &mut Binar
 }
 
 impl Store {
-    /// Depends only on the states and their order, so the result is the same for any number of threads.
-    pub(super) fn fit_if_due(&mut self) {
+    /// Call it after a commit. The states keep their numbers, and it gives up if the budget ends.
+    pub fn fit_if_due(&mut self, budget: &Budget) {
         let len = self.len();
         if self.shape.root() == 0 || !SIZES.iter().any(|&size| self.shaped_at < size && size <= len) {
             return;
@@ -107,7 +108,7 @@ impl Store {
             return;
         }
         let fitted = join_all(self.sample()).filter(|plan| matches!(plan, Plan::Pair(..)) && *plan != self.shape.plan);
-        if let Some(store) = fitted.and_then(|plan| self.stored_again(plan)) {
+        if let Some(store) = fitted.and_then(|plan| self.stored_again(plan, budget)) {
             *self = store;
         }
     }
@@ -133,7 +134,7 @@ impl Store {
     }
 
     /// `None` if that would take more memory.
-    fn stored_again(&self, plan: Plan) -> Option<Store> {
+    fn stored_again(&self, plan: Plan, budget: &Budget) -> Option<Store> {
         let mut store = Store::shaped(plan, self.bytes, self.shaped_at);
         let mut place = Place::new(vec![0; self.shape.leaf_of_word.len()]);
         for ids in &(0..self.len()).chunks(COMMIT_EVERY) {
@@ -141,7 +142,8 @@ impl Store {
                 self.go_to(id, &mut place, |_, _, _| {});
                 store.add(&place.words, usize::MAX).then_some(())?;
             }
-            store.commit_tables();
+            store.commit();
+            budget.check().and_then(|()| budget.check_memory(self.memory() + store.memory())).ok()?;
             (store.memory() < self.memory()).then_some(())?;
         }
         Some(store)

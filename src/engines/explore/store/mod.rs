@@ -10,6 +10,8 @@ mod index;
 mod lookups;
 mod shape;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -169,13 +171,8 @@ impl Store {
         self.tables[node].add(key, most)
     }
 
-    /// Lets look-ups see what was added. Now and then it also fits the tree to the states.
+    /// Lets look-ups see what was added.
     pub fn commit(&mut self) {
-        self.commit_tables();
-        self.fit_if_due();
-    }
-
-    fn commit_tables(&mut self) {
         self.tables.iter_mut().for_each(Table::commit);
     }
 }

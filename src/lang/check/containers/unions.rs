@@ -1,5 +1,7 @@
 //! Unions: enums whose fields all have simple types.
 
+use itertools::Itertools;
+
 use super::code::{bind, choose, equal};
 use crate::base::source::Span;
 use crate::lang::check::binders::Bound;
@@ -49,7 +51,7 @@ impl Checker<'_> {
 
     fn case(&mut self, span: Span, value: LocalId, variant: usize) -> Case {
         let (ty, mut locals, mut fields) = (self.model.locals[value].ty, Vec::new(), Vec::new());
-        for id in self.model.types.variants(ty)[variant].fields.clone() {
+        for id in self.model.types.variants(ty)[variant].fields.iter().copied().sorted() {
             let field = &self.model.types.fields(ty)[id];
             let local = self.new_local(&format!("{}.{}", self.model.locals[value].name, field.name), field.ty);
             locals.push(local);

@@ -16,8 +16,9 @@ use crate::load::murphi::tree::{
 /// What may have happened to an entry since it was last known to be in its multiset.
 #[derive(Clone, Copy, Default)]
 struct Doubts {
-    multiset_changed: bool,
     removed: bool,
+    /// One statement may have removed it and put an equal entry in, which a bag cannot tell from keeping it.
+    replaced: bool,
     /// The entry of another `choose` was removed, and the two may be one.
     twin_removed: bool,
 }
@@ -25,11 +26,18 @@ struct Doubts {
 impl Doubts {
     fn or(self, other: Doubts) -> Doubts {
         Doubts {
-            multiset_changed: self.multiset_changed || other.multiset_changed,
             removed: self.removed || other.removed,
+            replaced: self.replaced || other.replaced,
             twin_removed: self.twin_removed || other.twin_removed,
         }
     }
+}
+
+/// Some code with all its parts, and all that it calls.
+#[derive(Default)]
+struct Code<'c> {
+    values: Vec<&'c Expr>,
+    statements: Vec<&'c StmtKind>,
 }
 
 struct Tracked {
@@ -104,29 +112,34 @@ impl Parser<'_> {
             let message = "a chosen entry cannot be used after the removal of another one that may be the same";
             return Err(Diagnostic::new(span, message));
         }
-        let mut conditions = Vec::new();
+        if doubts.replaced {
+            let message = "a chosen entry cannot be used after a statement that may both empty and refill its multiset";
+            return Err(
+                Diagnostic::new(span, message).with_help("copy the entry, and remove it, before that statement")
+            );
+        }
         if doubts.removed {
             let flag = *tracked.is_removed.get_or_insert_with(|| self.temporary_local("is_removed", BOOLEAN));
-            conditions.push(self.read(flag).not());
-        }
-        if doubts.multiset_changed {
-            let Position { multiset, entry } = &tracked.position;
-            conditions.push(Expr::copy(self.whole(*entry)).binary(Operator::In, Expr::copy(multiset.clone())));
-        }
-        if !conditions.is_empty() {
             let message = "the chosen entry is used after it has left its multiset".to_owned();
-            block.push(Stmt { kind: StmtKind::Assert(Expr::all(conditions), Some(message)), span });
+            block.push(Stmt { kind: StmtKind::Assert(self.read(flag).not(), Some(message)), span });
         }
         Ok(())
     }
 
+    /// A statement that names no entry removes all the equal ones or none, so the value tells until the next addition.
     fn record_removals(&self, tracked: &Tracked, flag: VarId, block: &mut Vec<Stmt>) {
+        let Position { multiset, entry } = &tracked.position;
         for Stmt { mut kind, span } in std::mem::take(block) {
             kind.blocks_mut().into_iter().for_each(|inner| self.record_removals(tracked, flag, inner));
-            if self.own_doubts_from(tracked, &kind).removed {
-                block.push(Stmt { kind: StmtKind::Assign(self.whole(flag), Expr::literal(1, BOOLEAN)), span });
+            let (may_remove, names_it) =
+                (self.own_doubts_from(tracked, &kind).removed, matches!(kind, StmtKind::Remove(..)));
+            let mut record = StmtKind::Assign(self.whole(flag), Expr::literal(1, BOOLEAN));
+            if !names_it {
+                let is_gone = Expr::copy(self.whole(*entry)).binary(Operator::In, Expr::copy(multiset.clone())).not();
+                record = StmtKind::If(vec![(is_gone, vec![Stmt { kind: record, span }])], Vec::new());
             }
             block.push(Stmt { kind, span });
+            block.extend(may_remove.then_some(Stmt { kind: record, span }));
         }
     }
 
@@ -138,18 +151,21 @@ impl Parser<'_> {
     /// What `statement` may do to the entry, outside its blocks.
     fn own_doubts_from(&self, tracked: &Tracked, statement: &StmtKind) -> Doubts {
         let Position { multiset, entry } = &tracked.position;
-        let changes_variable = self.changes(statement, self.program.storage(multiset.root));
         match statement {
-            StmtKind::Add(..) => Doubts::default(),
             StmtKind::Remove(_, value) => {
                 let removed = value.place().map(|place| place.root);
                 let twin_removed = removed.is_some_and(|removed| tracked.twins.contains(&removed));
-                Doubts { multiset_changed: false, removed: removed == Some(*entry), twin_removed }
+                Doubts { removed: removed == Some(*entry), replaced: false, twin_removed }
             }
+            _ if !self.changes(statement, self.program.storage(multiset.root)) => Doubts::default(),
             _ => {
-                let is_in_reach = statement.target().is_some_and(|target| self.may_hold(target, multiset))
-                    || self.call_may_look_into(statement, multiset);
-                Doubts { multiset_changed: changes_variable && is_in_reach, ..Doubts::default() }
+                let called = if let StmtKind::Call(call, _) = statement { vec![call.routine] } else { Vec::new() };
+                let mut writes = self.code_reached(&[], &called).statements;
+                writes.push(statement);
+                writes.retain(|kind| kind.target().is_some_and(|target| self.may_hold(target, multiset)));
+                let removed = writes.iter().any(|kind| !matches!(kind, StmtKind::Add(..)));
+                let adds = writes.iter().any(|kind| matches!(kind, StmtKind::Add(..) | StmtKind::Assign(..)));
+                Doubts { removed, replaced: removed && adds, twin_removed: false }
             }
         }
     }
@@ -177,32 +193,36 @@ impl Parser<'_> {
 
     /// Whether `values` or `routines`, with all that they call, may do more with `multiset` than add to it.
     pub(super) fn may_look_into(&self, values: &[&Expr], routines: &[RoutineId], multiset: &Place) -> bool {
+        let Code { values, statements } = self.code_reached(values, routines);
+        let targets =
+            statements.into_iter().filter(|kind| !matches!(kind, StmtKind::Add(..))).filter_map(StmtKind::target);
+        values.into_iter().filter_map(Expr::place).chain(targets).any(|place| self.may_hold(place, multiset))
+    }
+
+    fn code_reached<'c>(&'c self, values: &[&'c Expr], routines: &[RoutineId]) -> Code<'c> {
         let (mut values, mut routines) = (values.to_vec(), routines.to_vec());
-        let (mut statements, mut seen): (Vec<&Stmt>, _) = (Vec::new(), FxHashSet::default());
+        let (mut statements, mut seen, mut code): (Vec<&Stmt>, _, _) =
+            (Vec::new(), FxHashSet::default(), Code::default());
         loop {
-            let place = if let Some(value) = values.pop() {
+            if let Some(value) = values.pop() {
                 values.extend(value.operands());
                 if let ExprKind::Call(call) = &*value.kind {
                     routines.push(call.routine);
                 }
-                value.place()
+                code.values.push(value);
             } else if let Some(Stmt { kind, .. }) = statements.pop() {
                 values.extend(kind.expressions());
                 statements.extend(kind.blocks().into_iter().flatten());
                 if let StmtKind::Call(call, _) = kind {
                     routines.push(call.routine);
                 }
-                kind.target().filter(|_| !matches!(kind, StmtKind::Add(..)))
+                code.statements.push(kind);
             } else if let Some(routine) = routines.pop() {
                 if seen.insert(routine) {
                     statements.extend(&self.program.routines[routine.0].body);
                 }
-                None
             } else {
-                return false;
-            };
-            if place.is_some_and(|place| self.may_hold(place, multiset)) {
-                return true;
+                return code;
             }
         }
     }

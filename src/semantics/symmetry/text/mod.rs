@@ -48,9 +48,24 @@ impl Reading {
         progress: &[&Expr],
         budget: &Budget,
     ) -> Result<Reading, Stop> {
-        let progress = progress.iter().map(|&condition| Node::Expr(condition));
         let rules = model.rules.iter().flat_map(|rule| [Node::Expr(&rule.guard), Node::Block(&rule.body)]);
         let tested = rules.chain(goals.iter().map(|&goal| Node::Expr(goal)));
+        Reading::of_code(model, candidates, &Vec::from_iter(tested), progress, budget)
+    }
+
+    /// Whether the text shows that permuting `ty` permutes the value or the place that each expression gives.
+    pub fn shows_symmetric(model: &Model, ty: TypeId, expressions: &[&Expr], budget: &Budget) -> Result<bool, Stop> {
+        Reading::of_code(model, &[ty], &[], expressions, budget).map(|reading| !reading.obstacles.contains_key(&ty))
+    }
+
+    fn of_code(
+        model: &Model,
+        candidates: &[TypeId],
+        tested: &[Node],
+        progress: &[&Expr],
+        budget: &Budget,
+    ) -> Result<Reading, Stop> {
+        let (tested, progress) = (tested.iter().copied(), progress.iter().map(|&condition| Node::Expr(condition)));
         let in_progress = model.functions_called_by(progress.clone(), |_| true);
         let functions =
             model.functions_called_by(tested.clone().chain(progress.clone()), |function| !function.sorts_a_bag);
