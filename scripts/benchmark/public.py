@@ -11,7 +11,7 @@ from .measure import ROOT, Bench, Command, Skipped, require
 
 MOST_BUILD_SECONDS = 3600
 
-Recipe = Callable[[str], Sequence[Command]]
+Compile = Callable[[str], Sequence[Command]]
 """For the name of a model's file, the commands that make a file `verifier` beside it."""
 
 
@@ -31,7 +31,7 @@ def verifier_path(model: Path) -> Path:
     return Path(cache).resolve() / hashlib.sha256(model.read_bytes()).hexdigest() / "verifier"
 
 
-def verifier(bench: Bench, model: Path, recipe: Recipe) -> Path:
+def verifier(bench: Bench, model: Path, commands: Compile) -> Path:
     """A peer's verifier for a model, which is built only if the cache lacks it."""
     path = verifier_path(model)
     if path.exists():
@@ -40,7 +40,7 @@ def verifier(bench: Bench, model: Path, recipe: Recipe) -> Path:
     with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
         builder = replace(bench, folder=Path(scratch))
         (builder.folder / "model.m").write_bytes(model.read_bytes())
-        for command in recipe("model.m"):
+        for command in commands("model.m"):
             run = builder.run(command, MOST_BUILD_SECONDS)
             require(run.finished and run.code == 0, f"{command[0]} could not build a verifier for {model.name}")
         (builder.folder / "verifier").replace(path)

@@ -26,7 +26,7 @@ LEAST_SECONDS_WITH_A_TARGET = 1
 MOST_SECONDS = 120
 
 
-def recipe(clone: Path, model: str) -> list[Command]:
+def commands(clone: Path, model: str) -> list[Command]:
     source = Path(model).with_suffix(".cpp")
     return [[clone / "src/mu", model], ["g++", "-O3", f"-I{clone / 'include'}", "-o", "verifier", source, "-lm"]]
 
@@ -53,7 +53,7 @@ def examples(bench: Bench) -> Row:
     )
     for example in EXAMPLES[: 1 if bench.quick else None]:
         model = clone / "ex" / example
-        compiled = verifier(bench, model, partial(recipe, clone))
+        compiled = verifier(bench, model, partial(commands, clone))
         ours, peer = bench.alternate(
             partial(bench.ours, "explore", model, "--symmetry", "--jobs", "1"),
             partial(bench.run, [compiled, *OPTIONS], MOST_SECONDS * bench.patience),

@@ -33,7 +33,7 @@ def models() -> dict[str, Path]:
     return {model.parent.relative_to(folder).as_posix(): model for model in sorted(folder.glob("*/*/*/*.m"))}
 
 
-def rumur_recipe(model: str) -> list[Command]:
+def rumur_commands(model: str) -> list[Command]:
     target = ["-march=native", "-mcx16"] if platform.machine() == "x86_64" else []
     return [
         ["rumur", "--symmetry-reduction", "exhaustive", "--threads", "1", "--output", "verifier.c", model],
@@ -51,7 +51,7 @@ def beside_rumur(bench: Bench) -> Row:
         model = models()[f"{SMALLEST}/{name}"]
         if bench.quick and not verifier_path(model).exists():
             raise Skipped("Rumur's verifier is not in the cache, and takes too long to build for --quick")
-        compiled = verifier(bench, model, rumur_recipe)
+        compiled = verifier(bench, model, rumur_commands)
         limit = QUICK_SECONDS if bench.quick else MOST_RUMUR_SECONDS * bench.patience
         ours, peer = bench.alternate(
             partial(bench.ours, "explore", model, "--symmetry", "--deadlock", "--jobs", "1"),
