@@ -164,7 +164,10 @@ impl Parser<'_> {
                 writes.push(statement);
                 writes.retain(|kind| kind.target().is_some_and(|target| self.may_hold(target, multiset)));
                 let removed = writes.iter().any(|kind| !matches!(kind, StmtKind::Add(..)));
-                let adds = writes.iter().any(|kind| matches!(kind, StmtKind::Add(..) | StmtKind::Assign(..)));
+                let adds = writes.iter().any(|kind| match kind {
+                    StmtKind::Assign(_, value) => *value.kind != ExprKind::Undefined,
+                    kind => matches!(kind, StmtKind::Add(..)),
+                });
                 Doubts { removed, replaced: removed && adds, twin_removed: false }
             }
         }
