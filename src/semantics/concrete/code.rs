@@ -10,13 +10,28 @@ pub(super) enum Op {
     Constant(i64),
     Load(usize),
     LoadFrom(Box<Op>),
+    LoadPointed(Pointer),
+    /// `operand * stride + start`, which is known to be an address.
+    Address {
+        operand: Box<Op>,
+        stride: i64,
+        start: i64,
+    },
     /// Whether bit `memory[at] - base` of the mask is set.
     Among {
         at: usize,
         base: i64,
         mask: u64,
     },
+    /// The same for the slot that is pointed at.
+    PointedAmong {
+        pointer: Pointer,
+        base: i64,
+        mask: u64,
+    },
     Member(Box<Op>, Tags),
+    /// The number of filled cells in the queue at an address.
+    Length(Box<Op>, Cells),
     Not(Box<Op>),
     All(Vec<Op>),
     Any(Vec<Op>),
@@ -58,6 +73,10 @@ pub(super) enum Action {
     },
     /// Notes that the stream at this address has been popped.
     Advance(Op),
+    /// Moves the last message of the bag at this address to its place among the others.
+    SortLast(Op, Cells),
+    /// Fails the check unless the condition holds.
+    Require(Op, CheckId),
     If(Op, Vec<Action>, Vec<Action>),
     For(Rounds, Vec<Action>),
     /// Ends at the first round in which the condition is false.
@@ -68,6 +87,22 @@ pub(super) enum Action {
     Scope(Vec<Action>),
     Return,
     Fail(CheckId),
+}
+
+/// The address that lies `offset` slots after the one in a cell.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Pointer {
+    pub cell: usize,
+    pub offset: i64,
+}
+
+/// The layout of a queue or a bag. Its filled cells come first.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Cells {
+    pub width: usize,
+    pub capacity: usize,
+    /// The first slot of a cell that is not filled.
+    pub empty: i64,
 }
 
 /// The values that a loop puts in a cell, one after another.
@@ -89,7 +124,8 @@ pub(super) struct Routine {
 impl Op {
     pub fn may_halt(&self) -> bool {
         match self {
-            Op::Constant(_) | Op::Load(_) | Op::Among { .. } => false,
+            Op::Constant(_) | Op::Load(_) | Op::LoadPointed(_) | Op::Among { .. } | Op::PointedAmong { .. } => false,
+            Op::Address { operand, .. } | Op::Length(operand, _) => operand.may_halt(),
             Op::LoadFrom(operand) | Op::Member(operand, _) | Op::Not(operand) | Op::OncePerState(_, operand) => {
                 operand.may_halt()
             }
@@ -109,7 +145,10 @@ impl Action {
     pub fn may_halt(&self) -> bool {
         match self {
             Action::Choose { .. } | Action::Return => false,
-            Action::Set(_, operand) | Action::Fill { to: operand, .. } | Action::Advance(operand) => operand.may_halt(),
+            Action::Set(_, operand)
+            | Action::Fill { to: operand, .. }
+            | Action::Advance(operand)
+            | Action::SortLast(operand, _) => operand.may_halt(),
             Action::SetAt { address: to, value: from } | Action::Copy { to, from, .. } => {
                 to.may_halt() || from.may_halt()
             }
@@ -119,7 +158,7 @@ impl Action {
             Action::Call(routine) => routine.may_halt,
             Action::Scope(body) | Action::For(_, body) => body.iter().any(Action::may_halt),
             Action::While(_, condition, body) => condition.may_halt() || body.iter().any(Action::may_halt),
-            Action::Fail(_) => true,
+            Action::Require(..) | Action::Fail(_) => true,
         }
     }
 }

@@ -43,10 +43,6 @@ pub(super) struct Compiler<'m> {
     pub shares_answers: bool,
 }
 
-pub(super) fn at(address: usize) -> Op {
-    Op::Constant(address as i64)
-}
-
 pub(super) fn after(actions: Vec<Action>, value: Op) -> Op {
     if actions.is_empty() { value } else { Op::After(actions, Box::new(value)) }
 }
@@ -72,24 +68,18 @@ pub(super) fn arithmetic(operator: Arithmetic, left: Op, right: Op, check: Optio
     }
 }
 
-pub(super) fn offset(address: Op, slots: usize) -> Op {
-    arithmetic(Arithmetic::Add, address, at(slots), None)
-}
-
-pub(super) fn load(address: Op) -> Op {
-    if let Op::Constant(address) = address { Op::Load(address as usize) } else { Op::LoadFrom(Box::new(address)) }
-}
-
 /// Whether `value`, which lies in `domain`, is one of the tags.
 pub(super) fn member(value: Op, domain: Domain, tags: &Tags) -> Op {
     match value {
         Op::Constant(known) => Op::Constant(tags.contains(known).into()),
-        Op::Load(at) if domain.size() <= 64 => {
+        Op::Load(_) | Op::LoadPointed(_) if domain.size() <= 64 => {
             let mask: u64 = domain.values().filter(|&tag| tags.contains(tag)).map(|tag| 1 << (tag - domain.low)).sum();
-            match u64::from(mask.count_ones()) {
-                0 => Op::Constant(0),
-                all if all == domain.size() => Op::Constant(1),
-                _ => Op::Among { at, base: domain.low, mask },
+            match (u64::from(mask.count_ones()), value) {
+                (0, _) => Op::Constant(0),
+                (all, _) if all == domain.size() => Op::Constant(1),
+                (_, Op::Load(at)) => Op::Among { at, base: domain.low, mask },
+                (_, Op::LoadPointed(pointer)) => Op::PointedAmong { pointer, base: domain.low, mask },
+                (_, value) => Op::Member(Box::new(value), tags.clone()),
             }
         }
         Op::After(actions, value) => after(actions, member(*value, domain, tags)),
@@ -97,10 +87,11 @@ pub(super) fn member(value: Op, domain: Domain, tags: &Tags) -> Op {
     }
 }
 
-fn not(operand: Op) -> Op {
+pub(super) fn not(operand: Op) -> Op {
     match operand {
         Op::Constant(truth) => Op::Constant((truth == 0).into()),
         Op::Among { at, base, mask } => Op::Among { at, base, mask: !mask },
+        Op::PointedAmong { pointer, base, mask } => Op::PointedAmong { pointer, base, mask: !mask },
         Op::After(actions, value) => after(actions, not(*value)),
         _ => Op::Not(Box::new(operand)),
     }
@@ -177,7 +168,11 @@ impl<'m> Compiler<'m> {
             ExprKind::Some(content) if types.content_offset(expr.ty) == 0 => self.scalar(content),
             ExprKind::Require(value, tags, check) if self.width(expr.ty) == 1 => {
                 let scalar = without_actions(self.scalar(value), &mut out);
-                let scalar = if matches!(scalar, Op::Load(_)) { scalar } else { self.pinned(scalar, &mut out) };
+                let scalar = if matches!(scalar, Op::Load(_) | Op::LoadPointed(_)) {
+                    scalar
+                } else {
+                    self.pinned(scalar, &mut out)
+                };
                 self.require(member(scalar.clone(), types.domain(value.ty), tags), *check, &mut out);
                 scalar
             }
@@ -264,24 +259,7 @@ impl<'m> Compiler<'m> {
 
     pub fn require(&mut self, condition: Op, check: usize, out: &mut Vec<Action>) {
         if !matches!(condition, Op::Constant(1)) {
-            out.push(Action::If(condition, Vec::new(), vec![Action::Fail(check)]));
+            out.push(Action::Require(condition, check));
         }
-    }
-
-    /// Whether the queue at `address` has an entry at `position`.
-    pub fn has_entry(&self, address: &Op, queue: TypeId, position: usize) -> Op {
-        let (types, cell) = (&self.model.types, self.model.types.cells(queue).0);
-        member(load(offset(address.clone(), position * types.width(cell))), types.domain(cell), &types.present(cell))
-    }
-
-    pub fn length(&self, address: Op, queue: TypeId) -> Op {
-        let entries = (0..self.model.types.cells(queue).1).map(|position| self.has_entry(&address, queue, position));
-        itertools::Itertools::tree_reduce(entries, |a, b| arithmetic(Arithmetic::Add, a, b, None))
-            .unwrap_or(Op::Constant(0))
-    }
-
-    /// The address of the element at `position`, from 0.
-    pub fn element(&self, first: Op, position: Op, ty: TypeId) -> Op {
-        arithmetic(Arithmetic::Add, first, arithmetic(Arithmetic::Multiply, position, at(self.width(ty)), None), None)
     }
 }

@@ -6,8 +6,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::addresses::at;
 use super::code::{Action, Op, Routine};
-use super::compile::{Compiler, at};
+use super::compile::Compiler;
 use super::compile_places::Home;
 use super::compile_statements::copy;
 use crate::lang::model::{Body, Expr, ExprKind, Function, FunctionId, LocalId, Model, Node, Sizes};
@@ -45,7 +46,7 @@ impl Library {
         let rules = model.rules.iter().flat_map(|rule| [Node::Expr(&rule.guard), Node::Block(&rule.body)]);
         let conjuncts = model.conjuncts.iter().map(|conjunct| Node::Expr(&conjunct.condition));
         for function in model.functions_called_by(rules.chain(conjuncts), |_| true) {
-            if !empty.sizes.is_inlined(model, function) {
+            if !model.functions[function].sorts_a_bag && !empty.sizes.is_inlined(model, function) {
                 compiler.callee(function);
             }
         }
@@ -79,7 +80,10 @@ impl Compiler<'_> {
 
     /// A function puts its value at `result`.
     pub fn call(&mut self, function: FunctionId, arguments: &[Expr], result: usize, out: &mut Vec<Action>) {
-        if self.is_inlined(function) {
+        if let ([bag], true) = (arguments, self.model.functions[function].sorts_a_bag) {
+            let address = self.locate(bag, out);
+            return out.push(Action::SortLast(address, self.cells(bag.ty)));
+        } else if self.is_inlined(function) {
             self.pass_arguments(function, arguments, out);
             return self.function_body(function, result, out);
         }

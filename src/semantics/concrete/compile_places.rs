@@ -2,9 +2,10 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use super::addresses::{at, element, load, offset};
 use super::code::{Action, Op};
-use super::compile::{Compiler, arithmetic, at, load, member, offset, without_actions};
-use crate::lang::model::{Arithmetic, Body, Domain, Expr, ExprKind, LocalId, Tags, Type};
+use super::compile::{Compiler, member, without_actions};
+use crate::lang::model::{Body, Domain, Expr, ExprKind, LocalId, Tags, Type};
 
 /// A wider value is kept in memory even if it is known, so that its uses do not each write it out.
 const MOST_KNOWN_SLOTS: usize = 16;
@@ -93,7 +94,7 @@ impl Compiler<'_> {
                 self.require(member(home.slot(0), types.domain(base.ty), tags), *check, out);
                 home
             }
-            ExprKind::Index(array, index) => self.find_element(expr, array, index, out),
+            ExprKind::Index(array, index) => self.find_element(array, index, width, out),
             ExprKind::Entry(queue, position) => Home::At(self.locate_entry(expr, queue, position, out)),
             ExprKind::Let(local, value, body) => {
                 self.define_view(*local, value, out);
@@ -128,8 +129,8 @@ impl Compiler<'_> {
         known.unwrap_or_else(|| Home::At(at(self.allocate(self.width(self.model.locals[local].ty)))))
     }
 
-    fn find_element(&mut self, element: &Expr, array: &Expr, index: &Expr, out: &mut Vec<Action>) -> Home {
-        let (types, width) = (&self.model.types, self.width(element.ty));
+    fn find_element(&mut self, array: &Expr, index: &Expr, width: usize, out: &mut Vec<Action>) -> Home {
+        let types = &self.model.types;
         let Type::Array { index: index_type, .. } = types[array.ty] else { unreachable!("places are type-checked") };
         let (home, domain) = (self.find(array, out), types.domain(index_type));
         match without_actions(self.scalar(index), out) {
@@ -141,19 +142,27 @@ impl Compiler<'_> {
                 home
             }
             index => {
-                let position = arithmetic(Arithmetic::Add, index, Op::Constant(-domain.low), None);
                 let first = self.address(home, out);
-                Home::At(self.pinned(self.element(first, position, element.ty), out))
+                Home::At(self.pinned(element(first, index, domain.low, width), out))
             }
         }
     }
 
     fn locate_entry(&mut self, entry: &Expr, queue: &Expr, position: &Expr, out: &mut Vec<Action>) -> Op {
         let types = &self.model.types;
+        let positions = Domain { low: 0, high: types.cells(queue.ty).1 as i64 - 1 };
+        let declared = match position.kind {
+            ExprKind::Local(local) => types.domain(self.model.locals[local].ty),
+            _ => Domain::INT,
+        };
         let (address, position) = (self.locate(queue, out), self.scalar(position));
         let position = self.pinned(position, out);
-        let positions = Tags::Range(Domain { low: 0, high: types.cells(queue.ty).1 as i64 - 1 });
-        match (member(position.clone(), Domain::INT, &positions), self.element(address, position, entry.ty)) {
+        let inside = match position {
+            Op::Load(_) if declared == positions => Op::Constant(1),
+            _ => member(position.clone(), Domain::INT, &Tags::Range(positions)),
+        };
+        match (inside, element(address, position, 0, self.width(entry.ty))) {
+            (Op::Constant(1), found @ (Op::Address { .. } | Op::Arithmetic(..))) => self.pinned(found, out),
             (Op::Constant(1), found) => found,
             (inside, found) => {
                 let none = self.allocate(self.width(entry.ty));

@@ -1,7 +1,8 @@
 //! Compiles statements, and the expressions that build a value in memory.
 
+use super::addresses::{at, element, load, offset};
 use super::code::{Action, Op};
-use super::compile::{Compiler, at, load, offset, without_actions};
+use super::compile::{Compiler, not, without_actions};
 use super::compile_places::Home;
 use crate::lang::model::{CheckId, Expr, ExprKind, Stmt, StmtKind, Type};
 
@@ -155,9 +156,9 @@ impl Compiler<'_> {
         let (cell, capacity) = self.model.types.cells(queue.ty);
         let (address, entry) = (self.locate(queue, out), self.allocate(self.width(cell)));
         self.build_some(value, self.model.types.content_offset(cell), entry, out);
-        out.push(Action::If(self.has_entry(&address, queue.ty, capacity - 1), vec![Action::Fail(check)], Vec::new()));
+        self.require(not(self.has_entry(&address, queue.ty, capacity - 1)), check, out);
         let length = if capacity == 1 { Op::Constant(0) } else { self.length(address.clone(), queue.ty) };
-        out.push(copy(self.element(address, length, cell), at(entry), self.width(cell)));
+        out.push(copy(element(address, length, 0, self.width(cell)), at(entry), self.width(cell)));
     }
 
     fn pop(&mut self, queue: &Expr, check: CheckId, out: &mut Vec<Action>) {

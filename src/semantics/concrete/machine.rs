@@ -1,6 +1,6 @@
 //! The machine that runs compiled code.
 
-use super::code::{Action, Op, Rounds};
+use super::code::{Action, Cells, Op, Pointer, Rounds};
 use super::memory::Answers;
 use super::{Chooser, Memory, Script};
 use crate::base::budget::Stop;
@@ -146,6 +146,13 @@ impl<'a, O: Observer> Machine<'a, O> {
         Ok(self.value(op)? != 0)
     }
 
+    #[inline(always)]
+    fn read_pointed(&mut self, pointer: Pointer) -> i64 {
+        let at = self.read(pointer.cell) + pointer.offset;
+        self.read(at as usize)
+    }
+
+    #[inline(always)]
     fn address(&mut self, op: &Op) -> Result<usize, Halt> {
         Ok(self.value(op)? as usize)
     }
@@ -156,13 +163,19 @@ impl<'a, O: Observer> Machine<'a, O> {
             Op::Constant(value) => Ok(value),
             Op::Load(at) => Ok(self.read(at)),
             Op::Among { at, base, mask } => Ok((mask >> (self.read(at) - base) & 1) as i64),
+            Op::LoadPointed(pointer) => Ok(self.read_pointed(pointer)),
+            Op::PointedAmong { pointer, base, mask } => Ok((mask >> (self.read_pointed(pointer) - base) & 1) as i64),
             _ => self.compound(op),
         }
     }
 
     fn compound(&mut self, op: &Op) -> Result<i64, Halt> {
         Ok(match op {
-            Op::Constant(_) | Op::Load(_) | Op::Among { .. } => self.value(op)?,
+            Op::Constant(_) | Op::Load(_) | Op::LoadPointed(_) | Op::Among { .. } | Op::PointedAmong { .. } => {
+                self.value(op)?
+            }
+            Op::Address { operand, stride, start } => self.value(operand)?.wrapping_mul(*stride).wrapping_add(*start),
+            Op::Length(queue, cells) => self.address(queue).map(|at| self.length(at, *cells) as i64)?,
             Op::LoadFrom(address) => self.address(address).map(|at| self.read(at))?,
             Op::Member(value, tags) => tags.contains(self.value(value)?).into(),
             Op::Not(operand) => (!self.test(operand)?).into(),
@@ -221,7 +234,27 @@ impl<'a, O: Observer> Machine<'a, O> {
         Ok(Flow::Continue)
     }
 
+    fn length(&mut self, queue: usize, cells: Cells) -> usize {
+        (0..cells.capacity).take_while(|cell| self.read(queue + cell * cells.width) != cells.empty).count()
+    }
+
+    /// Each cell gets the smaller of its own message and the last, which so ends as the largest.
+    fn sort_last(&mut self, bag: usize, cells: Cells) {
+        let last = bag + self.length(bag, cells).saturating_sub(1) * cells.width;
+        (bag..last + cells.width).for_each(|at| self.touch(at));
+        for cell in (bag..last).step_by(cells.width) {
+            if self.cells[last..][..cells.width] < self.cells[cell..][..cells.width] {
+                for slot in 0..cells.width {
+                    let (smaller, larger) = (self.cells[last + slot], self.cells[cell + slot]);
+                    self.write(cell + slot, smaller);
+                    self.write(last + slot, larger);
+                }
+            }
+        }
+    }
+
     /// Whether some operand has the value `wanted`, stopping at the first.
+    #[inline(always)]
     fn finds(&mut self, operands: &[Op], wanted: bool) -> Result<bool, Halt> {
         for operand in operands {
             if self.test(operand)? == wanted {
@@ -252,7 +285,8 @@ impl<'a, O: Observer> Machine<'a, O> {
     }
 
     fn run(&mut self, actions: &[Action]) -> Result<Flow, Halt> {
-        for action in actions {
+        let mut actions = actions.iter();
+        while let Some(action) = actions.next() {
             match action {
                 Action::Set(at, value) => self.value(value).map(|value| self.write(*at, value))?,
                 Action::SetAt { address, value } => {
@@ -269,9 +303,17 @@ impl<'a, O: Observer> Machine<'a, O> {
                 }
                 Action::Choose { at, layout, first, only_streams } => self.choose(*at, layout, *first, *only_streams),
                 Action::Advance(stream) => self.address(stream).map(|at| self.advanced.push(at))?,
+                Action::SortLast(bag, cells) => self.address(bag).map(|at| self.sort_last(at, *cells))?,
+                Action::Require(condition, check) => {
+                    if !self.test(condition)? {
+                        return Err(Halt::Fault(*check));
+                    }
+                }
                 Action::If(condition, then, otherwise) => {
                     let branch = if self.test(condition)? { then } else { otherwise };
-                    if self.run(branch)? == Flow::Return {
+                    if actions.len() == 0 {
+                        actions = branch.iter();
+                    } else if !branch.is_empty() && self.run(branch)? == Flow::Return {
                         return Ok(Flow::Return);
                     }
                 }

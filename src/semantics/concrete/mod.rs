@@ -4,6 +4,7 @@
 //! rule instance at a time, to operations on a flat memory that starts with the state's slots. A large function is
 //! compiled once for all of them.
 
+mod addresses;
 mod choices;
 mod code;
 mod compile;
