@@ -1,11 +1,13 @@
-//! Deciding terms with Z3.
+//! Deciding terms.
 //!
 //! A small variable is one-hot: a Boolean for each value. A wide one is a bit-vector, or an integer if any number in
 //! the problem has no bound. Gates become clauses here, in only the direction in which they are used.
 
 pub mod cvc5;
+mod engine;
 mod interrupter;
 pub mod isolated;
+mod sat;
 mod words;
 mod z3_api;
 
@@ -15,10 +17,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::base::budget::{Budget, Stop};
 use crate::lang::model::{Model, State};
 use crate::semantics::symbolic::{Bool, BoolNode, Terms, Variable};
+use engine::{Engine, Literal, Solution};
 use words::Words;
-use z3_api::{Engine, Literal, Z3Model};
 
-pub use z3_api::{warm_up, z3_version};
+pub use z3_api::z3_version;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Answer {
@@ -46,7 +48,7 @@ impl Solver {
     /// `finite` promises that every number has bounds (see `Slice::is_finite`), which allows a faster engine.
     pub fn new(finite: bool, budget: &Budget) -> Solver {
         Solver {
-            engine: Engine::new(finite),
+            engine: Engine::new(finite, budget),
             budget: budget.clone(),
             gates: Vec::new(),
             one_hot: Vec::new(),
@@ -57,7 +59,7 @@ impl Solver {
         }
     }
 
-    /// The number of Boolean variables that Z3 has been given.
+    /// The number of Boolean variables that the solver has been given.
     pub fn size(&self) -> usize {
         self.engine.variables()
     }
@@ -93,7 +95,7 @@ impl Solver {
             return Ok(Answer::Unsat);
         }
         self.calls += 1;
-        self.engine.check(assumptions.iter().copied(), &self.budget)
+        self.engine.check(assumptions)
     }
 
     /// After [`Answer::Unsat`]: assumptions that are known not to hold together. The set need not be minimal.
@@ -117,20 +119,20 @@ impl Solver {
 
     /// After [`Answer::Sat`]: the values found for `variables`.
     pub fn assignment(&self, terms: &Terms, variables: impl IntoIterator<Item = Variable>) -> Result<Assignment, Stop> {
-        let model = self.engine.model()?;
+        let solution = self.engine.solution()?;
         let mut values = FxHashMap::default();
         for variable in variables {
-            values.extend(self.value(terms, &model, variable)?.map(|value| (variable, value)));
+            values.extend(self.value(terms, &solution, variable)?.map(|value| (variable, value)));
         }
         Ok(Assignment(values))
     }
 
-    fn value(&self, terms: &Terms, model: &Z3Model, variable: Variable) -> Result<Option<i64>, Stop> {
+    fn value(&self, terms: &Terms, solution: &Solution, variable: Variable) -> Result<Option<i64>, Stop> {
         match self.one_hot.get(variable.index()).filter(|literals| !literals.is_empty()) {
             Some(literals) => {
-                Ok(terms.domain(variable).values().zip(literals).find(|(_, l)| model.holds(**l)).map(|(v, _)| v))
+                Ok(terms.domain(variable).values().zip(literals).find(|(_, l)| solution.holds(**l)).map(|(v, _)| v))
             }
-            None => self.words.value(model, variable),
+            None => self.words.value(solution, variable),
         }
     }
 

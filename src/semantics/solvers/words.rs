@@ -3,7 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::Solver;
-use super::z3_api::{Literal, Operator, Term, Z3Model};
+use super::engine::{Literal, Solution};
+use super::z3_api::{Operator, Term};
 use crate::base::budget::Stop;
 use crate::lang::model::{Arithmetic, Domain};
 use crate::semantics::symbolic::{Bool, BoolNode, Int, IntNode, Terms, Variable};
@@ -26,7 +27,8 @@ impl Words {
         Words { bit_vectors, terms: FxHashMap::default(), variables: FxHashMap::default() }
     }
 
-    pub fn value(&self, model: &Z3Model, variable: Variable) -> Result<Option<i64>, Stop> {
+    pub fn value(&self, solution: &Solution, variable: Variable) -> Result<Option<i64>, Stop> {
+        let Solution::Z3(model) = solution else { return Ok(None) };
         self.variables.get(&variable).map(|word| model.number(word.term, word.width)).transpose()
     }
 }
@@ -44,20 +46,25 @@ impl Solver {
         };
         let (a, b) = (self.word(terms, a), self.word(terms, b));
         let atom = self.apply(operator, a, b, a.width.max(b.width));
-        self.engine.assert_implication(literal, atom, term.is_negated());
+        self.engine.z3().assert_implication(literal, atom, term.is_negated());
     }
 
     fn apply(&mut self, operator: Operator, a: Word, b: Word, width: Option<u32>) -> Term {
         let (a, b) = (self.resized(a, width), self.resized(b, width));
-        self.engine.apply(operator, a, b, width.is_some())
+        self.engine.z3().apply(operator, a, b, width.is_some())
+    }
+
+    fn select(&mut self, condition: Literal, then: Term, otherwise: Term) -> Term {
+        let z3 = self.engine.z3();
+        z3.select(z3.term(condition), then, otherwise)
     }
 
     fn resized(&mut self, word: Word, width: Option<u32>) -> Term {
-        word.width.zip(width).map_or(word.term, |(from, to)| self.engine.resize(word.term, from, to))
+        word.width.zip(width).map_or(word.term, |(from, to)| self.engine.z3().resize(word.term, from, to))
     }
 
     fn number(&mut self, value: i64, width: Option<u32>) -> Word {
-        Word { term: self.engine.number(value, width), width }
+        Word { term: self.engine.z3().number(value, width), width }
     }
 
     fn word(&mut self, terms: &Terms, term: Int) -> Word {
@@ -77,7 +84,7 @@ impl Solver {
                 // Both directions, since the choice of branch must follow the condition exactly.
                 let (condition, _) = (self.literal(terms, condition), self.literal(terms, !condition));
                 let [a, b] = [a, b].map(|branch| self.word(terms, branch)).map(|branch| self.resized(branch, width));
-                Word { term: self.engine.select(self.engine.term(condition), a, b), width }
+                Word { term: self.select(condition, a, b), width }
             }
             IntNode::Arithmetic(operator, a, b) => {
                 let (a, b) = (self.word(terms, a), self.word(terms, b));
@@ -91,21 +98,21 @@ impl Solver {
     }
 
     fn small_word(&mut self, terms: &Terms, variable: Variable, width: Option<u32>) -> Word {
-        let mut term = self.engine.number(terms.domain(variable).low, width);
+        let mut term = self.engine.z3().number(terms.domain(variable).low, width);
         for (value, literal) in terms.domain(variable).values().zip(self.one_hot(terms, variable).to_vec()).skip(1) {
-            let value = self.engine.number(value, width);
-            term = self.engine.select(self.engine.term(literal), value, term);
+            let value = self.engine.z3().number(value, width);
+            term = self.select(literal, value, term);
         }
         Word { term, width }
     }
 
     fn wide_variable(&mut self, variable: Variable, domain: Domain, width: Option<u32>) -> Word {
-        let word = Word { term: self.engine.new_number(width), width };
+        let word = Word { term: self.engine.z3().new_number(width), width };
         let (low, high) = (self.number(domain.low, width), self.number(domain.high, width));
         for (bounded, a, b) in [(domain.low != i64::MIN, low, word), (domain.high != i64::MAX, word, high)] {
             if bounded {
                 let bound = self.apply(Operator::AtMost, a, b, width);
-                self.engine.assert(bound);
+                self.engine.z3().assert(bound);
             }
         }
         self.words.variables.insert(variable, word);
@@ -128,9 +135,9 @@ impl Solver {
             let magnitude = minus(self, a.term);
             let mirrored = self.apply(Operator::Arithmetic(operator), magnitude, b, width);
             let (mirrored, not_negative) = (minus(self, mirrored), self.apply(Operator::AtMost, zero, a, width));
-            result = self.engine.select(not_negative, result, mirrored.term);
+            result = self.engine.z3().select(not_negative, result, mirrored.term);
         }
         let by_zero = self.apply(Operator::Equal, b, zero, width);
-        self.engine.select(by_zero, zero.term, result)
+        self.engine.z3().select(by_zero, zero.term, result)
     }
 }

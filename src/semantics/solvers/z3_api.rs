@@ -2,12 +2,11 @@
 //!
 //! The `z3` crate hides the solver's handle, so it cannot interrupt one check and keep the context usable, and it
 //! does not report API errors. Safety rests on three rules. Handles never leave the thread that owns the context,
-//! except to `Z3_solver_interrupt`. Every term is retained until its `Engine` or the context is dropped. A null
+//! except to `Z3_solver_interrupt`. Every term is retained until its `Z3Engine` or the context is dropped. A null
 //! result is checked before use. Nothing here inspects a term's kind, which differs between versions of Z3.
 
 use std::cell::RefCell;
 use std::ffi::CStr;
-use std::ops::Not;
 use std::rc::Rc;
 use std::sync::Once;
 
@@ -15,6 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use z3_sys::*;
 
 use super::Answer;
+use super::engine::Literal;
 use super::interrupter::interruptible;
 use crate::base::budget::{Budget, Stop};
 use crate::lang::model::Arithmetic;
@@ -23,24 +23,6 @@ pub fn z3_version() -> String {
     let (mut major, mut minor, mut build, mut revision) = (0, 0, 0, 0);
     unsafe { Z3_get_version(&mut major, &mut minor, &mut build, &mut revision) };
     format!("{major}.{minor}.{build}")
-}
-
-/// A Boolean variable or its negation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Literal(u32);
-
-impl Literal {
-    pub fn negated_if(self, negate: bool) -> Literal {
-        Literal(self.0 ^ u32::from(negate))
-    }
-}
-
-impl Not for Literal {
-    type Output = Literal;
-
-    fn not(self) -> Literal {
-        self.negated_if(true)
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -78,11 +60,6 @@ thread_local! {
     };
 }
 
-/// Builds this thread's context ahead of its first solver, which takes several milliseconds.
-pub fn warm_up() {
-    CONTEXT.with(|_| {});
-}
-
 impl Drop for Context {
     fn drop(&mut self) {
         unsafe {
@@ -92,7 +69,7 @@ impl Drop for Context {
     }
 }
 
-pub struct Engine {
+pub struct Z3Engine {
     context: Rc<Context>,
     z3: Z3_context,
     solver: Z3_solver,
@@ -102,9 +79,9 @@ pub struct Engine {
     error: Option<String>,
 }
 
-impl Engine {
+impl Z3Engine {
     /// With `finite`, Z3's incremental SAT engine, which takes Booleans and bit-vectors. Otherwise its SMT core.
-    pub fn new(finite: bool) -> Engine {
+    pub fn new(finite: bool) -> Z3Engine {
         let context = CONTEXT.with(Rc::clone);
         let z3 = context.handle;
         unsafe {
@@ -117,7 +94,7 @@ impl Engine {
             // Z3 would otherwise take over Ctrl-C during each check.
             Z3_params_set_bool(z3, parameters, symbol(c"ctrl_c"), false);
             Z3_solver_set_params(z3, solver, parameters);
-            let mut engine = Engine { context, z3, solver, literals: 0, retained: Vec::new(), error: None };
+            let mut engine = Z3Engine { context, z3, solver, literals: 0, retained: Vec::new(), error: None };
             engine.note_error();
             Z3_params_dec_ref(z3, parameters);
             engine
@@ -132,11 +109,7 @@ impl Engine {
         }
     }
 
-    pub fn variables(&self) -> usize {
-        self.literals as usize / 2
-    }
-
-    pub fn new_literal(&mut self) -> Literal {
+    pub fn add_variable(&mut self) {
         let literal = Literal(self.literals);
         self.literals += 2;
         let (mut known, mut literal_of) = (self.context.literals.borrow_mut(), self.context.literal_of.borrow_mut());
@@ -151,7 +124,6 @@ impl Engine {
                 literal_of.extend([(positive, literal), (negative, !literal)]);
             }
         }
-        literal
     }
 
     pub fn term(&self, literal: Literal) -> Term {
@@ -292,7 +264,7 @@ impl Engine {
     }
 }
 
-impl Drop for Engine {
+impl Drop for Z3Engine {
     fn drop(&mut self) {
         unsafe {
             Z3_solver_dec_ref(self.z3, self.solver);
@@ -302,7 +274,7 @@ impl Drop for Engine {
 }
 
 pub struct Z3Model<'a> {
-    engine: &'a Engine,
+    engine: &'a Z3Engine,
     handle: Z3_model,
 }
 

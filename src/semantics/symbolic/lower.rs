@@ -21,6 +21,8 @@ pub(super) struct Lowering<'a> {
     pub before: Vec<Int>,
     /// The state's slots, and then locals.
     pub memory: Vec<Int>,
+    /// Each address that was written, with what it held before.
+    pub journal: Vec<(usize, Int)>,
     pub locals: Vec<Place>,
     /// Under which conditions the current expression is evaluated, apart from `live`.
     pub context: Vec<Bool>,
@@ -48,6 +50,7 @@ impl<'a> Lowering<'a> {
             budget,
             before,
             memory,
+            journal: Vec::new(),
             locals,
             context,
             live: Bool::TRUE,

@@ -65,12 +65,13 @@ impl Lowering<'_> {
         value.unwrap_or_default()
     }
 
-    /// Assigns the place, if the current statement runs and `when` holds.
+    /// Assigns the place, if `when` holds.
     pub fn write(&mut self, place: &Place, when: Bool, value: &[Int]) {
         for &(picked, address) in place {
-            let condition = self.terms.and([self.live, when, picked]);
-            for (cell, &new) in self.memory[address..].iter_mut().zip(value) {
-                *cell = self.terms.select(condition, new, *cell);
+            let condition = self.terms.and([when, picked]);
+            for (address, &new) in (address..).zip(value) {
+                let merged = self.terms.select(condition, new, self.memory[address]);
+                self.set(address, merged);
             }
         }
     }

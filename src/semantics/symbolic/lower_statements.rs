@@ -8,6 +8,7 @@ use crate::lang::model::{Body, Expr, ExprKind, FunctionId, Instance, LocalId, Ru
 impl<'a> Lowering<'a> {
     fn begin(&mut self, parameters: &[LocalId], arguments: &[i64]) {
         self.memory.clone_from(&self.before);
+        self.journal.clear();
         self.live = Bool::TRUE;
         parameters.iter().zip(arguments).for_each(|(&local, &value)| self.bind_constant(local, value));
     }
@@ -96,16 +97,7 @@ impl<'a> Lowering<'a> {
         self.read(&result, defaults.len())
     }
 
-    fn block(&mut self, block: &[Stmt]) {
-        for stmt in block {
-            if self.live == Bool::FALSE || self.stopped() {
-                return;
-            }
-            self.statement(stmt);
-        }
-    }
-
-    fn statement(&mut self, stmt: &Stmt) {
+    pub fn statement(&mut self, stmt: &Stmt) {
         match &stmt.kind {
             StmtKind::Assign(place, value) => {
                 let is_pop = matches!((&self.model.types[place.ty], &value.kind), (Type::Stream(_), ExprKind::Any(_)));
@@ -122,20 +114,14 @@ impl<'a> Lowering<'a> {
             StmtKind::Push(queue, value, _) => self.push(queue, value),
             StmtKind::Pop(queue, _) => self.pop(queue),
             StmtKind::If(condition, then, otherwise) => {
-                let (condition, before) = (self.condition(condition), self.live);
-                let ends = [(condition, then), (!condition, otherwise)].map(|(taken, branch)| {
-                    self.live = self.terms.and([before, taken]);
-                    let entered = self.live;
-                    self.block(branch);
-                    (entered, self.live)
-                });
-                let returns = ends.iter().any(|(entered, left)| entered != left);
-                self.live = if returns { self.terms.or(ends.map(|(_, left)| left)) } else { before };
+                let condition = self.condition(condition);
+                self.if_statement(condition, then, otherwise);
             }
             StmtKind::For(local, body) => {
+                let entered = self.live;
                 for value in self.model.types.domain(self.model.locals[*local].ty).values() {
                     self.bind_constant(*local, value);
-                    self.block(body);
+                    self.block_within(entered, body);
                 }
             }
             StmtKind::Call(procedure, arguments) => {

@@ -3,6 +3,7 @@
 mod evaluate;
 mod integers;
 mod lower;
+mod lower_branches;
 mod lower_places;
 mod lower_statements;
 mod rewrite;
