@@ -65,6 +65,10 @@ impl Budget {
         Budget { deadline, ..*self }
     }
 
+    pub fn has_time_limit(&self) -> bool {
+        self.deadline.is_some()
+    }
+
     /// Fails once work must stop. It reads the clock, so a hot loop should call it every few thousand rounds.
     pub fn check(&self) -> Result<(), Stop> {
         if INTERRUPTED.load(Ordering::Relaxed) {

@@ -7,6 +7,7 @@ use super::conditions::proved;
 use super::html::{Entry, Page, Tone};
 use super::matrix::{counts_text, failure_json, failure_name, failure_text, false_part, warnings};
 use super::text::{bad, bold, caution, counted, grouped, some_of, table};
+use crate::base::budget::Stop;
 use crate::engines::any_size::{Doubt, Failure, Obligation, Outcome};
 use crate::engines::induction::Details;
 use crate::engines::matrix::{Counts, Verdict};
@@ -41,6 +42,33 @@ fn sizes_text(outcome: &Outcome, failure: &Failure) -> String {
     outcome.indices.iter().zip(&failure.sizes).map(|(index, size)| format!("{index}={size}")).join(", ")
 }
 
+fn sizes_json(outcome: &Outcome, sizes: &[i64]) -> Value {
+    Map::from_iter(outcome.indices.iter().cloned().zip(sizes.iter().map(|size| json!(size)))).into()
+}
+
+/// "Device = 1, 2, 3", or "(Node, Value) = (1, 1), (1, 2)"
+fn sizes_that_hold(outcome: &Outcome) -> Option<String> {
+    let tuple = |parts: String| if outcome.indices.len() > 1 { format!("({parts})") } else { parts };
+    let sizes = some_of(outcome.sizes_that_hold().map(|sizes| tuple(sizes.iter().join(", "))), 16);
+    (!sizes.is_empty()).then(|| format!("{} = {sizes}", tuple(outcome.indices.join(", "))))
+}
+
+/// What might settle the doubts.
+fn advice(outcome: &Outcome) -> Option<&'static str> {
+    let (_, doubt) = outcome.doubts().next()?;
+    Some(match (outcome.stop()?, &doubt.stop) {
+        (Stop::Interrupted, _) => return None,
+        (Stop::Memory, _) => "raise --memory-limit, or select fewer cells with --rule and --conjunct",
+        (Stop::Timeout, _) | (_, Some(_)) => {
+            "give a --timeout, or a longer one, for more effort; or use fewer quantifiers and pointers in these conjuncts"
+        }
+        (_, None) if doubt.approximations.is_empty() => {
+            "set each index value in `init`, or check the sizes that you need"
+        }
+        (_, None) => "make that code independent of the order of the elements, or check the sizes that you need",
+    })
+}
+
 fn reason(outcome: &Outcome, doubt: &Doubt) -> String {
     let places = doubt
         .approximations
@@ -56,7 +84,7 @@ fn reason(outcome: &Outcome, doubt: &Doubt) -> String {
     };
     match &outcome.replay_stop {
         _ if doubt.largest_size == 0 => cause,
-        Some(stop) => format!("no proof was found, and the search for a counterexample ended: {stop}"),
+        Some(stop) => format!("{cause}; the search then ended: {stop}"),
         None => format!("{cause}; no size tried, up to {}, has a counterexample", doubt.largest_size),
     }
 }
@@ -92,8 +120,10 @@ fn summary(outcome: &Outcome) -> String {
     ];
     let counts =
         kinds.into_iter().filter(|(_, counts)| counts.total > 0).map(|(kind, counts)| (kind, counts_text(counts)));
-    let rows =
-        [("matrix", size)].into_iter().chain(counts).chain([("work", counted(outcome.solver_calls, "solver call"))]);
+    let holding = sizes_that_hold(outcome).map(|sizes| ("holds at", sizes));
+    let rows = [("matrix", size)].into_iter().chain(counts).chain(holding);
+    let rows = rows.chain([("work", counted(outcome.solver_calls, "solver call"))]);
+    let rows = rows.chain(advice(outcome).map(|advice| ("next", advice.to_owned())));
     let rows = table(&rows.map(|(name, value)| vec![format!("  {name}"), value]).collect_vec());
     let warnings =
         warnings(model, &outcome.blocked_rules).into_iter().map(|it| format!("{}: {it}\n", caution("warning")));
@@ -158,8 +188,7 @@ pub fn json(outcome: &Outcome, details: &Details) -> Value {
     let failures = |is_wanted: fn(Obligation) -> bool| -> Value {
         let entry = |(obligation, failure): (Obligation, &Failure)| {
             let mut entry = failure_json(&failure.model, &failure.at_its_size(obligation), details.get(&obligation));
-            let sizes = outcome.indices.iter().cloned().zip(failure.sizes.iter().map(|size| json!(size)));
-            entry["sizes"] = Map::from_iter(sizes).into();
+            entry["sizes"] = sizes_json(outcome, &failure.sizes);
             entry
         };
         outcome.failures().filter(|(obligation, _)| is_wanted(*obligation)).map(entry).collect()
@@ -184,6 +213,8 @@ pub fn json(outcome: &Outcome, details: &Details) -> Value {
         "initiation": outcome.counts(is_initiation),
         "safety": safety_counts(outcome),
         "undecided": undecided.collect_vec(),
+        "holds_at": outcome.sizes_that_hold().map(|sizes| sizes_json(outcome, sizes)).collect_vec(),
+        "next": advice(outcome),
         "blocked_rules": outcome.blocked_rules.iter().map(|&id| &model.rules[id].header.name).collect_vec(),
         "warnings": warnings(model, &outcome.blocked_rules),
     });

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use rayon::prelude::*;
 
+use super::effort::Effort;
 use super::outcome::{Doubt, Obligation};
 use super::query::{Answer, Encoder, Query, Subject};
 use crate::base::budget::{Budget, Stop};
@@ -14,31 +15,12 @@ use crate::semantics::solvers::isolated;
 /// may need more elements than theirs, if it rests on their order.
 const LARGEST_SIZE: (usize, usize) = (4, 16);
 
-/// How hard to try where instantiation does not come to an end by itself.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Depth {
-    Shallow,
-    Deep,
-}
-
-impl Depth {
-    /// Each round of instances nests the functions that give elements one level deeper.
-    fn rounds(self) -> usize {
-        if self == Depth::Shallow { 1 } else { 4 }
-    }
-
-    /// The largest size at which to look for a counterexample that may not exist.
-    fn largest_guess(self) -> usize {
-        if self == Depth::Shallow { 3 } else { 6 }
-    }
-}
-
 /// What was found for one rule, or for one `init`.
 pub struct Column {
     pub rule: Option<RuleId>,
     /// An obligation without a doubt holds.
     pub findings: Vec<(Obligation, Option<Doubt>)>,
-    /// The step neither happens nor faults. Only [`Depth::Shallow`] asks.
+    /// The step neither happens nor faults. Only [`Effort::FIRST`] asks.
     pub vacuous: bool,
     pub solver_calls: usize,
 }
@@ -54,7 +36,7 @@ struct Questions {
 pub fn decide(
     encoder: &Encoder,
     wanted: &[Obligation],
-    depth: Depth,
+    effort: Effort,
     progress: &(dyn Fn() + Sync),
 ) -> Result<Vec<Column>> {
     let model = encoder.model;
@@ -70,7 +52,7 @@ pub fn decide(
         work.into_par_iter().map(|(subject, group)| Questions::new(encoder, subject, group)).collect();
     let questions: Vec<Questions> = lowered.into_iter().try_collect()?;
     let answer = |questions: Questions| {
-        let answer = || questions.answer(depth, encoder.budget);
+        let answer = || questions.answer(effort, encoder.budget);
         // With the budget spent nothing reaches Z3, and a context takes time to make.
         let column = if encoder.budget.check().is_ok() { isolated::in_new_context(answer) } else { answer() };
         column.rule.inspect(|_| progress());
@@ -91,13 +73,13 @@ impl Questions {
         })
     }
 
-    fn answer(self, depth: Depth, budget: &Budget) -> Column {
+    fn answer(self, effort: Effort, budget: &Budget) -> Column {
         let Questions { rule, conjuncts, consecution, safety } = self;
-        let cells = consecution.decide(depth.rounds(), depth == Depth::Shallow, budget);
-        let safety = safety.map(|safety| safety.decide(depth.rounds(), false, budget));
+        let cells = consecution.decide(effort, effort == Effort::FIRST, budget);
+        let safety = safety.map(|safety| safety.decide(effort, false, budget));
         let goals = conjuncts.iter().enumerate().map(|(goal, &conjunct)| (Some(conjunct), &cells, goal));
         let findings = goals.chain(safety.iter().map(|safety| (None, safety, 0))).map(|(conjunct, answer, goal)| {
-            (Obligation { rule, conjunct }, answer.open.contains(&goal).then(|| doubt(answer, depth)))
+            (Obligation { rule, conjunct }, answer.open.contains(&goal).then(|| doubt(answer, effort)))
         });
         Column {
             rule,
@@ -108,15 +90,15 @@ impl Questions {
     }
 }
 
-fn doubt(answer: &Answer, depth: Depth) -> Doubt {
+fn doubt(answer: &Answer, effort: Effort) -> Doubt {
     let largest_size = match answer.stop {
         None => answer.elements.clamp(LARGEST_SIZE.0, LARGEST_SIZE.1),
-        Some(Stop::GaveUp(_)) => depth.largest_guess(),
+        Some(Stop::GaveUp(_)) => effort.largest_guess,
         Some(_) => 0,
     };
     Doubt {
         stop: answer.stop.clone(),
-        has_more_instances: answer.has_more_instances,
+        wants_more_rounds: answer.has_more_instances,
         largest_size: largest_size as i64,
         approximations: answer.approximations.iter().copied().sorted().dedup().collect(),
     }

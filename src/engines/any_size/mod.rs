@@ -4,6 +4,7 @@
 //! the finite engine and the interpreter may call something a counterexample.
 
 mod columns;
+mod effort;
 mod outcome;
 mod query;
 mod replay;
@@ -20,7 +21,7 @@ use crate::lang::model::{Model, Type, TypeId};
 use crate::load::design::Design;
 use crate::semantics::any_size::fragment;
 use crate::semantics::any_size::layout::Layout;
-use columns::Depth;
+use effort::Effort;
 use query::Encoder;
 
 /// The names that the design's settings give the value `any`.
@@ -29,9 +30,9 @@ pub fn open_indices(design: &Design) -> Vec<String> {
     in_force.filter(|(_, value)| value == "any").map(|(name, _)| name.clone()).sorted().collect()
 }
 
-/// Decides every obligation for all sizes of `indices`, whatever the design sets them to.
+/// Decides every obligation for all sizes of `indices`, whatever the design sets them to. It leaves time over.
 pub fn prove(design: &Design, indices: &[String], budget: &Budget) -> Result<Outcome> {
-    Problem::new(design, indices)?.run(&Selection::default(), budget, &|| {})
+    Problem { uses_all_time: false, ..Problem::new(design, indices)? }.run(&Selection::default(), budget, &|| {})
 }
 
 /// A model that does not tell the elements of its open indices apart.
@@ -41,6 +42,8 @@ pub struct Problem {
     /// At the sizes that the files declare.
     pub model: Model,
     layout: Layout,
+    /// Under a time limit, try harder and harder.
+    uses_all_time: bool,
 }
 
 impl Problem {
@@ -53,7 +56,9 @@ impl Problem {
         let layout = Layout::new(&model.types, &open);
         let refusals = fragment::refusals(&model, &layout).into_iter().sorted_by_key(|refusal| refusal.span).dedup();
         match refusals.take(limits::DIAGNOSTICS).collect_vec() {
-            refusals if refusals.is_empty() => Ok(Problem { design, indices: indices.to_vec(), model, layout }),
+            refusals if refusals.is_empty() => {
+                Ok(Problem { design, indices: indices.to_vec(), model, layout, uses_all_time: true })
+            }
             refusals => Err(model.sources.reject(refusals)),
         }
     }
@@ -62,7 +67,7 @@ impl Problem {
     pub fn run(self, selection: &Selection, budget: &Budget, progress: &(dyn Fn() + Sync)) -> Result<Outcome> {
         let encoder = Encoder { model: &self.model, layout: &self.layout, budget };
         let mut outcome = Outcome::new(self.model.clone(), self.indices, selection.is_partial());
-        let columns = columns::decide(&encoder, &selected(&self.model, selection), Depth::Shallow, progress)?;
+        let columns = columns::decide(&encoder, &selected(&self.model, selection), Effort::FIRST, progress)?;
         let starts = columns.iter().filter(|column| column.rule.is_none());
         if starts.map(|start| start.vacuous).reduce(|a, b| a && b) == Some(true) {
             return Err(self.model.no_initial_state());
@@ -71,9 +76,14 @@ impl Problem {
         outcome.record(columns);
         replay::confirm(&self.design, &mut outcome, budget)?;
         // More instances cost far more than a small counterexample, so they go only to what is still in doubt.
-        let unfinished = outcome.doubts().filter(|(_, doubt)| doubt.has_more_instances).map(|(it, _)| it).collect_vec();
-        if !unfinished.is_empty() && outcome.replay_stop.is_none() {
-            match columns::decide(&encoder, &unfinished, Depth::Deep, &|| {}) {
+        for (attempt, effort) in Effort::later(self.uses_all_time && budget.has_time_limit()).enumerate() {
+            // The second attempt has more rounds than the first, and the same limits.
+            let may_gain = |doubt: &Doubt| doubt.wants_more_rounds || attempt > 0 && doubt.stop.is_some();
+            let unfinished = outcome.doubts().filter(|(_, doubt)| may_gain(doubt)).map(|(it, _)| it).collect_vec();
+            if outcome.replay_stop.is_some() {
+                break;
+            }
+            match columns::decide(&encoder, &unfinished, effort, &|| {}) {
                 Err(Error::Stopped(stop)) => outcome.replay_stop = Some(stop),
                 columns => {
                     outcome.record(columns?);

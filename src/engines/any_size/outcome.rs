@@ -50,8 +50,8 @@ impl Failure {
 pub struct Doubt {
     /// Without a reason to stop, the first-order formulas have a counterexample.
     pub stop: Option<Stop>,
-    /// Further instances of the quantifiers might give a proof.
-    pub(super) has_more_instances: bool,
+    /// The rounds of instances ran out, and no other limit was met.
+    pub(super) wants_more_rounds: bool,
     /// The largest size worth searching for a counterexample.
     pub largest_size: i64,
     /// Code whose dependence on the order of the elements was over-approximated.
@@ -68,15 +68,17 @@ pub struct Outcome {
     pub blocked_rules: Vec<RuleId>,
     /// The selection left something out.
     pub partial: bool,
-    /// Why the search for counterexamples ended early.
+    /// The sizes that the search for counterexamples has dealt with, and whether the doubts were all seen to hold there.
+    pub(super) searched: Vec<(Vec<i64>, bool)>,
+    /// Why that search, or a later attempt at a proof, ended early.
     pub replay_stop: Option<Stop>,
     pub solver_calls: usize,
 }
 
 impl Outcome {
     pub(super) fn new(model: Model, indices: Vec<String>, partial: bool) -> Outcome {
-        let (obligations, blocked_rules) = Default::default();
-        Outcome { model, indices, obligations, blocked_rules, partial, replay_stop: None, solver_calls: 0 }
+        let (obligations, blocked_rules, searched) = Default::default();
+        Outcome { model, indices, obligations, blocked_rules, searched, partial, replay_stop: None, solver_calls: 0 }
     }
 
     /// Each `init` has a column, and an obligation of the initial states holds only if it does in all of them.
@@ -84,6 +86,12 @@ impl Outcome {
         self.solver_calls += columns.iter().map(|column| column.solver_calls).sum::<usize>();
         for (obligation, doubts) in columns.into_iter().flat_map(|column| column.findings).into_group_map() {
             let widest = doubts.into_iter().flatten().max_by_key(|doubt| doubt.largest_size);
+            // An attempt that was cut short says less than the one before it.
+            if widest.as_ref().is_some_and(|doubt| doubt.largest_size == 0)
+                && self.obligations.contains_key(&obligation)
+            {
+                continue;
+            }
             self.obligations.insert(obligation, widest.map_or(Status::Holds, Status::Unknown));
         }
     }
@@ -123,6 +131,12 @@ impl Outcome {
             Status::Unknown(doubt) => Some((*obligation, doubt)),
             _ => None,
         })
+    }
+
+    /// Sizes at which the finite engine has proved all that is in doubt, if nothing fails. Each has one for each index.
+    pub fn sizes_that_hold(&self) -> impl Iterator<Item = &[i64]> {
+        let is_in_doubt = self.failures().next().is_none() && self.doubts().next().is_some();
+        self.searched.iter().filter(move |(_, holds)| *holds && is_in_doubt).map(|(sizes, _)| &sizes[..])
     }
 
     /// Why something that was selected is undecided.

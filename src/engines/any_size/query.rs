@@ -1,5 +1,6 @@
 //! The obligations of one step, as one question: can the premises hold together with one of the goals?
 
+use super::effort::Effort;
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::Result;
 use crate::base::source::Span;
@@ -84,7 +85,7 @@ impl Encoder<'_> {
 
 impl Query {
     /// With `test_premises`, also finds out whether the premises can hold at all.
-    pub fn decide(self, rounds: usize, test_premises: bool, budget: &Budget) -> Answer {
+    pub fn decide(self, effort: Effort, test_premises: bool, budget: &Budget) -> Answer {
         let mut answer = Answer {
             open: (0..self.goals.len()).filter(|&goal| self.goals[goal] != Bool::FALSE).collect(),
             stop: budget.check().err(),
@@ -92,8 +93,8 @@ impl Query {
             ..Answer::default()
         };
         if answer.stop.is_none() && (test_premises || !answer.open.is_empty()) {
-            let mut search = Search::new(self, budget);
-            answer.stop = search.run(&mut answer, rounds, test_premises).err();
+            let mut search = Search::new(self, effort, budget);
+            answer.stop = search.run(&mut answer, effort.rounds, test_premises).err();
             answer.elements = search.instances.most_elements();
         }
         answer
@@ -108,8 +109,8 @@ struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn new(mut query: Query, budget: &'a Budget) -> Self {
-        let (mut instances, mut solver) = (Instances::default(), Solver::new());
+    fn new(mut query: Query, effort: Effort, budget: &'a Budget) -> Self {
+        let (mut instances, mut solver) = (Instances::at_most(effort.instances), Solver::new(effort.solver_work));
         let Theory { logic, facts, .. } = &mut query.theory;
         for goal in &mut query.goals {
             *goal = instances.skolemise(logic, *goal, 0);

@@ -20,13 +20,14 @@ pub fn confirm(design: &Design, outcome: &mut Outcome, budget: &Budget) -> Resul
         (outcome.indices.len(), outcome.doubts().map(|(_, doubt)| doubt.largest_size).max().unwrap_or(0));
     let by_total = (count as i64..=count as i64 * largest).flat_map(|total| sizes_with_total(count, total, largest));
     for sizes in by_total.take(ATTEMPTS) {
-        let Some(selection) = worth_checking(outcome, &sizes) else { continue };
+        let is_new = outcome.searched.iter().all(|(searched, _)| *searched != sizes);
+        let Some(selection) = worth_checking(outcome, &sizes).filter(|_| is_new) else { continue };
         let sized =
             outcome.indices.iter().zip(&sizes).fold(design.clone(), |all, (name, size)| all.with_setting(name, size));
         match check(&sized, &selection, budget) {
             Ok((model, matrix)) => record(outcome, &sizes, &Arc::new(model), &matrix)?,
             // A `require` rules these sizes out, or they have no initial state, or pass a limit.
-            Err(Error::Input { .. } | Error::Usage(_)) => {}
+            Err(Error::Input { .. } | Error::Usage(_)) => outcome.searched.push((sizes, false)),
             Err(Error::Stopped(stop)) => outcome.replay_stop = Some(stop),
             Err(internal) => return Err(internal),
         }
@@ -47,15 +48,15 @@ fn sizes_with_total(count: usize, total: i64, largest: i64) -> Vec<Vec<i64>> {
     (1..=largest.min(total - others as i64)).flat_map(with_first).collect()
 }
 
-/// A selection that covers the doubts that these sizes could settle.
+/// A selection that covers the doubts, if these sizes could settle one.
 fn worth_checking(outcome: &Outcome, sizes: &[i64]) -> Option<Selection> {
-    let doubts = outcome.doubts().filter(|(_, doubt)| sizes.iter().all(|&size| size <= doubt.largest_size));
-    let doubted: Vec<Obligation> = doubts.map(|(obligation, _)| obligation).collect();
+    let may_settle = outcome.doubts().any(|(_, doubt)| sizes.iter().all(|&size| size <= doubt.largest_size));
+    let doubted: Vec<Obligation> = outcome.doubts().map(|(obligation, _)| obligation).collect();
     // Only an empty list, which means all, includes the initial states or the safety checks.
     let ids = |of: fn(&Obligation) -> Option<usize>| {
         doubted.iter().map(of).unique().collect::<Option<_>>().unwrap_or_default()
     };
-    (!doubted.is_empty()).then(|| Selection { rules: ids(|it| it.rule), conjuncts: ids(|it| it.conjunct), shard: None })
+    may_settle.then(|| Selection { rules: ids(|it| it.rule), conjuncts: ids(|it| it.conjunct), shard: None })
 }
 
 fn check(design: &Design, selection: &Selection, budget: &Budget) -> Result<(Model, Matrix)> {
@@ -68,6 +69,7 @@ fn check(design: &Design, selection: &Selection, budget: &Budget) -> Result<(Mod
 fn record(outcome: &mut Outcome, sizes: &[i64], model: &Arc<Model>, matrix: &Matrix) -> Result<()> {
     outcome.solver_calls += matrix.solver_calls;
     outcome.replay_stop = matrix.stop().cloned();
+    outcome.searched.push((sizes.to_vec(), matrix.stop().is_none() && matrix.failures().next().is_none()));
     for matrix::Failure { instance, conjunct, witness } in matrix.failures() {
         let obligation = Obligation { rule: instance.map(|id| model.instances[id].rule), conjunct };
         let Some(status) = outcome.obligations.get_mut(&obligation) else { continue };

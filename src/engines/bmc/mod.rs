@@ -1,10 +1,11 @@
 //! Bounded model checking: a shortest violation, by unrolling the rules in the solver one step at a time.
 //!
 //! `step` encodes one step and `unrolling` chains copies of it. The rest only makes that faster: `layers` and
-//! `invariants` prove lemmas, and `order` rules out reorderings.
+//! `invariants` prove lemmas, `order` rules out reorderings, and `listing` comes first for a large model.
 
 mod invariants;
 mod layers;
+mod listing;
 mod order;
 mod search;
 mod step;
@@ -14,6 +15,7 @@ use crate::base::budget::{Budget, Stop};
 use crate::base::error::{Error, Result};
 use crate::lang::model::{ConjunctId, Model};
 use crate::semantics::counterexample::Counterexample;
+use listing::Listing;
 
 /// Is there a run of at most `depth` steps that makes one of `goals` false or fails a safety check?
 pub struct Question<'a> {
@@ -46,9 +48,21 @@ impl Outcome {
 /// `progress` hears of each depth that has been covered.
 pub fn check(question: &Question, budget: &Budget, progress: &dyn Fn(usize)) -> Result<Outcome> {
     let mut depth_covered = None;
-    let found = search::run(question, budget, &mut |depth| {
-        depth_covered = Some(depth);
-        progress(depth);
+    let mut covered = |depth| {
+        depth_covered = depth_covered.max(Some(depth));
+        depth_covered.into_iter().for_each(progress);
+    };
+    let found = listing::list(question, budget).and_then(|listing| {
+        let cleared = match &listing {
+            Listing::Violated(found) => found.trace.steps.len(),
+            Listing::Clear(lengths) => *lengths,
+        };
+        cleared.checked_sub(1).into_iter().for_each(|depth| covered(depth.min(question.depth)));
+        match listing {
+            Listing::Violated(found) => Ok(Some(found)),
+            Listing::Clear(lengths) if lengths > question.depth => Ok(None),
+            Listing::Clear(_) => search::run(question, budget, &mut covered),
+        }
     });
     let verdict = match found {
         Ok(found) => found.map_or(Verdict::SafeToDepth, Verdict::Violated),

@@ -62,6 +62,8 @@ pub struct Query<'a> {
     /// Slots that slicing keeps, even if nothing reads them.
     pub kept: &'a [SlotId],
     pub most_states: Option<usize>,
+    /// Stop once the states within so many steps have been tested.
+    pub most_steps: Option<usize>,
     /// Go on after a violation.
     pub exhaustive: bool,
     /// Such a state is a violation, and so is one from which a [`Target`] cannot be reached.
@@ -143,6 +145,8 @@ pub struct Exploration<'m> {
     pub transitions: usize,
     /// The greatest distance of a state from a start.
     pub depth: usize,
+    /// No violation has fewer steps than this.
+    pub cleared_levels: usize,
     /// Why states may have been missed, other than by ending at a violation.
     pub stopped: Option<Stop>,
 }
@@ -256,6 +260,7 @@ impl<'m> Exploration<'m> {
             slots: system.relevance.slots.iter().copied().filter(varies).collect(),
             symmetry: None,
             expanded: 0,
+            cleared_levels: 0,
             initial: 0,
             resumed_states: 0,
             transitions: 0,

@@ -116,6 +116,12 @@ impl Exploration<'_> {
             self.finding = self.finding.take().or(bad_move);
             expanded?;
             level = self.level_after(level);
+            if self.finding.is_none() && self.stopped.is_none() {
+                self.cleared_levels = level.depth;
+            }
+            if query.most_steps.is_some_and(|most| level.depth > most) && self.finding.is_none() {
+                return Err(Stop::GaveUp(format!("there are states after {} steps", level.depth)));
+            }
         }
         Ok(())
     }

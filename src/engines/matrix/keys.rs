@@ -32,7 +32,7 @@ impl<'a> Keys<'a> {
         let formulas = ground.conjuncts.iter().copied().chain([Bool::FALSE]).map(&mut key).collect();
         let contexts = problems.iter().map(|(problem, _)| (problem.context, key(problem.context))).collect();
         let mut read = FixedBitSet::new();
-        prepared.reads.iter().for_each(|reads| read.union_with(reads));
+        prepared.factors.reads.iter().for_each(|reads| read.union_with(reads));
         let mut update_key = |&(slot, value)| {
             let slot = Variable::slot(slot);
             let label = Key::new(digesters.each_ref().map(|digester| digester.label(slot)));

@@ -3,9 +3,11 @@
 #[cfg(test)]
 mod brute_force;
 mod certify;
+mod classes;
 pub mod datatypes;
 mod diagnosis;
 mod explanation;
+mod factors;
 mod keys;
 mod outcome;
 mod problem;
@@ -16,6 +18,8 @@ mod witness;
 mod worker;
 
 use std::sync::Mutex;
+
+use itertools::Itertools;
 
 pub use certify::{Certification, Doubt, certify};
 pub use diagnosis::{Diagnosis, OtherSizes, diagnose, reachable_states};
@@ -29,6 +33,7 @@ use crate::engines::cache::Store;
 use crate::lang::model::Model;
 use crate::semantics::concrete::Interpreter;
 use crate::semantics::symbolic::Ground;
+use classes::Classes;
 use problem::{Problem, Subject};
 use reuse::Reuse;
 use worker::Worker;
@@ -55,16 +60,30 @@ pub fn run(
             progress(column.cells().filter(|cell| !matches!(cell, Cell::Unchecked)).count());
         }
     };
-    let (mut open, closed): (Vec<_>, Vec<_>) =
-        problems.iter_mut().partition(|(_, column)| !column.open_rows().is_empty());
-    // Reading an example takes time for every gate in the solver, so those come while it is small.
-    open.sort_by_key(|(problem, _)| !problem.wants_example());
-    closed.iter().for_each(|(problem, column)| finished(problem, column));
-    let solve = || {
-        decide_all(prepared, open, budget, &|problem, column| {
-            reuse.iter().for_each(|reuse| reuse.remember(problem, column));
-            finished(problem, column);
-        })
+    let is_open = problems.iter().map(|(_, column)| !column.open_rows().is_empty()).collect_vec();
+    problems
+        .iter()
+        .zip(&is_open)
+        .filter(|(_, open)| !**open)
+        .for_each(|((problem, column), _)| finished(problem, column));
+    let classes = Classes::of(prepared, &problems, budget);
+    let mut solve = || -> Result<usize> {
+        let mut solver_calls = 0;
+        for represented in [false, true] {
+            if represented {
+                classes.share_proofs(&mut problems);
+            }
+            let due = problems
+                .iter_mut()
+                .enumerate()
+                .filter(|(id, _)| is_open[*id] && classes.is_represented(*id) == represented);
+            solver_calls +=
+                decide_all(prepared, due.map(|(_, problem)| problem).collect(), budget, &|problem, column| {
+                    reuse.iter().for_each(|reuse| reuse.remember(problem, column));
+                    finished(problem, column);
+                })?;
+        }
+        Ok(solver_calls)
     };
     let solver_calls = match &reuse {
         Some(reuse) => reuse.saving(solve)?,
@@ -82,6 +101,11 @@ fn decide_all(
     finished: &(dyn Fn(&Problem, &Column) + Sync),
 ) -> Result<usize> {
     use rayon::prelude::*;
+    let (mut problems, closed): (Vec<_>, Vec<_>) =
+        problems.into_iter().partition(|(_, column)| !column.open_rows().is_empty());
+    closed.iter().for_each(|(problem, column)| finished(problem, column));
+    // Reading an example takes time for every gate in the solver, so those come while it is small.
+    problems.sort_by_key(|(problem, _)| !problem.wants_example());
     let workers = rayon::current_num_threads().min(problems.len());
     let steps = problems.iter().filter(|(problem, _)| matches!(problem.subject, Subject::Rule(_)));
     let asked = steps.flat_map(|(_, column)| column.open_rows()).collect();

@@ -111,6 +111,14 @@ impl Column {
         any
     }
 
+    /// Closes the open cells that hold in a column that says the same.
+    pub(super) fn adopt_proofs(&mut self, twin: &Column) {
+        for (id, proof) in (0..).zip(&twin.proofs) {
+            let rows = itertools::Itertools::positions(twin.marks.iter(), |mark| *mark == Mark::Holds(id));
+            self.prove(rows, Proof { cached: false, ..proof.clone() });
+        }
+    }
+
     pub(super) fn show_possible(&mut self) {
         self.marks = vec![Mark::Possible];
     }

@@ -1,11 +1,9 @@
 //! The obligations of a model, all in one form: *premises and a context imply each goal after some updates*.
 
-use fixedbitset::FixedBitSet;
-use rayon::prelude::*;
-
+use super::factors::Factors;
 use super::outcome::{Column, Mark};
 use crate::lang::model::{ConjunctId, InstanceId, Model, RuleId};
-use crate::semantics::symbolic::{Bool, Ground, Reach, Slice, Transition};
+use crate::semantics::symbolic::{Bool, Ground, Slice, Transition};
 
 /// Which obligations to decide. Every conjunct is assumed, selected or not.
 #[derive(Clone, Debug, Default)]
@@ -115,6 +113,11 @@ impl Problem {
         matches!(self.subject, Subject::Rule(_) | Subject::Safety(_) | Subject::Blocked(_))
     }
 
+    /// Whether each cell may take its own conjunct for granted before the step.
+    pub fn assumes_goals(&self) -> bool {
+        matches!(self.subject, Subject::Rule(_))
+    }
+
     /// The step after which the goals are the conjuncts. Without one the only goal is `false`: the context is impossible.
     pub fn step<'g>(&self, ground: &'g Ground) -> Option<&'g Transition> {
         match self.subject {
@@ -135,19 +138,13 @@ pub struct Prepared<'a> {
     pub model: &'a Model,
     pub ground: Ground,
     pub slice: Slice,
-    /// For each conjunct, the slots that it reads.
-    pub reads: Vec<FixedBitSet>,
+    pub(super) factors: Factors,
 }
 
 impl<'a> Prepared<'a> {
     pub fn new(model: &'a Model, ground: Ground) -> Self {
         let slice = Slice::new(model, &ground, ground.conjuncts.iter().copied());
-        let reads = ground.conjuncts.par_iter().with_min_len(64).map(|&conjunct| {
-            let mut reach = Reach::default();
-            reach.bool(&ground.terms, conjunct);
-            reach.variables.iter().map(|variable| variable.index()).collect()
-        });
-        Prepared { model, slice, reads: reads.collect(), ground }
+        Prepared { model, slice, factors: Factors::new(&ground, model.slots.len()), ground }
     }
 
     /// The selected problems, each with its selected cells open.

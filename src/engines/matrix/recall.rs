@@ -113,7 +113,7 @@ impl<'r> Recall<'r> {
         format: Format,
     ) -> bool {
         let changed = self.changed_slots(&self.problems[id].0, record, naming);
-        let (reads, (problem, column)) = (&self.prepared.reads, &mut self.problems[id]);
+        let (reads, (problem, column)) = (&self.prepared.factors.reads, &mut self.problems[id]);
         let (first_goal, mut useful) = (self.keys.first_goal(problem), false);
         let equals = |formula: u32| formulas.get(formula as usize).into_iter().flatten().copied();
         // A formula may be assumed only if it is a conjunct, and only in a problem that assumes those.

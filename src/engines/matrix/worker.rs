@@ -37,7 +37,7 @@ pub struct Worker<'a> {
     pub solver_calls: usize,
 }
 
-/// A row of a column, and what must hold before the step for its goal to hold after it.
+/// A row of a column, and what must hold before the step for its goal to hold after it. See [`Problem::assumes_goals`].
 pub type Goal = (usize, Bool);
 
 impl<'a> Worker<'a> {
@@ -85,32 +85,31 @@ impl<'a> Worker<'a> {
         let Some(step) = problem.step(&self.prepared.ground) else {
             return rows.into_iter().map(|row| (row, Bool::FALSE)).collect();
         };
-        let written: FixedBitSet = step.updates.iter().map(|(slot, _)| *slot).collect();
+        let disturbed = self.prepared.factors.reading(step.updates.iter().map(|(slot, _)| *slot));
         let (mut before, mut after) = self.rewriters(step);
-        let (mut made_true, mut kept, mut goals) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut closed, mut goals) = (Vec::new(), Vec::new());
         for row in rows {
-            if problem.assumes_invariant() && self.prepared.reads[row].is_disjoint(&written) {
-                kept.push(row);
-                continue;
-            }
-            match after.bool(&mut self.terms, conjuncts[row]) {
-                Bool::TRUE => made_true.push(row),
-                goal if problem.assumes_invariant() && self.follows(&mut before, conjuncts[row], goal) => {
-                    kept.push(row)
-                }
-                goal => goals.push((row, goal)),
-            }
+            let goal = match problem.assumes_invariant() {
+                true => self.news(&mut before, &mut after, &disturbed[row]),
+                false => after.bool(&mut self.terms, conjuncts[row]),
+            };
+            if goal == Bool::TRUE { closed.push(row) } else { goals.push((row, goal)) }
         }
-        column.prove(made_true, proof(false));
-        column.prove(kept, proof(true));
+        column.prove(closed, proof(problem.assumes_goals()));
         goals
     }
 
-    /// Whether `goal` is, word for word, some of what the conjunct says before the step.
-    fn follows(&mut self, before: &mut Rewriter, conjunct: Bool, goal: Bool) -> bool {
-        let known = before.bool(&mut self.terms, conjunct);
-        let known = self.terms.factors(known);
-        known[..] == [Bool::FALSE] || self.terms.factors(goal).iter().all(|factor| known.binary_search(factor).is_ok())
+    /// What some factors of a conjunct say after the step, apart from what they say, word for word, before it.
+    fn news(&mut self, before: &mut Rewriter, after: &mut Rewriter, factors: &[Bool]) -> Bool {
+        let terms = &mut self.terms;
+        let (mut known, mut wanted) = (FxHashSet::default(), Vec::new());
+        for &factor in factors {
+            let (was, is) = (before.bool(terms, factor), after.bool(terms, factor));
+            known.extend(terms.factors(was));
+            wanted.extend(terms.factors(is));
+        }
+        wanted.retain(|factor| !known.contains(factor));
+        if known.contains(&Bool::FALSE) { Bool::TRUE } else { terms.and(wanted) }
     }
 
     /// Rewrite a term about the state before the step, and about the state after it, using the values that the guard fixes.
@@ -141,7 +140,10 @@ impl<'a> Worker<'a> {
         while !goals.is_empty() {
             let premises = if problem.assumes_invariant() { self.assumed.ones().collect() } else { Vec::new() };
             if let Some(premises) = self.core(problem, &goals, &premises)? {
-                column.prove(goals.iter().map(|(row, _)| *row), Proof { premises, assumes_goal: false, cached: false });
+                column.prove(
+                    goals.iter().map(|(row, _)| *row),
+                    Proof { premises, assumes_goal: problem.assumes_goals(), cached: false },
+                );
                 break;
             }
             let values = self.values()?;
@@ -166,7 +168,10 @@ impl<'a> Worker<'a> {
         if !claimed.is_empty()
             && let Some(premises) = self.core(problem, &claimed, &claim.premises)?
         {
-            column.prove(claimed.iter().map(|(row, _)| *row), Proof { premises, assumes_goal: false, cached: true });
+            column.prove(
+                claimed.iter().map(|(row, _)| *row),
+                Proof { premises, assumes_goal: problem.assumes_goals(), cached: true },
+            );
             column.has_confirmed_claims = true;
             goals.retain(|goal| !is_claimed(goal));
         }

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
+use crate::base::source::Span;
 use crate::engines::induction::Detail;
 use crate::engines::matrix::{Diagnosis, Fact, Failure};
 use crate::lang::model::{Model, Type};
@@ -10,6 +11,7 @@ use crate::report::text::{bad, bold, counted, dim, printable};
 use crate::report::trace;
 use crate::report::trace::false_part::Shown;
 use crate::semantics::follow::arguments::step_name;
+use crate::semantics::symbolic::cases_taken;
 use crate::semantics::trace::{Trace, Violation};
 
 /// Lines of a conjunct's source to quote, and characters of each.
@@ -28,6 +30,21 @@ fn fact_text(model: &Model, fact: &Fact) -> String {
     let slot = &model.slots[fact.slot];
     let is_whole = model.types.width(slot.ty) == 1 && !matches!(model.types[slot.ty], Type::Option(_));
     format!("{} {} {}", slot.name, if is_whole { "==" } else { "is" }, model.types.tag_name(slot.ty, fact.value))
+}
+
+/// The tests that lead to the failing case of the rule, each with the first line of its text.
+fn cases(model: &Model, failure: &Failure) -> Vec<(String, Span)> {
+    let step = failure.instance.zip(failure.witness.steps.first());
+    let taken = step.map(|(instance, step)| cases_taken(model, instance, &failure.witness.initial, &step.choices));
+    let text = |span| shortened(model.sources.text(model.sources.origin(span)).lines().next().unwrap_or_default());
+    taken.into_iter().flatten().map(|span| (text(span), span)).collect()
+}
+
+fn shortened(line: &str) -> String {
+    match line.char_indices().nth(QUOTED.1) {
+        Some((end, _)) => format!("{}...", &line[..end]),
+        None => line.to_owned(),
+    }
 }
 
 fn changes(model: &Model, detail: &Detail) -> Vec<String> {
@@ -49,10 +66,6 @@ fn what_broke(model: &Model, failure: &Failure) -> Vec<String> {
         .map(|header| (bold(header.title()), &*header.doc, header.span));
     let Some((name, doc, span)) = conjunct.or(fault) else { return Vec::new() };
     let source = doc.lines().chain(model.sources.text(model.sources.origin(span)).lines());
-    let shortened = |line: &str| match line.char_indices().nth(QUOTED.1) {
-        Some((end, _)) => format!("{}...", &line[..end]),
-        None => line.to_owned(),
-    };
     let quoted = source.take(QUOTED.0).map(|line| dim(printable(&shortened(line))));
     [format!("{name}, at {}", model.locate(span))].into_iter().chain(quoted).collect()
 }
@@ -99,9 +112,11 @@ pub fn failure_text(model: &Model, detail: &Detail) -> String {
         let step = step_name(model, id, &failure.witness.initial);
         format!("{}, at {}", bold(step), model.locate(model.rule_of(id).header.span))
     });
+    let case = |(text, span): (String, Span)| format!("{}, at {}", printable(&text), model.locate(span));
     let sections = [
         (if failure.instance.is_some() { "before" } else { "state" }, facts),
         ("rule", rule.into_iter().collect()),
+        ("case", cases(model, failure).into_iter().map(case).collect()),
         ("changes", changes(model, detail)),
         ("breaks", what_broke(model, failure)),
         ("part", false_part(model, failure).iter().flat_map(Shown::lines).collect()),
@@ -126,11 +141,13 @@ pub fn failure_json(model: &Model, failure: &Failure, detail: Option<&Detail>) -
         Some(Diagnosis::Unreachable | Diagnosis::UnreachableAtItsSize) => ("unreachable", None),
         None => ("unknown", None),
     };
+    let case_json = |(text, span): (String, Span)| json!({ "test": text, "location": model.locate(span) });
     json!({
         "conjunct": failure.conjunct.map(|id| &model.conjuncts[id].header.name),
         "rule": failure.instance.map(|id| &model.rule_of(id).header.name),
         "args": failure.instance.map_or(json!([]), |id| trace::arguments_json(model, id)),
         "check": failure.witness.fault.map(|id| json!({ "message": model.checks[id].message, "location": model.locate(model.checks[id].span) })),
+        "case": detail.map(|_| cases(model, failure).into_iter().map(case_json).collect_vec()),
         "facts": detail.map(|detail| detail.explanation.facts.iter().map(|fact| fact_text(model, fact)).collect_vec()),
         "counterexample": detail.map(|_| trace::json(model, failure.witness)),
         "false_part": detail.and_then(|_| false_part(model, failure)).map(|part| part.json()),

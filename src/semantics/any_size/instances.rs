@@ -12,9 +12,6 @@ use crate::base::budget::{Budget, Stop};
 use crate::lang::model::TypeId;
 use crate::semantics::symbolic::{Bool, BoolNode, Int, IntNode, Variable};
 
-/// The most lemmas for one query.
-const LEMMAS: usize = 20_000;
-
 #[derive(Default)]
 pub struct Instances {
     seen: FxHashSet<Bool>,
@@ -29,6 +26,7 @@ pub struct Instances {
     shared: FxHashMap<(TypeId, usize), Int>,
     skolemised: FxHashMap<(Bool, usize), Bool>,
     lemmas: usize,
+    most_lemmas: usize,
 }
 
 /// The bound variable, its index and the body, if the atom is a quantifier.
@@ -39,6 +37,10 @@ fn quantifier(logic: &Logic, atom: Variable) -> Option<(Variable, TypeId, Bool)>
 }
 
 impl Instances {
+    pub fn at_most(most_lemmas: usize) -> Instances {
+        Instances { most_lemmas, ..Instances::default() }
+    }
+
     /// The most elements that the formulas name of any one index.
     pub fn most_elements(&self) -> usize {
         self.elements.values().map(Vec::len).max().unwrap_or(0)
@@ -169,8 +171,8 @@ impl Instances {
     ) -> Result<Bool, Stop> {
         budget.check()?;
         self.lemmas += 1;
-        let Some((bound, _, body)) = quantifier(logic, atom).filter(|_| self.lemmas <= LEMMAS) else {
-            return Err(Stop::GaveUp(format!("the quantifiers need more than {LEMMAS} instances")));
+        let Some((bound, _, body)) = quantifier(logic, atom).filter(|_| self.lemmas <= self.most_lemmas) else {
+            return Err(Stop::GaveUp(format!("the quantifiers need more than {} instances", self.most_lemmas)));
         };
         let instance = logic.substitute(body, bound, element).negated_if(!truth);
         self.add(logic, instance);

@@ -12,9 +12,6 @@ use crate::lang::model::{Arithmetic, Domain};
 use crate::semantics::solvers::isolated;
 use crate::semantics::symbolic::{Bool, BoolNode, Int, IntNode, Variable};
 
-/// The work that one check may take: see [`isolated::solver`].
-const EFFORT: u32 = 50_000_000;
-
 pub struct Solver {
     z3: z3::Solver,
     functions: FxHashMap<Symbol, FuncDecl>,
@@ -38,9 +35,10 @@ fn z3_sort(logic: &Logic, atom: Variable) -> z3::Sort {
 }
 
 impl Solver {
-    pub fn new() -> Solver {
+    /// `effort` is as for [`isolated::solver`].
+    pub fn new(effort: u32) -> Solver {
         let (functions, atoms, formulas, numbers) = Default::default();
-        Solver { z3: isolated::solver(Some(EFFORT)), functions, atoms, formulas, numbers }
+        Solver { z3: isolated::solver(Some(effort)), functions, atoms, formulas, numbers }
     }
 
     pub fn assert(&mut self, logic: &Logic, formula: Bool) {

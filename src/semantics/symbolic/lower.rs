@@ -2,6 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use super::cases::KnownStep;
 use super::{Bool, Input, Int, Pop, Terms, Variable};
 use crate::base::budget::{Budget, Stop};
 use crate::base::limits;
@@ -34,6 +35,7 @@ pub(super) struct Lowering<'a> {
     pub faults: Vec<Bool>,
     pub inputs: Vec<Input>,
     pub pops: Vec<Pop>,
+    pub known_step: Option<KnownStep>,
     steps: u32,
     terms_before_step: u64,
     pub stop: Option<Stop>,
@@ -58,6 +60,7 @@ impl<'a> Lowering<'a> {
             faults,
             inputs,
             pops,
+            known_step: None,
             steps: 0,
             terms_before_step: 0,
             stop: None,
@@ -312,7 +315,10 @@ impl<'a> Lowering<'a> {
             if shape.in_stream || !only_streams {
                 let (variable, asked) = (self.terms.new_variable(shape.domain), self.reached(present[offset]));
                 self.inputs.push(Input { variable, choice: first + offset, asked });
-                let chosen = self.terms.read(variable);
+                let known =
+                    self.known_step.as_mut().filter(|_| asked == Bool::TRUE).and_then(|step| step.choices.next());
+                let chosen =
+                    if let Some(value) = known { self.terms.constant(value) } else { self.terms.read(variable) };
                 value[offset] = self.terms.select(present[offset], chosen, value[offset]);
             }
         }

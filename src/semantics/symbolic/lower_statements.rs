@@ -114,8 +114,9 @@ impl<'a> Lowering<'a> {
             StmtKind::Push(queue, value, _) => self.push(queue, value),
             StmtKind::Pop(queue, _) => self.pop(queue),
             StmtKind::If(condition, then, otherwise) => {
-                let condition = self.condition(condition);
-                self.if_statement(condition, then, otherwise);
+                let truth = self.condition(condition);
+                self.note_case(condition, truth);
+                self.if_statement(truth, then, otherwise);
             }
             StmtKind::For(local, body) => {
                 let entered = self.live;

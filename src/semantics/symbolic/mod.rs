@@ -1,5 +1,6 @@
 //! The symbolic reading of a model: every conjunct and rule instance as a term over the state's slots.
 
+mod cases;
 mod evaluate;
 mod integers;
 mod lower;
@@ -10,6 +11,7 @@ mod rewrite;
 mod slice;
 mod terms;
 
+pub use cases::cases_taken;
 pub use evaluate::Evaluator;
 pub use rewrite::Rewriter;
 pub use slice::{Reach, Slice};

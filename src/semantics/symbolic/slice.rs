@@ -11,6 +11,8 @@ pub struct Reach {
     bools: FixedBitSet,
     ints: FixedBitSet,
     seen: FixedBitSet,
+    /// What is set in `bools` and in `ints`.
+    visited: (Vec<u32>, Vec<u32>),
     /// In the order found.
     pub variables: Vec<Variable>,
     /// Some integer term has no bound.
@@ -23,6 +25,14 @@ fn first_visit(seen: &mut FixedBitSet, index: usize) -> bool {
 }
 
 impl Reach {
+    /// Forgets all that was found, in no more time than finding it took.
+    pub fn clear(&mut self) {
+        self.visited.0.drain(..).for_each(|index| self.bools.remove(index as usize));
+        self.visited.1.drain(..).for_each(|index| self.ints.remove(index as usize));
+        self.variables.drain(..).for_each(|variable| self.seen.remove(variable.index()));
+        self.unbounded = false;
+    }
+
     pub fn contains(&self, variable: Variable) -> bool {
         self.seen.contains(variable.index())
     }
@@ -35,6 +45,7 @@ impl Reach {
 
     pub fn bool(&mut self, terms: &Terms, term: Bool) {
         if first_visit(&mut self.bools, term.index()) {
+            self.visited.0.push(term.index() as u32);
             match *terms.node(term) {
                 BoolNode::True => {}
                 BoolNode::Among(variable, _) => self.variable(variable),
@@ -48,6 +59,7 @@ impl Reach {
 
     pub fn int(&mut self, terms: &Terms, term: Int) {
         if first_visit(&mut self.ints, term.index()) {
+            self.visited.1.push(term.index() as u32);
             self.unbounded |= !terms.range(term).is_bounded();
             match terms.int_node(term) {
                 IntNode::Constant(_) => {}

@@ -20,11 +20,13 @@ impl Variable {
         Variable(slot as u32)
     }
 
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
 
     /// The variable's bit in [`Terms::signature`].
+    #[inline]
     pub fn signature(self) -> u128 {
         1 << (self.0 % 128)
     }
@@ -43,14 +45,17 @@ impl Bool {
     }
 
     /// The node's position in the store. A node comes after its operands.
+    #[inline]
     pub fn index(self) -> usize {
         (self.0 >> 1) as usize
     }
 
+    #[inline]
     pub fn is_negated(self) -> bool {
         self.0 & 1 == 1
     }
 
+    #[inline]
     pub fn negated_if(self, negate: bool) -> Self {
         Bool(self.0 ^ u32::from(negate))
     }
@@ -59,6 +64,7 @@ impl Bool {
 impl Not for Bool {
     type Output = Bool;
 
+    #[inline]
     fn not(self) -> Bool {
         self.negated_if(true)
     }
@@ -68,6 +74,7 @@ impl Not for Bool {
 pub struct Int(pub(super) u32);
 
 impl Int {
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -133,6 +140,7 @@ impl Terms {
         Variable(self.domains.len() as u32 - 1)
     }
 
+    #[inline]
     pub fn domain(&self, variable: Variable) -> Domain {
         self.domains[variable.index()]
     }
@@ -154,16 +162,19 @@ impl Terms {
     }
 
     /// The node under any negation.
+    #[inline]
     pub fn node(&self, term: Bool) -> &BoolNode {
         &self.bools[term.index()]
     }
 
     /// The union of [`Variable::signature`] over the variables in the term.
+    #[inline]
     pub fn signature(&self, term: Bool) -> u128 {
         self.signatures[term.index()]
     }
 
     /// The mask of all values of a small variable.
+    #[inline]
     pub fn full_mask(&self, variable: Variable) -> u64 {
         u64::MAX >> (64 - self.domain(variable).size())
     }
@@ -175,6 +186,7 @@ impl Terms {
     }
 
     /// The variable and the allowed values, if the term is a literal of either sign.
+    #[inline]
     pub fn as_literal(&self, term: Bool) -> Option<(Variable, u64)> {
         let BoolNode::Among(variable, mask) = *self.node(term) else { return None };
         Some((variable, if term.is_negated() { !mask & self.full_mask(variable) } else { mask }))

@@ -30,7 +30,7 @@ pub struct Placement {
 }
 
 /// The index type that `ty` is, or is an option of.
-pub(super) fn index_type(types: &Types, ty: TypeId) -> Option<TypeId> {
+pub fn index_type(types: &Types, ty: TypeId) -> Option<TypeId> {
     match types[ty] {
         Type::Index { .. } => Some(ty),
         Type::Option(content) => index_type(types, content),

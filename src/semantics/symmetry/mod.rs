@@ -13,7 +13,7 @@ mod mirror;
 mod prover;
 mod text;
 
-pub use action::{Permutation, Placement};
+pub use action::{Permutation, Placement, index_type};
 use bags::Extent;
 pub use canonical::Canonicalizer;
 use choices::Choices;
