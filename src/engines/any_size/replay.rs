@@ -62,7 +62,7 @@ fn worth_checking(outcome: &Outcome, sizes: &[i64]) -> Option<Selection> {
 fn check(design: &Design, selection: &Selection, budget: &Budget) -> Result<(Model, Matrix)> {
     let model = design.model()?;
     let matrix =
-        matrix::run(&mut Prepared::new(&model, Ground::new(&model, budget)?), selection, None, budget, &|_| {})?;
+        matrix::run(&mut Prepared::new(&model, Ground::unsorted(&model, budget)?), selection, None, budget, &|_| {})?;
     Ok((model, matrix))
 }
 

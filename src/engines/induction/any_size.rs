@@ -59,7 +59,7 @@ fn explain(outcome: &Outcome, explaining: Explaining, budget: &Budget) -> Result
     for group in shown.chunk_by(|(_, a), (_, b)| a.sizes == b.sizes) {
         let model = &group[0].1.model;
         // What has been found is shown even when the budget is spent.
-        let mut prepared = Prepared::new(model, Ground::new(model, &Budget::default())?);
+        let mut prepared = Prepared::new(model, Ground::unsorted(model, &Budget::default())?);
         let failures = group.iter().map(|(obligation, failure)| failure.at_its_size(*obligation)).collect();
         let explained = details::details(&mut prepared, failures, explaining, budget)?;
         details.extend(group.iter().map(|(obligation, _)| *obligation).zip(explained));

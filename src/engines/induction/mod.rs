@@ -101,7 +101,7 @@ pub fn check(design: &Design, request: &Request, observer: &dyn Observer, budget
 /// [`check`] for a caller that needs sizes.
 pub fn finite(model: Model, request: &Request, observer: &dyn Observer, budget: &Budget) -> Result<Finite> {
     let selection = request.selection(&model, observer)?;
-    let mut prepared = Prepared::new(&model, Ground::new(&model, budget)?);
+    let mut prepared = Prepared::new(&model, Ground::unsorted(&model, budget)?);
     let (cells, progress) = (selection.cells(&model), |cells| observer.advance(cells));
     observer.begin(cells, "cells");
     let matrix = match request.encoding {

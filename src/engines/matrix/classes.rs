@@ -1,23 +1,21 @@
 //! Rule instances that a symmetry of the model maps to each other. What is proved of one holds of all.
 
-use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::outcome::Column;
 use super::problem::{Prepared, Problem, Subject};
-use crate::base::budget::Budget;
+use super::symmetric::Symmetric;
 use crate::lang::model::{InstanceId, Model, TypeId};
-use crate::semantics::symmetry::{Reading, Symmetry, index_type};
+use crate::semantics::symmetry::index_type;
 
 /// For each problem, an earlier one that stands for it.
 pub struct Classes(Vec<Option<usize>>);
 
 impl Classes {
     /// Only problems with open cells are classed.
-    pub fn of(prepared: &Prepared, problems: &[(Problem, Column)], budget: &Budget) -> Classes {
+    pub fn of(prepared: &Prepared, problems: &[(Problem, Column)]) -> Classes {
         let is_open = |column: &Column| !column.open_rows().is_empty();
-        let has_work = problems.iter().any(|(_, column)| is_open(column));
-        let types = if has_work { symmetric_types(prepared, budget) } else { Vec::new() };
+        let types = prepared.symmetric.as_ref().map_or_else(Vec::new, Symmetric::types);
         let mut firsts = FxHashMap::default();
         let representative = |(position, (problem, column)): (usize, &(Problem, Column))| {
             let (Subject::Rule(instance) | Subject::Safety(instance)) = problem.subject else { return None };
@@ -40,16 +38,6 @@ impl Classes {
             later[0].1.adopt_proofs(&earlier[first].1);
         }
     }
-}
-
-/// The index types whose permutations map each rule, and each conjunct by itself, to itself.
-fn symmetric_types(prepared: &Prepared, budget: &Budget) -> Vec<TypeId> {
-    let model = prepared.model;
-    let mut types = Symmetry::candidates(model, &prepared.slice.slots).types;
-    let conjuncts = model.conjuncts.iter().map(|conjunct| &conjunct.condition).collect_vec();
-    let Ok(reading) = Reading::of(model, &types, &conjuncts, &[], budget) else { return Vec::new() };
-    types.retain(|ty| !reading.obstacles.contains_key(ty) && reading.searches.iter().all(|search| search.ty != *ty));
-    types
 }
 
 /// The instance's arguments, with the values of each of `types` numbered in the order of their first use.

@@ -5,7 +5,7 @@ use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
 use crate::lang::model::{ConjunctId, SlotId};
-use crate::semantics::symbolic::{Bool, Ground, Reach};
+use crate::semantics::symbolic::{Bool, Reach, Terms};
 
 pub struct Factors {
     /// In the order of the conjuncts.
@@ -17,14 +17,14 @@ pub struct Factors {
 }
 
 impl Factors {
-    pub fn new(ground: &Ground, slots: usize) -> Factors {
+    pub fn new(terms: &Terms, conjuncts: &[Bool], slots: usize) -> Factors {
         let (mut all, mut readers, mut reads) = (Vec::new(), vec![Vec::new(); slots], Vec::new());
         let mut reach = Reach::default();
-        for (conjunct, &term) in ground.conjuncts.iter().enumerate() {
+        for (conjunct, &term) in conjuncts.iter().enumerate() {
             let mut read = FixedBitSet::with_capacity(slots);
-            for factor in ground.terms.factors(term) {
+            for factor in terms.factors(term) {
                 reach.clear();
-                reach.bool(&ground.terms, factor);
+                reach.bool(terms, factor);
                 for slot in reach.variables.iter().map(|variable| variable.index()).filter(|&slot| slot < slots) {
                     read.insert(slot);
                     readers[slot].push(all.len() as u32);

@@ -14,6 +14,7 @@ mod problem;
 mod recall;
 mod reuse;
 pub mod support;
+mod symmetric;
 mod witness;
 mod worker;
 
@@ -36,11 +37,12 @@ use crate::semantics::symbolic::Ground;
 use classes::Classes;
 use problem::{Problem, Subject};
 use reuse::Reuse;
+use symmetric::Symmetric;
 use worker::Worker;
 
 /// Decides every obligation of a model, without a cache.
 pub fn prove(model: &Model, budget: &Budget) -> Result<Matrix> {
-    run(&mut Prepared::new(model, Ground::new(model, budget)?), &Selection::default(), None, budget, &|_| {})
+    run(&mut Prepared::new(model, Ground::unsorted(model, budget)?), &Selection::default(), None, budget, &|_| {})
 }
 
 /// Decides the selected obligations. `progress` is told of each batch of finished cells. A model without an initial
@@ -52,6 +54,8 @@ pub fn run(
     budget: &Budget,
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<Matrix> {
+    // A budget that is spent here leaves each open cell unknown.
+    prepared.symmetric = Symmetric::find(prepared.model, &mut prepared.ground, &prepared.slice, budget).ok().flatten();
     let mut problems = prepared.problems(selection);
     let prepared = &*prepared;
     let reuse = store.map(|store| Reuse::recall(store, prepared, &mut problems, !selection.is_partial()));
@@ -66,7 +70,7 @@ pub fn run(
         .zip(&is_open)
         .filter(|(_, open)| !**open)
         .for_each(|((problem, column), _)| finished(problem, column));
-    let classes = Classes::of(prepared, &problems, budget);
+    let classes = Classes::of(prepared, &problems);
     let mut solve = || -> Result<usize> {
         let mut solver_calls = 0;
         for represented in [false, true] {

@@ -2,6 +2,7 @@
 
 use super::factors::Factors;
 use super::outcome::{Column, Mark};
+use super::symmetric::Symmetric;
 use crate::lang::model::{ConjunctId, InstanceId, Model, RuleId};
 use crate::semantics::symbolic::{Bool, Ground, Slice, Transition};
 
@@ -139,12 +140,20 @@ pub struct Prepared<'a> {
     pub ground: Ground,
     pub slice: Slice,
     pub(super) factors: Factors,
+    /// Set by a run of the matrix.
+    pub(super) symmetric: Option<Symmetric>,
 }
 
 impl<'a> Prepared<'a> {
     pub fn new(model: &'a Model, ground: Ground) -> Self {
         let slice = Slice::new(model, &ground, ground.conjuncts.iter().copied());
-        Prepared { model, slice, factors: Factors::new(&ground, model.slots.len()), ground }
+        Prepared {
+            model,
+            slice,
+            factors: Factors::new(&ground.terms, &ground.conjuncts, model.slots.len()),
+            symmetric: None,
+            ground,
+        }
     }
 
     /// The selected problems, each with its selected cells open.

@@ -29,9 +29,17 @@ pub fn replay(
         Subject::Start(start) | Subject::StartSafety(start) => Trace::start(interpreter, start, state, &choices)?,
         Subject::Blocked(_) | Subject::NoStart => return Err(disagreement("it has no step")),
     };
+    let in_order = |mut state: State| {
+        if interpreter.model.has_unordered_bags() {
+            interpreter.model.sort_bags(&mut state);
+        }
+        state
+    };
     if trace.fault.is_some() != subject.is_safety() {
         Err(disagreement("the two differ on whether the step is safe"))
-    } else if trace.fault.is_none() && expected.is_some_and(|after| after != *trace.last_state()) {
+    } else if trace.fault.is_none()
+        && expected.is_some_and(|after| in_order(after) != in_order(trace.last_state().clone()))
+    {
         Err(disagreement("the two differ on the state after the step"))
     } else {
         Ok(trace)

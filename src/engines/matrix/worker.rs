@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
 use super::outcome::{Claim, Column, Proof, Refutation};
-use super::problem::{Prepared, Problem};
+use super::problem::{Prepared, Problem, Subject};
 use super::witness;
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::{Error, Result};
@@ -85,7 +85,11 @@ impl<'a> Worker<'a> {
         let Some(step) = problem.step(&self.prepared.ground) else {
             return rows.into_iter().map(|row| (row, Bool::FALSE)).collect();
         };
-        let disturbed = self.prepared.factors.reading(step.updates.iter().map(|(slot, _)| *slot));
+        let enough = match (problem.subject, &self.prepared.symmetric) {
+            (Subject::Rule(instance), Some(symmetric)) => symmetric.factors_for(self.prepared.model, instance),
+            _ => None,
+        };
+        let disturbed = enough.unwrap_or(&self.prepared.factors).reading(step.updates.iter().map(|(slot, _)| *slot));
         let (mut before, mut after) = self.rewriters(step);
         let (mut closed, mut goals) = (Vec::new(), Vec::new());
         for row in rows {

@@ -1,8 +1,10 @@
 //! The order of a bag's cells.
 
+use std::ops::Range;
+
 use itertools::Itertools;
 
-use super::{Model, Order, Type, TypeId, Types};
+use super::{Model, Order, SlotId, Type, TypeId, Types};
 
 impl Types {
     pub fn is_bag(&self, ty: TypeId) -> bool {
@@ -46,6 +48,22 @@ impl Types {
         }
     }
 
+    /// Adds the outermost bags of more than one cell in the value that starts at slot `first`.
+    fn find_sorted_bags(&self, ty: TypeId, first: SlotId, found: &mut Vec<Range<SlotId>>) {
+        let slots = first..first + self.width(ty);
+        match self[ty] {
+            _ if !self.has_bag(ty) => {}
+            _ if self.is_bag(ty) && self.cells(ty).1 > 1 => found.push(slots),
+            Type::Array { element: part, .. } | Type::Queue { cell: part, .. } => {
+                slots.step_by(self.width(part)).for_each(|first| self.find_sorted_bags(part, first, found));
+            }
+            Type::Option(part) | Type::Stream(part) => {
+                self.find_sorted_bags(part, first + self.content_offset(ty), found)
+            }
+            _ => self.fields(ty).iter().for_each(|field| self.find_sorted_bags(field.ty, first + field.offset, found)),
+        }
+    }
+
     fn sort_cells(&self, cell: TypeId, slots: &mut [i64]) {
         let filled = slots.chunks(self.width(cell)).take_while(|slots| self.content(cell, slots).is_some());
         if !filled.clone().is_sorted() {
@@ -59,6 +77,13 @@ impl Model {
     /// Whether there are bags, and nothing depends on the order of their cells. If not, a bag's cells are just a queue's.
     pub fn has_unordered_bags(&self) -> bool {
         !self.reads_bag_by_position && self.types.ids().any(|ty| self.types.is_bag(ty))
+    }
+
+    /// The slots of each bag whose cells have an order, apart from bags within those.
+    pub fn slots_of_sorted_bags(&self) -> Vec<Range<SlotId>> {
+        let mut found = Vec::new();
+        self.vars.iter().for_each(|var| self.types.find_sorted_bags(var.ty, var.first_slot, &mut found));
+        found
     }
 
     /// Puts the cells of every bag in the order that the model's own code keeps: the filled ones first, ascending by

@@ -28,12 +28,12 @@ pub enum Answer {
     Unsat,
 }
 
-/// An incremental solver for the terms of one [`Terms`], which may grow between calls. It stays on its thread.
+/// An incremental solver for the terms of one [`Terms`], which may grow between calls.
 pub struct Solver {
     engine: Engine,
     budget: Budget,
     /// For each node: its literal, and whether the clauses for its being true and for its being false are there.
-    gates: Vec<Option<(Literal, [bool; 2])>>,
+    gates: FxHashMap<u32, (Literal, [bool; 2])>,
     /// For each small variable, the literal for each value.
     one_hot: Vec<Vec<Literal>>,
     words: Words,
@@ -50,7 +50,7 @@ impl Solver {
         Solver {
             engine: Engine::new(finite, budget),
             budget: budget.clone(),
-            gates: Vec::new(),
+            gates: FxHashMap::default(),
             one_hot: Vec::new(),
             words: Words::new(finite),
             assumed: Vec::new(),
@@ -138,13 +138,11 @@ impl Solver {
 
     /// A literal that implies `term`.
     fn literal(&mut self, terms: &Terms, term: Bool) -> Literal {
-        if self.gates.len() <= term.index() {
-            self.gates.resize(terms.bool_count(), None);
-        }
-        let (positive, mut defined) = self.gates[term.index()].unwrap_or_else(|| self.new_gate(terms, term));
+        let node = term.index() as u32;
+        let (positive, mut defined) = self.gates.get(&node).copied().unwrap_or_else(|| self.new_gate(terms, term));
         let literal = positive.negated_if(term.is_negated());
         let was_defined = std::mem::replace(&mut defined[usize::from(term.is_negated())], true);
-        self.gates[term.index()] = Some((positive, defined));
+        self.gates.insert(node, (positive, defined));
         if !was_defined {
             self.define(terms, literal, term);
         }

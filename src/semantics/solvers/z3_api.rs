@@ -1,14 +1,12 @@
 //! The calls into Z3's C API, and the only `unsafe` code that deciding terms needs.
 //!
 //! The `z3` crate hides the solver's handle, so it cannot interrupt one check and keep the context usable, and it
-//! does not report API errors. Safety rests on three rules. Handles never leave the thread that owns the context,
-//! except to `Z3_solver_interrupt`. Every term is retained until its `Z3Engine` or the context is dropped. A null
+//! does not report API errors. Safety rests on three rules. Handles never leave the engine that holds the context,
+//! except to `Z3_solver_interrupt`. Every term is retained at least until its `Z3Engine` is dropped. A null
 //! result is checked before use. Nothing here inspects a term's kind, which differs between versions of Z3.
 
-use std::cell::RefCell;
 use std::ffi::CStr;
-use std::rc::Rc;
-use std::sync::Once;
+use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use z3_sys::*;
@@ -40,37 +38,43 @@ fn made<T>(handle: Option<T>) -> T {
     handle.expect("Z3 could not build an object")
 }
 
-/// One for each thread. Its solvers share the terms for literals.
+/// It serves one engine after another, and keeps the terms for literals.
 struct Context {
     handle: Z3_context,
-    literals: RefCell<Vec<Z3_ast>>,
-    literal_of: RefCell<FxHashMap<Z3_ast, Literal>>,
+    literals: Vec<Z3_ast>,
+    literal_of: FxHashMap<Z3_ast, Literal>,
 }
 
-thread_local! {
-    static CONTEXT: Rc<Context> = unsafe {
+// SAFETY: Z3 lets any thread use a context, one at a time. A context belongs to one engine or to `IDLE`, and a term is
+// used only through the engine that made it.
+unsafe impl Send for Context {}
+unsafe impl Send for Z3Engine {}
+unsafe impl Send for Term {}
+
+/// Making a context takes several milliseconds.
+static IDLE: Mutex<Vec<Context>> = Mutex::new(Vec::new());
+
+fn idle() -> MutexGuard<'static, Vec<Context>> {
+    IDLE.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Context {
+    fn new() -> Context {
         static CONFIGURED: Once = Once::new();
-        // Compacting a model takes about as long as finding it, and we read only its constants.
-        CONFIGURED.call_once(|| Z3_global_param_set(c"model.compact".as_ptr(), c"false".as_ptr()));
-        let config = made(Z3_mk_config());
-        let handle = made(Z3_mk_context_rc(config));
-        Z3_del_config(config);
-        Z3_set_error_handler(handle, None);
-        Rc::new(Context { handle, literals: RefCell::default(), literal_of: RefCell::default() })
-    };
-}
-
-impl Drop for Context {
-    fn drop(&mut self) {
         unsafe {
-            self.literals.get_mut().iter().for_each(|&literal| Z3_dec_ref(self.handle, literal));
-            Z3_del_context(self.handle);
+            // Compacting a model takes about as long as finding it, and we read only its constants.
+            CONFIGURED.call_once(|| Z3_global_param_set(c"model.compact".as_ptr(), c"false".as_ptr()));
+            let config = made(Z3_mk_config());
+            let handle = made(Z3_mk_context_rc(config));
+            Z3_del_config(config);
+            Z3_set_error_handler(handle, None);
+            Context { handle, literals: Vec::new(), literal_of: FxHashMap::default() }
         }
     }
 }
 
 pub struct Z3Engine {
-    context: Rc<Context>,
+    context: Context,
     z3: Z3_context,
     solver: Z3_solver,
     literals: u32,
@@ -82,7 +86,8 @@ pub struct Z3Engine {
 impl Z3Engine {
     /// With `finite`, Z3's incremental SAT engine, which takes Booleans and bit-vectors. Otherwise its SMT core.
     pub fn new(finite: bool) -> Z3Engine {
-        let context = CONTEXT.with(Rc::clone);
+        let waiting = idle().pop();
+        let context = waiting.unwrap_or_else(Context::new);
         let z3 = context.handle;
         unsafe {
             let symbol = |name: &CStr| made(Z3_mk_string_symbol(z3, name.as_ptr()));
@@ -112,7 +117,7 @@ impl Z3Engine {
     pub fn add_variable(&mut self) {
         let literal = Literal(self.literals);
         self.literals += 2;
-        let (mut known, mut literal_of) = (self.context.literals.borrow_mut(), self.context.literal_of.borrow_mut());
+        let Context { literals: known, literal_of, .. } = &mut self.context;
         if known.len() == literal.0 as usize {
             unsafe {
                 let name = made(Z3_mk_int_symbol(self.z3, (literal.0 / 2) as i32));
@@ -127,11 +132,11 @@ impl Z3Engine {
     }
 
     pub fn term(&self, literal: Literal) -> Term {
-        Term(self.context.literals.borrow()[literal.0 as usize])
+        Term(self.context.literals[literal.0 as usize])
     }
 
     fn terms(&self, literals: impl Iterator<Item = Literal>) -> smallvec::SmallVec<[Z3_ast; 8]> {
-        let known = self.context.literals.borrow();
+        let known = &self.context.literals;
         literals.map(|literal| known[literal.0 as usize]).collect()
     }
 
@@ -187,7 +192,7 @@ impl Z3Engine {
 
     /// The assumptions that Z3 claims to have needed, as far as they can be read.
     pub fn core(&self) -> FxHashSet<Literal> {
-        let literal_of = self.context.literal_of.borrow();
+        let literal_of = &self.context.literal_of;
         unsafe {
             let Some(core) = Z3_solver_get_unsat_core(self.z3, self.solver) else { return FxHashSet::default() };
             Z3_ast_vector_inc_ref(self.z3, core);
@@ -270,6 +275,12 @@ impl Drop for Z3Engine {
             Z3_solver_dec_ref(self.z3, self.solver);
             self.retained.iter().for_each(|&term| Z3_dec_ref(self.z3, term));
         }
+        let Context { handle, literals, literal_of } = &mut self.context;
+        idle().push(Context {
+            handle: *handle,
+            literals: std::mem::take(literals),
+            literal_of: std::mem::take(literal_of),
+        });
     }
 }
 

@@ -5,23 +5,33 @@ use rustc_hash::FxHashMap;
 use super::integers::apply;
 use super::{Bool, BoolNode, Int, IntNode, Terms, Variable};
 
+const MOST_IN_PLACE: usize = 1 << 17;
+
 /// Three-valued: `None` means that the result rests on a variable without a value, or that a number overflowed.
 pub struct Evaluator<'a, F> {
     terms: &'a Terms,
     value_of: F,
+    /// For the first terms, by position. Clearing a place for each of millions would cost more than most evaluations.
     truths: Vec<Option<Option<bool>>>,
+    later_truths: FxHashMap<usize, Option<bool>>,
     values: FxHashMap<Int, Option<i64>>,
 }
 
 impl<'a, F: Fn(Variable) -> Option<i64>> Evaluator<'a, F> {
     pub fn new(terms: &'a Terms, value_of: F) -> Self {
-        Evaluator { terms, value_of, truths: vec![None; terms.bool_count()], values: FxHashMap::default() }
+        let (truths, (later_truths, values)) = (vec![None; terms.bool_count().min(MOST_IN_PLACE)], Default::default());
+        Evaluator { terms, value_of, truths, later_truths, values }
     }
 
     pub fn truth(&mut self, term: Bool) -> Option<bool> {
-        let truth = self.truths[term.index()].unwrap_or_else(|| {
+        let known =
+            self.truths.get(term.index()).copied().unwrap_or_else(|| self.later_truths.get(&term.index()).copied());
+        let truth = known.unwrap_or_else(|| {
             let truth = self.node_truth(self.terms.node(term));
-            self.truths[term.index()] = Some(truth);
+            match self.truths.get_mut(term.index()) {
+                Some(place) => *place = Some(truth),
+                None => _ = self.later_truths.insert(term.index(), truth),
+            }
             truth
         });
         truth.map(|truth| truth != term.is_negated())

@@ -125,6 +125,7 @@ impl<'a> Lowering<'a> {
                     self.block_within(entered, body);
                 }
             }
+            StmtKind::Call(procedure, _) if !self.sorts_bags && self.model.functions[*procedure].sorts_a_bag => {}
             StmtKind::Call(procedure, arguments) => {
                 if let Body::Block(body) = self.enter(*procedure, arguments) {
                     let live = self.live;

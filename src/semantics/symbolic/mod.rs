@@ -76,10 +76,20 @@ pub struct Input {
 
 impl Ground {
     pub fn new(model: &Model, budget: &Budget) -> Result<Ground, Stop> {
+        Ground::lowered(model, true, budget)
+    }
+
+    /// A step gives the interpreter's next state only up to the order of each bag's cells, and has far fewer terms.
+    pub fn unsorted(model: &Model, budget: &Budget) -> Result<Ground, Stop> {
+        Ground::lowered(model, false, budget)
+    }
+
+    fn lowered(model: &Model, sorts_bags: bool, budget: &Budget) -> Result<Ground, Stop> {
         model.fits_a_solver()?;
         let mut terms = Terms::default();
         model.slots.iter().for_each(|slot| _ = terms.new_variable(slot.domain));
         let mut lowering = Lowering::new(model, &mut terms, budget);
+        lowering.sorts_bags = sorts_bags;
         let conjuncts = model.conjuncts.iter().map(|conjunct| lowering.formula(&conjunct.condition, &[], &[]));
         let conjuncts = conjuncts.collect::<Result<_, _>>()?;
         let rules =

@@ -37,6 +37,10 @@ impl Reach {
         self.seen.contains(variable.index())
     }
 
+    fn holds_all(&self, slots: &std::ops::Range<SlotId>) -> bool {
+        slots.end <= self.seen.len() && self.seen.contains_all_in_range(slots.clone())
+    }
+
     pub fn variable(&mut self, variable: Variable) {
         if first_visit(&mut self.seen, variable.index()) {
             self.variables.push(variable);
@@ -94,12 +98,15 @@ impl Slice {
         roots.into_iter().for_each(|root| reach.bool(terms, root));
         let kept = model.slots.iter().enumerate().filter(|(_, slot)| model.vars[slot.var].kept);
         kept.for_each(|(slot, _)| reach.variable(Variable::slot(slot)));
-        let mut next = 0;
+        let (mut next, bags) = (0, model.slots_of_sorted_bags());
         while let Some(slot) = reach.variables.get(next).map(|variable| variable.index()) {
             next += 1;
             if slot < model.slots.len() {
                 reach.unbounded |= !model.slots[slot].domain.is_bounded();
                 model.slots[slot].parent.iter().for_each(|(parent, _)| reach.variable(Variable::slot(*parent)));
+                // The interpreter sorts a bag by all of its slots.
+                let bag = bags.iter().find(|bag| bag.contains(&slot)).filter(|bag| !reach.holds_all(bag));
+                bag.into_iter().cloned().flatten().for_each(|slot| reach.variable(Variable::slot(slot)));
                 new_values[slot].iter().for_each(|&value| reach.int(terms, value));
             }
         }
