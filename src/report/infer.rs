@@ -9,6 +9,7 @@ use super::conditions::proved;
 use super::text::{bad, caution, counted, printable, some_of};
 use super::trace::false_part;
 use super::trace::{counterexample_json, violation_text};
+use crate::base::budget::Stop;
 use crate::engines::infer::{Coverage, Invariant, Method, Outcome, Refutation, Verdict, waiver};
 use crate::lang::model::Model;
 
@@ -42,6 +43,7 @@ impl Answer<'_> {
             json!({ "conjunct": found.helper(), "sizes": sizes_json(&found.sizes), "false_part": part, "trace": trace })
         };
         let (coverage, invariant) = (&self.outcome.coverage, self.invariant());
+        let obstacle = |(sizes, reason): &(Vec<_>, String)| json!({ "sizes": sizes_json(sizes), "reason": reason });
         let mut fields = json!({
             "verdict": verdict,
             "reason": reason,
@@ -50,6 +52,8 @@ impl Answer<'_> {
             "output": invariant.map(|_| self.output.to_string_lossy()),
             "method": coverage.method,
             "sizes": sizes_json(self.refutation.map_or(&coverage.sizes, |found| &found.sizes)),
+            "inductive_at": coverage.inductive_at.iter().map(|sizes| sizes_json(sizes)).collect_vec(),
+            "obstacles": coverage.obstacles.iter().map(obstacle).collect_vec(),
             "states": coverage.states,
             "depth_covered": coverage.depth,
             "false_conjuncts": self.outcome.false_helpers.iter().map(helper).collect_vec(),
@@ -73,7 +77,7 @@ impl Answer<'_> {
         let names = some_of(helpers.iter().filter_map(Refutation::helper), 8);
         let verdict = match &self.outcome.verdict {
             Verdict::Violated(found) => shown(bad("violated"), found),
-            Verdict::Unknown(stop) => format!("{}: {stop}; {}\n", caution("unknown"), status(coverage)),
+            Verdict::Unknown(stop) => format!("{}: {stop}; {}\n{}", caution("unknown"), status(coverage), history(coverage, stop)),
             Verdict::Proved(_) if self.refutation.is_some() => format!(
                 "{}: the properties hold, but not {names}. Nothing was written.\n\
                  Correct what is false, or pass --drop-false to write an invariant without it.\n",
@@ -115,6 +119,20 @@ fn sizes_json(sizes: &[(String, i64)]) -> Value {
 fn with_sizes(sizes: &[(String, i64)]) -> String {
     let settings = sizes.iter().map(|(name, size)| format!("{name}={size}")).join(", ");
     if sizes.is_empty() { settings } else { format!(" with {settings}") }
+}
+
+/// What came of the sizes that were tried, and what to do about an unknown verdict.
+fn history(coverage: &Coverage, stop: &Stop) -> String {
+    let found = coverage.inductive_at.iter().map(|sizes| ("found", format!("an invariant{}", with_sizes(sizes))));
+    let obstacles = coverage.obstacles.iter().map(|(sizes, reason)| ("but", format!("{reason}, learnt{}", with_sizes(sizes))));
+    let advice = match stop {
+        Stop::Interrupted => None,
+        Stop::Timeout => Some("allow more time, use smaller sizes, or state the conjuncts that you know"),
+        Stop::Memory => Some("allow more memory, or use smaller sizes"),
+        Stop::GaveUp(_) => Some("infer at a fixed size, and then let `matrix` show which conjuncts fail at others"),
+    };
+    let lines = found.chain(obstacles).chain(advice.map(|advice| ("next", advice.to_owned())));
+    lines.map(|(label, line)| format!("  {label:6} {line}\n")).join("")
 }
 
 /// What has been covered so far.

@@ -1,12 +1,12 @@
 //! A bounded backtracking search over sets of values.
 //!
 //! Nearly every question of inference is a guard and a few literals against short clauses, which a little propagation
-//! settles in far less time than a call to Z3 takes. Whatever needs arithmetic or more effort is left undecided.
+//! settles in far less time than a call to a solver takes. Whatever needs arithmetic or more effort is left undecided.
 
 use crate::semantics::symbolic::{Bool, BoolNode, Terms, Variable};
 
 /// How many term nodes one question may visit.
-const EFFORT: usize = 2_000_000;
+const EFFORT: usize = 100_000;
 
 /// A term that must hold, with the number of the premise that it is a part of.
 #[derive(Clone, Copy)]
@@ -62,7 +62,7 @@ impl<'a> Backtracker<'a> {
             used: Vec::new(),
             effort: 0,
         };
-        // What follows from the constraints alone is kept for every question. A conflict among them is left to Z3.
+        // What follows from the constraints alone is kept for every question. A conflict among them is left to the solver.
         if search.propagate().is_err() {
             search.undo(0);
         }

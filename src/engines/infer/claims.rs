@@ -4,9 +4,9 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::cube::Cube;
-use super::decider::PremiseId;
+use super::decider::{Case, PremiseId};
 use super::orbits::Lemma;
-use super::system::{Case, Move, System};
+use super::system::{Move, System};
 use crate::base::budget::Stop;
 
 pub type ClaimId = usize;
@@ -72,6 +72,21 @@ impl<'s, 'a> Claims<'s, 'a> {
         self.live().filter_map(|(id, claim)| Some((id, claim.lemma.as_ref()?)))
     }
 
+    pub fn is_live(&self, id: ClaimId) -> bool {
+        self.claims[id].live
+    }
+
+    /// How many claims there have been.
+    pub fn added(&self) -> usize {
+        self.claims.len()
+    }
+
+    /// Whether one of the lemmas after the first `known` claims is false in the state.
+    pub fn exclude_since(&self, known: usize, state: &[i64]) -> bool {
+        let mut copies = self.claims[known..].iter().filter(|claim| claim.live).flat_map(|claim| &claim.copies);
+        copies.any(|copy| copy.contains(self.system.model, state))
+    }
+
     pub fn copies(&self, id: ClaimId) -> &[Cube] {
         &self.claims[id].copies
     }
@@ -84,10 +99,10 @@ impl<'s, 'a> Claims<'s, 'a> {
     /// Withdraws the lemmas that the others cannot prove. Returns whether the rest prove the goal.
     pub fn keep_provable(&mut self) -> Result<bool, Stop> {
         while let Some(id) = self.next_unproved() {
-            match self.prove(id)? {
-                Some(_) if id == GOAL => return Ok(false),
-                Some(_) => self.withdraw(id),
-                None => {}
+            match self.prove(id)?.is_empty() {
+                false if id == GOAL => return Ok(false),
+                false => self.withdraw(id),
+                true => {}
             }
         }
         Ok(true)
@@ -102,8 +117,8 @@ impl<'s, 'a> Claims<'s, 'a> {
         }
     }
 
-    /// Proves that no step breaks a claim, or gives a move that does.
-    pub fn prove(&mut self, id: ClaimId) -> Result<Option<Move>, Stop> {
+    /// Proves that no step breaks a claim, or gives moves that do.
+    pub fn prove(&mut self, id: ClaimId) -> Result<Vec<Move>, Stop> {
         let open = self.claims[id].cases.iter().positions(|(_, support)| support.is_none()).collect_vec();
         let found = self.rule_out(id, &open);
         self.claims[id].open = self.claims[id].cases.iter().filter(|(_, support)| support.is_none()).count();
@@ -111,11 +126,11 @@ impl<'s, 'a> Claims<'s, 'a> {
     }
 
     /// Proves some cases of a claim afresh from the live claims, as far as that is possible.
-    fn rule_out(&mut self, id: ClaimId, positions: &[usize]) -> Result<Option<Move>, Stop> {
+    fn rule_out(&mut self, id: ClaimId, positions: &[usize]) -> Result<Vec<Move>, Stop> {
         let premises = self.live().map(|(_, claim)| claim.premise).collect_vec();
         let own = &mut self.claims[id].cases;
         let cases = positions.iter().map(|&position| own[position].0).collect_vec();
-        self.system.find(&premises, &cases, |case, support| own[positions[case]].1 = Some(support))
+        self.system.find_some(&premises, &cases, |case, support| own[positions[case]].1 = Some(support))
     }
 
     /// Once every claim is proved: drops lemmas until no smaller subset of them would do. The narrowest go first.
@@ -140,7 +155,7 @@ impl<'s, 'a> Claims<'s, 'a> {
             for other in self.live().map(|(id, _)| id).sorted_by_key(|id| !needed.contains(id)).collect_vec() {
                 let supports = self.claims[other].cases.iter().map(|(_, support)| support);
                 let relying = supports.positions(|support| support.iter().flatten().contains(&premise)).collect_vec();
-                if relying.is_empty() || self.rule_out(other, &relying)?.is_none() {
+                if relying.is_empty() || self.rule_out(other, &relying)?.is_empty() {
                     continue;
                 } else if needed.contains(&other) {
                     dropped.into_iter().for_each(|id| self.claims[id].live = true);

@@ -3,17 +3,19 @@
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::cube::{Literal, guards};
+use super::cube::{Literal, Part};
 use super::orbits::{Lemma, Named, Orbits};
 use super::phrase::Speaker;
 use crate::lang::model::{Model, TypeId};
 
 const LINE_WIDTH: usize = 116;
+/// With the number that tells equal names apart, a name has fewer than 50 characters.
+const LONGEST_NAME: usize = 44;
 
 /// The left side of an implication, with its quantifier.
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 struct Premises {
-    literals: Vec<Literal>,
+    literals: Vec<Part>,
     named: Vec<Named>,
     quantified: Vec<TypeId>,
 }
@@ -21,7 +23,7 @@ struct Premises {
 /// Where the premises hold, none of the forbidden literals does.
 struct Implication {
     premises: Premises,
-    forbidden: Vec<Literal>,
+    forbidden: Vec<Part>,
 }
 
 /// `invariant` declarations that say what the lemmas say. Lemmas with the same premises share one. Names and order
@@ -39,13 +41,13 @@ pub fn declarations(orbits: &Orbits, lemmas: &[Lemma]) -> Vec<String> {
 
 /// The ways to read a lemma as premises and one forbidden literal, with the best first. That forbids a comparison, or
 /// else the literal that allows most, and never one that keeps another's slot present.
-fn readings(orbits: &Orbits, lemma: &Lemma) -> Vec<(Premises, Literal)> {
+fn readings(orbits: &Orbits, lemma: &Lemma) -> Vec<(Premises, Part)> {
     let (model, mut found) = (orbits.model, Vec::new());
     for copy in orbits.copies(&lemma.cube, &lemma.quantified) {
-        let all = copy.literals();
-        for &forbidden in all.iter().filter(|&&outer| !all.iter().any(|&inner| guards(model, outer, inner))) {
-            let literals = all.iter().copied().filter(|&literal| literal != forbidden).collect_vec();
-            let named = orbits.named(&[&literals[..], &[forbidden]].concat(), &lemma.quantified);
+        let all = copy.parts();
+        for forbidden in all.iter().filter(|outer| !all.iter().any(|inner| outer.guards(model, inner))) {
+            let literals = all.iter().filter(|part| *part != forbidden).cloned().collect_vec();
+            let named = orbits.named(&[&literals[..], std::slice::from_ref(forbidden)].concat(), &lemma.quantified);
             // Of all the copies, those that name 1 first, then 2, and so on.
             if named
                 .iter()
@@ -53,17 +55,22 @@ fn readings(orbits: &Orbits, lemma: &Lemma) -> Vec<(Premises, Literal)> {
                 .values()
                 .all(|own| own.iter().zip(1..).all(|(a, b)| a.1 == b))
             {
-                found.push((Premises { literals, named, quantified: lemma.quantified.clone() }, forbidden));
+                found.push((Premises { literals, named, quantified: lemma.quantified.clone() }, forbidden.clone()));
             }
         }
     }
-    let fitness = |literal: Literal| if let Literal::Compare(..) = literal { 1.0 } else { literal.share(model) };
-    found.sort_by(|a, b| fitness(b.1).total_cmp(&fitness(a.1)).then(a.cmp(b)));
+    let fitness = |part: &Part| match part {
+        Part::Literal(Literal::Compare(..)) => 1.0,
+        Part::Literal(literal) => literal.share(model),
+        Part::Count(count) if count.bound.is_upper() => 2.0,
+        Part::Count(count) => count.share(model),
+    };
+    found.sort_by(|a, b| fitness(&b.1).total_cmp(&fitness(&a.1)).then(a.cmp(b)));
     found
 }
 
 /// Takes one reading of each lemma, so that many share their premises.
-fn grouped(mut lemmas: Vec<Vec<(Premises, Literal)>>) -> Vec<Implication> {
+fn grouped(mut lemmas: Vec<Vec<(Premises, Part)>>) -> Vec<Implication> {
     let mut implications = Vec::new();
     loop {
         let offered = lemmas.iter().flat_map(|readings| readings.iter().map(|(premises, _)| premises).unique());
@@ -72,7 +79,11 @@ fn grouped(mut lemmas: Vec<Vec<(Premises, Literal)>>) -> Vec<Implication> {
         let Some(premises) = most_shared.map(|(premises, _)| premises.clone()) else { break };
         let mut forbidden = Vec::new();
         lemmas.retain(|readings| {
-            readings.iter().find(|(own, _)| *own == premises).map(|(_, literal)| forbidden.push(*literal)).is_none()
+            readings
+                .iter()
+                .find(|(own, _)| *own == premises)
+                .map(|(_, literal)| forbidden.push(literal.clone()))
+                .is_none()
         });
         forbidden.sort_unstable();
         implications.push(Implication { premises, forbidden });
@@ -89,12 +100,9 @@ impl Implication {
         let numbered = (2..).map(|number| format!("{stem}_{number}"));
         let name =
             [stem.clone()].into_iter().chain(numbered).find(|name| taken.insert(name.clone())).unwrap_or_default();
-        let conjunction = |literals: &[Literal], negated, opening: &str| {
+        let conjunction = |literals: &[Part], negated, opening: &str| {
             let joints = [opening].into_iter().chain(std::iter::repeat("&& "));
-            joints
-                .zip(literals)
-                .map(|(joint, &literal)| format!("{joint}{}", speaker.condition(literal, negated)))
-                .collect_vec()
+            joints.zip(literals).map(|(joint, part)| format!("{joint}{}", speaker.part(part, negated))).collect_vec()
         };
         let premises = conjunction(&self.premises.literals, false, "");
         let conclusions = conjunction(&self.forbidden, true, if premises.is_empty() { "" } else { "==> " });
@@ -102,13 +110,20 @@ impl Implication {
         format!("{}\n  {}\n", head.trim_end(), laid_out([premises, conclusions]))
     }
 
+    /// The first that is short enough, of those that sum up two premises, one, or none.
     fn name(&self, model: &Model, speaker: &Speaker) -> String {
+        let names = [2, 1, 0].map(|premises| self.name_with(model, speaker, premises));
+        let shortest = || names[2].chars().take(LONGEST_NAME).collect::<String>().trim_end_matches('_').to_owned();
+        names.iter().find(|name| name.chars().count() <= LONGEST_NAME).cloned().unwrap_or_else(shortest)
+    }
+
+    fn name_with(&self, model: &Model, speaker: &Speaker, most_premises: usize) -> String {
         let all = || self.premises.literals.iter().chain(&self.forbidden);
-        let telling = self.premises.literals.iter().filter(|&&outer| !all().any(|&inner| guards(model, outer, inner)));
-        let premises = telling.take(2).map(|&premise| speaker.summary(premise, false)).join("_and_");
-        let conclusion = speaker.summary(self.forbidden[0], true);
+        let telling = self.premises.literals.iter().filter(|outer| !all().any(|inner| outer.guards(model, inner)));
+        let premises = telling.take(most_premises).map(|premise| speaker.summary(premise, false)).join("_and_");
+        let conclusion = speaker.summary(&self.forbidden[0], true);
         // A summary that leaves out the values is the same for either sign.
-        let is_vague = conclusion == speaker.summary(self.forbidden[0], false);
+        let is_vague = conclusion == speaker.summary(&self.forbidden[0], false);
         match (premises.is_empty(), is_vague) {
             (true, true) => format!("limits_of_{conclusion}"),
             (true, false) => conclusion,

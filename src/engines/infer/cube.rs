@@ -2,6 +2,9 @@
 
 use std::cmp::Ordering;
 
+use itertools::{Either, Itertools};
+
+use super::count::Count;
 use crate::lang::model::{Domain, Model, SlotId, Tags, Type, TypeId, Types};
 use crate::semantics::symbolic::{Bool, Terms, Variable};
 
@@ -68,6 +71,10 @@ impl Literal {
         } else {
             Literal::Within(slot, value, value)
         }
+    }
+
+    pub fn as_among(self) -> Option<(SlotId, u64)> {
+        if let Literal::Among(slot, mask) = self { Some((slot, mask)) } else { None }
     }
 
     /// The slots that it reads, which may be the same one twice.
@@ -171,12 +178,40 @@ impl Literal {
     }
 }
 
-/// Literals in order of their slots, with at most one about each thing.
+/// One of the conditions of a cube.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Part {
+    Count(Count),
+    Literal(Literal),
+}
+
+impl Part {
+    /// Whether it holds in a state, and reads no absent slot there.
+    pub fn holds(&self, model: &Model, state: &[i64]) -> bool {
+        match self {
+            Part::Literal(it) => it.holds(model, state) && it.slots().iter().all(|&slot| model.is_present(slot, state)),
+            Part::Count(count) => count.holds(model, state),
+        }
+    }
+
+    /// Whether `inner` reads a slot that is present only for some values of what this reads.
+    pub fn guards(&self, model: &Model, inner: &Part) -> bool {
+        let (Part::Literal(outer), Part::Literal(inner)) = (self, inner) else { return false };
+        let parent = |slot: &SlotId| model.slots[*slot].parent.as_ref().map(|(parent, _)| *parent);
+        let mut ancestors = inner.slots().into_iter().flat_map(|slot| std::iter::successors(parent(&slot), parent));
+        ancestors.any(|ancestor| outer.slots() == [ancestor; 2])
+    }
+}
+
+/// Literals in order of their slots, with at most one about each thing, and counts of messages in ascending order.
 ///
 /// A cube reads a slot only if its earlier literals show that the slot is present. So it does not depend on absent
 /// slots, and its text, read from left to right, fails no safety check.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Cube(Vec<Literal>);
+pub struct Cube {
+    literals: Vec<Literal>,
+    counts: Vec<Count>,
+}
 
 impl Cube {
     /// Leaves out the literals that say nothing, and those on slots that the others do not show to be present.
@@ -184,7 +219,7 @@ impl Cube {
         let mut literals: Vec<Literal> = literals.into_iter().collect();
         literals.sort_unstable_by_key(|literal| (matches!(literal, Literal::Compare(..)), literal.slots()));
         literals.dedup_by(|next, kept| kept.intersection(*next).map(|both| *kept = both).is_some());
-        let mut cube = Cube(Vec::with_capacity(literals.len()));
+        let mut cube = Cube { literals: Vec::with_capacity(literals.len()), counts: Vec::new() };
         for literal in literals {
             let says_nothing = match literal {
                 Literal::Among(slot, mask) => mask == full_mask(model.slots[slot].domain),
@@ -192,10 +227,31 @@ impl Cube {
                 Literal::Compare(_, _, outcomes) => outcomes == EQUAL | UNEQUAL,
             };
             if !says_nothing && literal.slots().iter().all(|&slot| cube.shows_present(model, slot)) {
-                cube.0.push(literal);
+                cube.literals.push(literal);
             }
         }
         cube
+    }
+
+    pub fn of_parts<'p>(model: &Model, parts: impl IntoIterator<Item = &'p Part>) -> Cube {
+        let (literals, counts): (Vec<_>, Vec<_>) = parts.into_iter().partition_map(|part| match part {
+            Part::Literal(literal) => Either::Left(*literal),
+            Part::Count(count) => Either::Right(count.clone()),
+        });
+        Cube::new(model, literals).with_counts(counts)
+    }
+
+    /// The literals, with these counts in place of its own.
+    pub fn with_counts(&self, counts: impl IntoIterator<Item = Count>) -> Cube {
+        Cube { literals: self.literals.clone(), counts: counts.into_iter().sorted().dedup().collect() }
+    }
+
+    pub fn counts(&self) -> &[Count] {
+        &self.counts
+    }
+
+    pub fn parts(&self) -> Vec<Part> {
+        self.counts.iter().cloned().map(Part::Count).chain(self.literals.iter().copied().map(Part::Literal)).collect()
     }
 
     fn shows_present(&self, model: &Model, slot: SlotId) -> bool {
@@ -203,26 +259,29 @@ impl Cube {
             let always =
                 is_small(model.slots[*parent].domain) && model.slots[*parent].domain.values().all(|v| tags.contains(v));
             (always && self.shows_present(model, *parent))
-                || self.0.iter().any(|literal| literal.confines(model, *parent, tags))
+                || self.literals.iter().any(|literal| literal.confines(model, *parent, tags))
         })
     }
 
     pub fn literals(&self) -> &[Literal] {
-        &self.0
+        &self.literals
     }
 
     pub fn contains(&self, model: &Model, state: &[i64]) -> bool {
-        self.0.iter().all(|literal| literal.holds(model, state))
+        self.literals.iter().all(|literal| literal.holds(model, state))
+            && self.counts.iter().all(|count| count.holds(model, state))
     }
 
     /// Whether each of its literals follows from one of `other`'s.
     pub fn includes(&self, other: &Cube) -> bool {
-        self.0.iter().all(|wide| other.0.iter().any(|&narrow| wide.intersection(narrow) == Some(narrow)))
+        self.literals.iter().all(|wide| other.literals.iter().any(|&narrow| wide.intersection(narrow) == Some(narrow)))
+            && self.counts.iter().all(|count| other.counts.contains(count))
     }
 
     pub fn term(&self, terms: &mut Terms) -> Bool {
-        let literals: Vec<Bool> = self.0.iter().map(|literal| literal.term(terms)).collect();
-        terms.and(literals)
+        let mut parts: Vec<Bool> = self.literals.iter().map(|literal| literal.term(terms)).collect();
+        parts.extend(self.counts.iter().map(|count| count.term(terms, Variable::slot)));
+        terms.and(parts)
     }
 
     /// True outside all the cubes.
@@ -233,23 +292,25 @@ impl Cube {
 
     /// The share of all states that it contains, roughly.
     pub fn share(&self, model: &Model) -> f64 {
-        self.0.iter().map(|literal| literal.share(model)).product()
+        self.literals
+            .iter()
+            .map(|literal| literal.share(model))
+            .chain(self.counts.iter().map(|count| count.share(model)))
+            .product()
     }
 
     /// The cube with `old` replaced by `new`.
     pub fn replacing(&self, model: &Model, old: Literal, new: impl IntoIterator<Item = Literal>) -> Cube {
-        Cube::new(model, self.0.iter().copied().filter(|literal| *literal != old).chain(new))
+        let literals = self.literals.iter().copied().filter(|literal| *literal != old).chain(new);
+        Cube { counts: self.counts.clone(), ..Cube::new(model, literals) }
+    }
+
+    pub fn replacing_count(&self, old: &Count, new: Option<Count>) -> Cube {
+        self.with_counts(self.counts.iter().filter(|count| *count != old).cloned().chain(new))
     }
 
     /// Its literal about the same thing as `like`.
     pub fn literal_like(&self, like: Literal) -> Option<Literal> {
-        self.0.iter().copied().find(|literal| literal.slots() == like.slots())
+        self.literals.iter().copied().find(|literal| literal.slots() == like.slots())
     }
-}
-
-/// Whether `inner` reads a slot that is present only for some values of what `outer` reads.
-pub fn guards(model: &Model, outer: Literal, inner: Literal) -> bool {
-    let parent = |slot: &SlotId| model.slots[*slot].parent.as_ref().map(|(parent, _)| *parent);
-    let mut ancestors = inner.slots().into_iter().flat_map(|slot| std::iter::successors(parent(&slot), parent));
-    ancestors.any(|ancestor| outer.slots() == [ancestor; 2])
 }

@@ -1,121 +1,135 @@
-//! Deciding terms under a changing set of premises: by backtracking where that is quick, and otherwise by Z3.
+//! Deciding terms under a changing set of premises: by backtracking where that is quick, and otherwise by solvers that
+//! work side by side. What each is asked does not depend on the number of threads.
 
+use fixedbitset::FixedBitSet;
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
+use rayon::prelude::*;
 
 use super::backtrack::{Backtracker, Constraint, Outcome};
+use super::lane::{Lane, Shared};
 use crate::base::budget::{Budget, Stop};
 use crate::lang::model::Domain;
-use crate::semantics::solvers::{Answer, Solver};
-use crate::semantics::symbolic::{Bool, Evaluator, Terms, Variable};
+use crate::semantics::symbolic::{Bool, Slice, Terms, Variable};
+
+const LANES: usize = 256;
 
 pub type PremiseId = usize;
 
-struct Premise {
-    term: Bool,
+pub struct Premise {
     constraints: Vec<Constraint>,
-    /// Once Z3 knows the premise: the flag that makes it hold.
-    switch: Option<Bool>,
+    /// The flag that makes it hold in a solver.
+    pub switch: Bool,
 }
 
-/// A question that can hold, by its position, with a value for each variable.
-pub type Witness = (usize, Vec<i64>);
+impl Premise {
+    pub fn factors(&self) -> impl Iterator<Item = Bool> {
+        self.constraints.iter().map(|constraint| constraint.term)
+    }
+}
+
+/// One way for something to happen.
+#[derive(Clone, Copy)]
+pub struct Case {
+    /// A start or a rule instance.
+    pub position: usize,
+    /// What must hold of the state before it, of its inputs, and of channels after it.
+    pub term: Bool,
+    /// What ties those channels to the state before, if the term speaks of any.
+    pub link: Bool,
+}
+
+pub enum Decision {
+    /// With a value for each variable.
+    Possible(Vec<i64>),
+    /// With premises that suffice to show it.
+    Impossible(Vec<PremiseId>),
+}
 
 pub struct Decider {
     premises: Vec<Premise>,
-    solver: Option<Solver>,
+    lanes: Vec<Lane>,
+    /// The positions of which some case was too much for backtracking.
+    hard: FixedBitSet,
     finite: bool,
     budget: Budget,
     /// The variables of the model, which come before any switch.
     variables: Vec<Variable>,
+    /// For each of them. The nearer these are to a reachable state, the fewer premises a solver needs to be told.
+    pub typical: Vec<i64>,
 }
 
 impl Decider {
-    /// `finite` is as for [`Solver::new`].
-    pub fn new(terms: &Terms, finite: bool, budget: &Budget) -> Self {
+    pub fn new(terms: &Terms, slice: &Slice, budget: &Budget) -> Self {
+        // Wide numbers take Z3, whose solvers are large and wait for each other.
+        let is_one_hot = terms.variables().all(|variable| terms.is_small(variable) || !slice.contains(variable));
         Decider {
             premises: Vec::new(),
-            solver: None,
-            finite,
+            lanes: std::iter::repeat_with(Lane::default).take(if is_one_hot { LANES } else { 1 }).collect(),
+            hard: FixedBitSet::new(),
+            finite: slice.is_finite(),
             budget: budget.clone(),
             variables: terms.variables().collect(),
+            typical: terms.variables().map(|variable| terms.domain(variable).default_value()).collect(),
         }
     }
 
-    pub fn premise(&mut self, terms: &Terms, term: Bool) -> PremiseId {
-        let id = self.premises.len();
+    pub fn premise(&mut self, terms: &mut Terms, term: Bool) -> PremiseId {
+        let (id, flag) = (self.premises.len(), terms.new_variable(Domain::BOOL));
         let constraints = terms.factors(term).iter().map(|&factor| Constraint::of(terms, factor, Some(id))).collect();
-        self.premises.push(Premise { term, constraints, switch: None });
+        self.premises.push(Premise { constraints, switch: terms.literal(flag, 0b10) });
         id
     }
 
-    /// Looks for one of `questions` that can hold with the premises. `refuted` hears of each that is found not to,
-    /// with premises that suffice for that.
-    pub fn witness(
+    /// Decisions on cases, by their positions in `cases`. Some may be left out if one is possible.
+    pub fn decide(
         &mut self,
-        terms: &mut Terms,
+        terms: &Terms,
         premises: &[PremiseId],
-        questions: &[Bool],
-        mut refuted: impl FnMut(usize, Vec<PremiseId>),
-    ) -> Result<Option<Witness>, Stop> {
-        let constraints = premises.iter().flat_map(|&id| &self.premises[id].constraints).copied().collect();
-        let (mut search, mut hard) = (Backtracker::new(terms, &self.variables, constraints), Vec::new());
-        for (position, &question) in questions.iter().enumerate() {
+        cases: &[Case],
+    ) -> Result<Vec<(usize, Decision)>, Stop> {
+        let (mut decisions, mut left, mut search) = (Vec::new(), vec![Vec::new(); self.lanes.len()], None);
+        for (number, case) in cases.iter().enumerate() {
             self.budget.check()?;
-            match search.decide(question) {
+            let constraints = || premises.iter().flat_map(|&id| &self.premises[id].constraints).copied().collect();
+            let outcome = match case.link == Bool::TRUE && !self.hard.contains(case.position) {
+                true => search
+                    .get_or_insert_with(|| Backtracker::new(terms, &self.variables, constraints()))
+                    .decide(case.term),
+                false => Outcome::Undecided,
+            };
+            match outcome {
                 Outcome::Possible(allowed) => {
                     let value = |(&variable, mask): (&Variable, u64)| match mask {
                         0 => terms.domain(variable).default_value(),
                         _ => terms.domain(variable).low + i64::from(mask.trailing_zeros()),
                     };
-                    return Ok(Some((position, self.variables.iter().zip(allowed).map(value).collect())));
+                    decisions
+                        .push((number, Decision::Possible(self.variables.iter().zip(allowed).map(value).collect())));
+                    return Ok(decisions);
                 }
-                Outcome::Impossible(support) => refuted(position, support),
-                Outcome::Undecided => hard.push(position),
+                Outcome::Impossible(support) => decisions.push((number, Decision::Impossible(support))),
+                Outcome::Undecided => {
+                    self.hard.grow_and_insert(case.position);
+                    left[case.position % self.lanes.len()].push(number);
+                }
             }
         }
-        if hard.is_empty() {
-            return Ok(None);
-        }
-        let any = terms.or(hard.iter().map(|&position| questions[position]));
-        match self.solve(terms, premises, any)? {
-            Ok(values) => {
-                let mut evaluator = Evaluator::new(terms, |variable| values.get(variable.index()).copied());
-                let found = hard.into_iter().find(|&position| evaluator.truth(questions[position]) == Some(true));
-                Ok(Some((found.ok_or_else(Stop::overflow)?, values)))
+        let assumed = &premises.iter().copied().sorted().collect_vec();
+        let Decider { premises, typical, budget, finite, lanes, .. } = self;
+        let shared = Shared { terms, premises, assumed, typical, finite: *finite, budget };
+        let work = |(lane, numbers): (&mut Lane, Vec<usize>)| {
+            let mut decisions = Vec::new();
+            for number in numbers {
+                decisions.push((number, lane.decide(&shared, cases[number])?));
+                if let Some((_, Decision::Possible(_))) = decisions.last() {
+                    break;
+                }
             }
-            Err(support) => {
-                hard.into_iter().for_each(|position| refuted(position, support.clone()));
-                Ok(None)
-            }
-        }
-    }
-
-    /// Values under which the question holds, or else premises that rule it out.
-    fn solve(
-        &mut self,
-        terms: &mut Terms,
-        premises: &[PremiseId],
-        question: Bool,
-    ) -> Result<Result<Vec<i64>, Vec<PremiseId>>, Stop> {
-        let solver = self.solver.get_or_insert_with(|| Solver::new(self.finite, &self.budget));
-        let switch = |&id: &PremiseId| {
-            let Premise { term, switch, .. } = &mut self.premises[id];
-            *switch.get_or_insert_with(|| {
-                let flag = terms.new_variable(Domain::BOOL);
-                let switch = terms.literal(flag, 0b10);
-                solver.assert_under(terms, switch, *term);
-                switch
-            })
+            Ok(decisions)
         };
-        let assumptions = premises.iter().map(switch).chain([question]).collect_vec();
-        if solver.check(terms, &assumptions)? == Answer::Unsat {
-            let core: FxHashSet<Bool> = solver.core()?.into_iter().collect();
-            let needed = premises.iter().zip(&assumptions).filter(|(_, switch)| core.contains(switch));
-            return Ok(Err(needed.map(|(id, _)| *id).collect()));
-        }
-        let values = solver.assignment(terms, self.variables.iter().copied())?;
-        let value = |&variable: &Variable| values.get(variable).unwrap_or(terms.domain(variable).default_value());
-        Ok(Ok(self.variables.iter().map(value).collect()))
+        let busy = lanes.iter_mut().zip(left).filter(|(_, numbers)| !numbers.is_empty()).collect_vec();
+        let solved: Vec<Vec<_>> = busy.into_par_iter().with_max_len(1).map(work).collect::<Result<_, Stop>>()?;
+        decisions.extend(solved.into_iter().flatten());
+        Ok(decisions)
     }
 }

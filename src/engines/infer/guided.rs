@@ -6,8 +6,9 @@
 
 use itertools::Itertools;
 
-use super::claims::{Claims, GOAL};
+use super::claims::{ClaimId, Claims, GOAL};
 use super::cube::Cube;
+use super::messages::describe;
 use super::orbits::{Lemma, Orbits};
 use super::samples::Samples;
 use super::shrink::shrink;
@@ -30,26 +31,35 @@ impl Guide<'_, '_> {
     pub fn strengthen(&mut self, claims: &mut Claims, progress: &dyn Fn(usize)) -> Result<bool, Stop> {
         while let Some(id) = claims.next_unproved() {
             progress(claims.lemmas().count());
-            let Some(step) = claims.prove(id)? else { continue };
-            let (System { orbits, symmetric, budget, .. }, cube) = (&*claims.system, claims.system.lifted(&step));
-            if let Some(lemma) = excluding(self.samples, orbits, &cube, symmetric, budget)? {
-                self.offer(claims, lemma)?;
-            } else if id == GOAL {
-                return Ok(false);
-            } else {
-                let state = self
-                    .samples
-                    .can_test(orbits, &cube, symmetric)
-                    .then(|| self.samples.find(orbits, &cube, symmetric));
-                let Some(state) = state.flatten() else { return Ok(false) };
-                let next = claims.system.successor(&Move { state, ..step })?;
-                self.learn_state(claims, next)?;
-            }
-            if self.patience == 0 {
-                return Ok(false);
+            let known = claims.added();
+            for step in claims.prove(id)? {
+                if claims.is_live(id) && !claims.exclude_since(known, &step.state) && !self.block(claims, id, step)? {
+                    return Ok(false);
+                }
             }
         }
         Ok(true)
+    }
+
+    /// Deals with a move that breaks a claim. Returns whether to go on.
+    fn block(&mut self, claims: &mut Claims, id: ClaimId, step: Move) -> Result<bool, Stop> {
+        let cube = claims.system.lifted(&step);
+        let System { orbits, symmetric, budget, .. } = &*claims.system;
+        let described = describe(orbits, self.samples, &cube, &step.state);
+        let is_testable = self.samples.can_test(orbits, &described.exact, symmetric);
+        if let Some(mut state) = is_testable.then(|| self.samples.find(orbits, &described.exact, symmetric)).flatten() {
+            if id == GOAL {
+                return Ok(false);
+            }
+            described.bags.iter().for_each(|bag| state[bag.slots()].copy_from_slice(&step.state[bag.slots()]));
+            let next = claims.system.successor(&Move { state, ..step })?;
+            self.learn_state(claims, next)?;
+        } else if let Some(lemma) = excluding(self.samples, orbits, &described.pools, symmetric, budget)? {
+            self.offer(claims, lemma)?;
+        } else {
+            return Ok(false);
+        }
+        Ok(self.patience > 0)
     }
 
     /// Adds a lemma, unless a sample or an initial state refutes it.
@@ -78,18 +88,19 @@ impl Guide<'_, '_> {
     }
 }
 
-/// A lemma against the cube that every sample satisfies. It quantifies over as many index types as the samples
+/// A lemma that every sample satisfies, against the first of the cubes that has one. It quantifies over as many index types as the samples
 /// allow, and always over the `symmetric` ones.
 pub fn excluding(
     samples: &Samples,
     orbits: &Orbits,
-    cube: &Cube,
+    cubes: &[Cube],
     symmetric: &[TypeId],
     budget: &Budget,
 ) -> Result<Option<Lemma>, Stop> {
     let others = orbits.types.iter().copied().filter(|ty| !symmetric.contains(ty)).collect_vec();
     let singles = others.iter().map(|&ty| vec![ty]);
     let choices = [others.clone()].into_iter().chain(singles).chain([Vec::new()]).unique();
-    let mut choices = choices.map(|extra| symmetric.iter().copied().chain(extra).sorted().collect_vec());
-    choices.find_map(|types| shrink(samples, orbits, cube, &types, budget).transpose()).transpose()
+    let choices = choices.map(|extra| symmetric.iter().copied().chain(extra).sorted().collect_vec()).collect_vec();
+    let mut attempts = cubes.iter().cartesian_product(&choices);
+    attempts.find_map(|(cube, types)| shrink(samples, orbits, cube, types, budget).transpose()).transpose()
 }

@@ -5,7 +5,7 @@ use super::guided::Guide;
 use super::orbits::{Lemma, Orbits};
 use super::pdr::{Ending, Pdr};
 use super::samples::Samples;
-use super::system::System;
+use super::system::{Shortcuts, System};
 use super::walks::Walker;
 use super::{Method, Progress, properties_first};
 use crate::base::budget::{Budget, Stop};
@@ -33,15 +33,18 @@ pub fn solve(
     orbits: &Orbits,
     mut guesses: Vec<Lemma>,
     method: Method,
+    shortcuts: Shortcuts,
     budget: &Budget,
     progress: &Progress,
 ) -> Result<Finding> {
-    let mut system = System::new(orbits, budget)?;
+    let shortcuts = if method == Method::Pdr { Shortcuts::Avoided } else { shortcuts };
+    let mut system = System::new(orbits, shortcuts, budget)?;
     if let Some(start) = system.bad_start()? {
         return system.replay(&start, std::iter::empty()).map(Finding::Violated);
-    } else if system.start_in(&Default::default())?.is_none() {
-        return Err(orbits.model.no_initial_state());
     }
+    let start = system.start_in(&Default::default())?.ok_or_else(|| orbits.model.no_initial_state())?;
+    system.take_as_typical(&start.state);
+    guesses.retain(|lemma| shortcuts == Shortcuts::Avoided || !orbits.depends_on_order(&lemma.cube));
     guesses.retain(|lemma| system.symmetric.iter().all(|ty| lemma.quantified.contains(ty)));
     let mut instance = Instance { samples: Samples::new(orbits, &system.slice.slots), system, guesses, progress };
     if let Some(lemmas) = instance.inductive_guesses()? {
@@ -50,6 +53,8 @@ pub fn solve(
         && let Some(finding) = instance.by_reachable_states(method)?
     {
         return Ok(finding);
+    } else if shortcuts == Shortcuts::Taken {
+        instance.system = System::new(orbits, Shortcuts::Avoided, budget)?;
     }
     instance.by_pdr()
 }

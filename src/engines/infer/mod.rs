@@ -2,20 +2,27 @@
 //!
 //! `sizes` learns on small instances first, and has the result checked by `matrix` or `any_size`, so nothing else
 //! here is trusted. `instance` solves one size by `guided` or `pdr`. Both ask `system`, which asks `decider`,
-//! and both learn lemmas (`orbits`) that forbid cubes (`cube`). `claims` drops those that are not needed, and
+//! and both learn lemmas (`orbits`) that forbid cubes (`cube`). `messages` turns what a cube says of the cells of `channels`
+//! into a `count` of their messages. `claims` drops those that are not needed, and
 //! `conjuncts` writes the rest.
 
 mod backtrack;
+mod channels;
 mod claims;
 mod conjuncts;
+mod count;
 mod cube;
 mod decider;
+mod forecast;
 mod guided;
 mod instance;
+mod lane;
 mod lift;
+mod messages;
 mod orbits;
 mod pdr;
 mod phrase;
+mod phrase_counts;
 mod samples;
 mod shrink;
 mod sizes;
@@ -58,6 +65,10 @@ pub struct Coverage {
     pub depth: usize,
     /// Candidate conjuncts.
     pub lemmas: usize,
+    /// The earlier sizes at which the search found an invariant. The matrix has not checked those.
+    pub inductive_at: Vec<Vec<(String, i64)>>,
+    /// Why the work at some sizes gave no proof of the whole.
+    pub obstacles: Vec<(Vec<(String, i64)>, String)>,
 }
 
 struct Progress<'a> {
@@ -150,7 +161,10 @@ pub fn suggest(
     let orbits = orbits::Orbits::new(model);
     let mut samples = samples::Samples::new(&orbits, slots);
     reachable.for_each(|state| samples.add(&state));
-    let excluding = |slots| guided::excluding(&samples, &orbits, &lift::point(model, slots, unreachable), &[], budget);
+    let excluding = |slots| {
+        let described = messages::describe(&orbits, &samples, &lift::point(model, slots, unreachable), unreachable);
+        guided::excluding(&samples, &orbits, &described.pools, &[], budget)
+    };
     let lemma = excluding(telling).transpose().or_else(|| excluding(slots).transpose()).transpose()?;
     Ok(conjuncts::declarations(&orbits, lemma.as_slice()).pop())
 }

@@ -2,7 +2,9 @@
 
 use itertools::Itertools;
 
-use super::cube::{Cube, EQUAL, GREATER, LESS, Literal, bits, is_small, mask_of};
+use super::channels::{Channel, Kind};
+use super::count::Count;
+use super::cube::{Cube, EQUAL, GREATER, LESS, Literal, Part, bits, full_mask, is_small, mask_of};
 use crate::lang::model::{Model, SlotId, State, Type, TypeId};
 use crate::semantics::symmetry::{Permutation, Placement};
 
@@ -34,6 +36,9 @@ pub struct Orbits<'a> {
     placements: Vec<Placement>,
     /// The index types that a lemma can quantify over.
     pub types: Vec<TypeId>,
+    pub channels: Vec<Channel>,
+    /// The first slot of each bag, if they are all channels and nothing depends on their order. Otherwise none.
+    unordered: Vec<SlotId>,
 }
 
 impl<'a> Orbits<'a> {
@@ -42,7 +47,46 @@ impl<'a> Orbits<'a> {
         let fits_masks =
             |ty| model.slots.iter().zip(&placements).all(|(slot, at)| is_small(slot.domain) || at.holds != Some(ty));
         let types = model.types.ids().filter(|&ty| matches!(model.types[ty], Type::Index { .. }) && fits_masks(ty));
-        Orbits { model, types: types.collect(), placements }
+        let (channels, bags) = (Channel::all(model), model.slots_of_sorted_bags());
+        let are_channels = bags.iter().all(|bag| channels.iter().any(|channel| channel.slots() == *bag));
+        let unordered = bags.iter().filter(|_| are_channels && model.has_unordered_bags()).map(|bag| bag.start);
+        Orbits { model, types: types.collect(), placements, channels, unordered: unordered.collect() }
+    }
+
+    /// Whether counts can say all there is to say about bags.
+    pub fn has_unordered_bags(&self) -> bool {
+        !self.unordered.is_empty()
+    }
+
+    pub fn is_unordered(&self, channel: Channel) -> bool {
+        self.unordered.contains(&channel.first)
+    }
+
+    /// Whether a literal of the cube reads a cell of such a bag.
+    pub fn depends_on_order(&self, cube: &Cube) -> bool {
+        let bags = self.channels.iter().filter(|&&channel| self.is_unordered(channel));
+        let slots = cube.literals().iter().flat_map(|literal| literal.slots());
+        slots.cartesian_product(bags).any(|(slot, bag)| bag.slots().contains(&slot))
+    }
+
+    /// The values of `types` that the parts single out, as [`Self::named_by`] orders them.
+    pub fn named(&self, parts: &[Part], types: &[TypeId]) -> Vec<Named> {
+        let mut literals = Vec::new();
+        for part in parts {
+            match part {
+                Part::Literal(literal) => literals.push(*literal),
+                Part::Count(count) => {
+                    let any_cell =
+                        Literal::Among(count.channel.first, full_mask(self.model.slots[count.channel.first].domain));
+                    literals.extend(count.tests().chain([any_cell]));
+                }
+            }
+        }
+        self.named_by(&literals, types)
+    }
+
+    pub fn named_in(&self, cube: &Cube, types: &[TypeId]) -> Vec<Named> {
+        if cube.counts().is_empty() { self.named_by(cube.literals(), types) } else { self.named(&cube.parts(), types) }
     }
 
     /// The index types whose renamings map `slots`, which are in ascending order, to themselves.
@@ -64,7 +108,7 @@ impl<'a> Orbits<'a> {
 
     /// The values of `types` that the literals single out, in order: those on paths, and then those that a set of
     /// stored values treats differently from the rest.
-    pub fn named(&self, literals: &[Literal], types: &[TypeId]) -> Vec<Named> {
+    fn named_by(&self, literals: &[Literal], types: &[TypeId]) -> Vec<Named> {
         let slots = literals.iter().flat_map(|literal| literal.slots());
         let on_paths = slots.flat_map(|slot| &self.placements[slot].coordinates).filter(|at| types.contains(&at.ty));
         let mut named: Vec<Named> = Vec::new();
@@ -88,14 +132,14 @@ impl<'a> Orbits<'a> {
 
     /// Whether the cube has few enough copies to be quantified over `types`.
     pub fn can_quantify(&self, cube: &Cube, types: &[TypeId]) -> bool {
-        let counts = self.named(cube.literals(), types).into_iter().counts_by(|(ty, _)| ty);
+        let counts = self.named_in(cube, types).into_iter().counts_by(|(ty, _)| ty);
         let choices = counts.into_iter().flat_map(|(ty, count)| self.model.types.domain(ty).values().rev().take(count));
         choices.fold(1usize, |copies, choices| copies.saturating_mul(choices as usize)) <= MOST_COPIES
     }
 
     /// One renaming for each choice of the values that the cube names.
     pub fn renamings(&self, cube: &Cube, types: &[TypeId]) -> Vec<Renaming> {
-        let (named, mut all) = (self.named(cube.literals(), types), vec![Renaming::default()]);
+        let (named, mut all) = (self.named_in(cube, types), vec![Renaming::default()]);
         for ty in named.iter().map(|(ty, _)| *ty).sorted().dedup() {
             let values = self.model.types.domain(ty).values();
             let completed = |first: Vec<i64>| {
@@ -137,6 +181,14 @@ impl<'a> Orbits<'a> {
         }
     }
 
+    pub fn count(&self, renaming: &Renaming, count: &Count) -> Count {
+        let kind =
+            count.channel.counter().map_or(count.channel.kind, |counter| Kind::Counted(self.slot(renaming, counter)));
+        let channel = Channel { first: self.slot(renaming, count.channel.first), kind, ..count.channel };
+        let tests = count.tests().filter_map(|test| self.literal(renaming, test).as_among());
+        Count::new(self.model, channel, count.bound, tests)
+    }
+
     /// The state that the renaming turns into `state`.
     pub fn undo(&self, renaming: &Renaming, state: &[i64]) -> State {
         let inverse = Renaming(renaming.0.iter().map(|&((ty, from), to)| ((ty, to), from)).collect());
@@ -148,7 +200,10 @@ impl<'a> Orbits<'a> {
 
     /// The distinct renamed copies of a cube, itself first.
     pub fn copies(&self, cube: &Cube, types: &[TypeId]) -> Vec<Cube> {
-        let copy = |renaming| Cube::new(self.model, cube.literals().iter().map(|&l| self.literal(&renaming, l)));
+        let copy = |renaming| {
+            let literals = cube.literals().iter().map(|&literal| self.literal(&renaming, literal));
+            Cube::new(self.model, literals).with_counts(cube.counts().iter().map(|count| self.count(&renaming, count)))
+        };
         self.renamings(cube, types).into_iter().map(copy).unique().collect()
     }
 
@@ -156,7 +211,7 @@ impl<'a> Orbits<'a> {
     pub fn carry_over(&self, smaller: &Orbits, lemma: &Lemma) -> Option<Lemma> {
         let (old, new) = (smaller.model, self.model);
         let slot_here = |slot: SlotId| new.slots.iter().position(|other| other.name == old.slots[slot].name);
-        let named = smaller.named(lemma.cube.literals(), &lemma.quantified);
+        let named = smaller.named_in(&lemma.cube, &lemma.quantified);
         let literal_here = |&literal: &Literal| {
             let [a, b] = literal.slots();
             let (slot, domain) = (slot_here(a)?, old.slots[a].domain);
@@ -176,6 +231,13 @@ impl<'a> Orbits<'a> {
             }
         };
         let cube = Cube::new(new, lemma.cube.literals().iter().map(literal_here).collect::<Option<Vec<_>>>()?);
+        let count_here = |count: &Count| {
+            let first = slot_here(count.channel.first)?;
+            let channel = self.channels.iter().find(|channel| channel.first == first)?;
+            let tests: Option<Vec<_>> = count.tests().map(|test| literal_here(&test)?.as_among()).collect();
+            Some(Count::new(new, *channel, count.bound, tests?))
+        };
+        let cube = cube.with_counts(lemma.cube.counts().iter().map(count_here).collect::<Option<Vec<_>>>()?);
         let was_quantified = |ty: &TypeId| lemma.quantified.iter().any(|&o| old.types.name(o) == new.types.name(*ty));
         let quantified = self.types.iter().copied().filter(was_quantified).collect_vec();
         self.can_quantify(&cube, &quantified).then_some(Lemma { cube, quantified })

@@ -6,10 +6,10 @@
 use itertools::Itertools;
 
 use super::cube::Cube;
-use super::decider::PremiseId;
+use super::decider::{Case, PremiseId};
 use super::orbits::Lemma;
 use super::samples::Samples;
-use super::system::{Case, Move, System};
+use super::system::{Move, System};
 use super::widen::Widener;
 use crate::base::budget::Stop;
 use crate::base::error::Result;

@@ -2,13 +2,13 @@
 
 use itertools::Itertools;
 
-use super::cube::{EQUAL, GREATER, LESS, Literal, UNEQUAL, bits, full_mask, innermost};
+use super::cube::{EQUAL, GREATER, LESS, Literal, Part, UNEQUAL, bits, full_mask, innermost};
 use super::orbits::Named;
 use crate::lang::model::{Domain, Model, PathPart, SlotId, Type, TypeId};
 
 /// Writes literals with a bound variable in place of each named index value.
 pub struct Speaker<'a> {
-    model: &'a Model,
+    pub model: &'a Model,
     quantified: &'a [TypeId],
     variables: Vec<(Named, String)>,
 }
@@ -47,19 +47,50 @@ impl<'a> Speaker<'a> {
         self.variable(ty, value).map_or_else(|| self.model.types.tag_name(ty, value), str::to_owned)
     }
 
-    fn place(&self, slot: SlotId) -> String {
+    /// A name that hides nothing.
+    pub fn fresh_name(&self, stem: &str) -> String {
+        let is_free =
+            |name: &String| !is_declared(self.model, name) && self.variables.iter().all(|(_, used)| used != name);
+        [stem.to_owned()]
+            .into_iter()
+            .chain((1..).map(|number| format!("{stem}{number}")))
+            .find(is_free)
+            .unwrap_or_default()
+    }
+
+    /// The first `length` steps of the path to a slot.
+    pub fn path(&self, slot: SlotId, length: usize) -> String {
         let slot = &self.model.slots[slot];
-        let name = self.model.path_name(slot.var, &slot.path, |ty, value| self.value(ty, value));
+        self.model.path_name(slot.var, &slot.path[..length], |ty, value| self.value(ty, value))
+    }
+
+    pub fn place(&self, id: SlotId) -> String {
+        let slot = &self.model.slots[id];
         // The head of a stream is written as an option, although it is always there.
         let is_wrapped =
             slot.path.last() == Some(&PathPart::Head) && !matches!(self.model.types[slot.ty], Type::Enum { .. });
-        if is_wrapped { name + "!" } else { name }
+        self.path(id, slot.path.len()) + if is_wrapped { "!" } else { "" }
     }
 
-    /// A condition that is true where the literal is, or with `negated` where it is not.
-    pub fn condition(&self, literal: Literal, negated: bool) -> String {
+    /// A condition that is true where the part is, or with `negated` where it is not.
+    pub fn part(&self, part: &Part, negated: bool) -> String {
+        match part {
+            Part::Literal(literal) => self.condition(*literal, negated),
+            Part::Count(count) => self.count(count, negated),
+        }
+    }
+
+    fn condition(&self, literal: Literal, negated: bool) -> String {
         match literal {
-            Literal::Among(slot, mask) => self.among(slot, self.signed(slot, mask, negated)),
+            Literal::Among(slot, mask) => {
+                let (own, place, mask) = (&self.model.slots[slot], self.place(slot), self.signed(slot, mask, negated));
+                match mask == 1 || mask == self.signed(slot, 1, true) {
+                    true if own.path.last() == Some(&PathPart::Entry(0)) => {
+                        format!("{}{}.empty", if mask == 1 { "" } else { "!" }, place.trim_end_matches(".head"))
+                    }
+                    _ => self.among(&place, own.ty, mask),
+                }
+            }
             Literal::Within(slot, low, high) => {
                 self.within(&self.place(slot), self.model.slots[slot].ty, Domain { low, high }, negated)
             }
@@ -75,12 +106,12 @@ impl<'a> Speaker<'a> {
 
     /// The values to list for a mask, and whether they are the ones that it allows. A quantified index value without
     /// a variable cannot be listed.
-    fn listed(&self, slot: SlotId, mask: u64) -> (Vec<i64>, bool) {
-        let (ty, low) = (self.model.slots[slot].ty, self.model.slots[slot].domain.low);
+    fn listed(&self, ty: TypeId, mask: u64) -> (Vec<i64>, bool) {
+        let domain @ Domain { low, .. } = self.model.types.domain(ty);
         let is_quantified = self.quantified.contains(&innermost(&self.model.types, ty));
         let is_nameless = |&value: &i64| is_quantified && value >= 1 && self.variable(ty, value).is_none();
         let values = |mask| bits(mask).map(|bit| low + bit as i64).collect_vec();
-        let (allowed, excluded) = (values(mask), values(self.signed(slot, mask, true)));
+        let (allowed, excluded) = (values(mask), values(full_mask(domain) & !mask));
         let lists_allowed = match (allowed.iter().any(is_nameless), excluded.iter().any(is_nameless)) {
             (false, false) if is_option(self.model, ty) && excluded == [low] => false,
             (false, false) => allowed.len() <= excluded.len(),
@@ -89,10 +120,10 @@ impl<'a> Speaker<'a> {
         if lists_allowed { (allowed, true) } else { (excluded, false) }
     }
 
-    fn among(&self, slot: SlotId, mask: u64) -> String {
-        let (types, place, (values, allowed)) = (&self.model.types, self.place(slot), self.listed(slot, mask));
-        let (ty, domain, path) =
-            (self.model.slots[slot].ty, self.model.slots[slot].domain, &self.model.slots[slot].path);
+    /// That the first slot of a value of this type is in the mask.
+    pub fn among(&self, place: &str, ty: TypeId, mask: u64) -> String {
+        let (types, domain, (values, allowed)) =
+            (&self.model.types, self.model.types.domain(ty), self.listed(ty, mask));
         let (not, names) =
             (if allowed { "" } else { "!" }, values.iter().map(|&value| self.value(ty, value)).collect_vec());
         let run =
@@ -101,10 +132,7 @@ impl<'a> Speaker<'a> {
         match (&types[ty], &names[..]) {
             (Type::Bool, _) => format!("{}{place}", if mask == 1 { "!" } else { "" }),
             (Type::Int(_), [_, _, ..]) if run.size() == u64::from(mask.count_ones()) => {
-                self.within(&place, ty, run, false)
-            }
-            _ if is_none && path.last() == Some(&PathPart::Entry(0)) => {
-                format!("{not}{}.empty", place.trim_end_matches(".head"))
+                self.within(place, ty, run, false)
             }
             _ if !is_none && needs_pattern(self.model, ty, &values) => format!("{place} {not}is {}", names.join(" | ")),
             (_, [name]) => format!("{place} {} {name}", if allowed { "==" } else { "!=" }),
@@ -173,12 +201,19 @@ impl<'a> Speaker<'a> {
         if is_other { format!("other_{whole}") } else { whole }
     }
 
-    /// A few words for [`Self::condition`], such as `line_M` or `no_d2h_req`.
-    pub fn summary(&self, literal: Literal, negated: bool) -> String {
+    /// A few words for [`Self::part`], such as `line_M` or `no_d2h_req`.
+    pub fn summary(&self, part: &Part, negated: bool) -> String {
+        match part {
+            Part::Literal(literal) => self.literal_summary(*literal, negated),
+            Part::Count(count) => self.count_summary(count, negated),
+        }
+    }
+
+    fn literal_summary(&self, literal: Literal, negated: bool) -> String {
         let (slot, subject) = (literal.slots()[0], self.subject(literal.slots()[0]));
         let (ty, low) = (self.model.slots[slot].ty, self.model.slots[slot].domain.low);
         let (values, allowed) = match literal {
-            Literal::Among(_, mask) => self.listed(slot, self.signed(slot, mask, negated)),
+            Literal::Among(_, mask) => self.listed(ty, self.signed(slot, mask, negated)),
             Literal::Within(..) => return subject,
             Literal::Compare(_, b, outcomes) => {
                 return format!("{subject}_{}_{}", comparison(outcomes, negated).1, self.subject(b));

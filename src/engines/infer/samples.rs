@@ -1,8 +1,12 @@
 //! Reachable states, stored so that a cube is tested against 64 of them at a time.
 
-use super::cube::{Cube, Literal, bits, full_mask, is_small, outcome};
-use super::orbits::Orbits;
+use super::count::Count;
+use super::cube::{Cube, Literal, bits, full_mask, is_small, mask_of, outcome};
+use super::orbits::{Orbits, Renaming};
 use crate::lang::model::{Model, SlotId, State, TypeId};
+
+/// Words of 64 states that are tested together.
+const CHUNK: usize = 32;
 
 enum Column {
     /// A slot that does not matter.
@@ -61,10 +65,14 @@ impl<'a> Samples<'a> {
         self.count * self.columns.iter().map(bits).sum::<usize>() / 8
     }
 
+    pub fn has(&self, slot: SlotId) -> bool {
+        !matches!(self.columns[slot], Column::Unused)
+    }
+
     /// Whether the cube has few enough copies under renamings of `types`, and each reads only slots that are stored.
     pub fn can_test(&self, orbits: &Orbits, cube: &Cube, types: &[TypeId]) -> bool {
-        let mut slots = cube.literals().iter().flat_map(|literal| literal.slots());
-        slots.all(|slot| !matches!(self.columns[slot], Column::Unused))
+        let slots = cube.literals().iter().flat_map(|literal| literal.slots());
+        slots.chain(cube.counts().iter().flat_map(Count::slots)).all(|slot| self.has(slot))
             && types.iter().all(|ty| self.closed.contains(ty))
             && orbits.can_quantify(cube, types)
     }
@@ -72,33 +80,65 @@ impl<'a> Samples<'a> {
     /// A state in a cube that can be tested, which is a sample up to a renaming of the values of `types`.
     pub fn find(&self, orbits: &Orbits, cube: &Cube, types: &[TypeId]) -> Option<State> {
         orbits.renamings(cube, types).iter().find_map(|renaming| {
-            let row = self.row_in(cube.literals().iter().map(|&literal| orbits.literal(renaming, literal)))?;
+            let row = self.row_in(orbits, cube, renaming)?;
             Some(orbits.undo(renaming, &(0..self.columns.len()).map(|slot| self.value(slot, row)).collect::<State>()))
         })
     }
 
     /// Whether the cube can be tested, and [`Self::find`] would find nothing.
     pub fn avoid(&self, orbits: &Orbits, cube: &Cube, types: &[TypeId]) -> bool {
-        let copy = |renaming| self.row_in(cube.literals().iter().map(|&literal| orbits.literal(&renaming, literal)));
         self.can_test(orbits, cube, types)
-            && orbits.renamings(cube, types).into_iter().all(|renaming| copy(renaming).is_none())
+            && orbits.renamings(cube, types).iter().all(|renaming| self.row_in(orbits, cube, renaming).is_none())
     }
 
-    fn row_in(&self, literals: impl Iterator<Item = Literal> + Clone) -> Option<usize> {
-        const CHUNK: usize = 32;
+    fn row_in(&self, orbits: &Orbits, cube: &Cube, renaming: &Renaming) -> Option<usize> {
+        let literals: Vec<Literal> = cube.literals().iter().map(|&literal| orbits.literal(renaming, literal)).collect();
+        let counts: Vec<Count> = cube.counts().iter().map(|count| orbits.count(renaming, count)).collect();
         let words = self.count.div_ceil(64);
         (0..words).step_by(CHUNK).find_map(|start| {
             let rows = &mut [u64::MAX; CHUNK][..CHUNK.min(words - start)];
             if start + rows.len() == words {
                 rows[words - start - 1] >>= words * 64 - self.count;
             }
-            for literal in literals.clone() {
+            for &literal in &literals {
                 self.restrict(literal, start, rows);
+                rows.iter().find(|&&word| word != 0)?;
+            }
+            for count in &counts {
+                self.restrict_by_count(count, start, rows);
                 rows.iter().find(|&&word| word != 0)?;
             }
             let word = rows.iter().position(|&word| word != 0)?;
             Some((start + word) * 64 + rows[word].trailing_zeros() as usize)
         })
+    }
+
+    /// As [`Self::restrict`].
+    fn restrict_by_count(&self, count: &Count, start: usize, rows: &mut [u64]) {
+        let (channel, length) = (count.channel, rows.len());
+        // For each number from 1, the states with at least so many matches.
+        let mut at_least: smallvec::SmallVec<[[u64; CHUNK]; 2]> =
+            smallvec::smallvec![[0; CHUNK]; count.bound.threshold()];
+        for cell in 0..channel.capacity {
+            let matching = &mut [0; CHUNK][..length];
+            matching.copy_from_slice(rows);
+            let is_filled = channel
+                .counter()
+                .map(|counter| (counter, mask_of(self.model.slots[counter].domain, |messages| messages > cell as i64)));
+            let tests = count.pattern().iter().map(|&(slot, mask)| (slot + cell * channel.width, mask));
+            let has_match = is_filled.into_iter().chain(tests).all(|(slot, mask)| {
+                self.restrict(Literal::Among(slot, mask), start, matching);
+                matching.iter().any(|&word| word != 0)
+            });
+            for number in (0..at_least.len()).rev().filter(|_| has_match) {
+                let one_less = number.checked_sub(1).map_or([u64::MAX; CHUNK], |less| at_least[less]);
+                for (word, (less, new)) in at_least[number].iter_mut().zip(one_less.iter().zip(&*matching)) {
+                    *word |= less & new;
+                }
+            }
+        }
+        let flipped = if count.bound.is_upper() { u64::MAX } else { 0 };
+        rows.iter_mut().zip(&at_least[at_least.len() - 1]).for_each(|(word, enough)| *word &= enough ^ flipped);
     }
 
     /// Clears the bits of the states in which the literal is false. `rows` starts at word `start`.
@@ -107,6 +147,13 @@ impl<'a> Samples<'a> {
         match (literal, &self.columns[a], &self.columns[b]) {
             (Literal::Among(_, mask), Column::Small(planes), _) if mask.is_power_of_two() => {
                 rows.iter_mut().zip(&planes[mask.ilog2() as usize][start..]).for_each(|(word, plane)| *word &= plane);
+            }
+            (Literal::Among(_, mask), Column::Small(planes), _) if 2 * mask.count_ones() < planes.len() as u32 => {
+                let mut allowed = [0; CHUNK];
+                for value in bits(mask) {
+                    allowed.iter_mut().zip(&planes[value][start..]).for_each(|(word, plane)| *word |= plane);
+                }
+                rows.iter_mut().zip(allowed).for_each(|(word, allowed)| *word &= allowed);
             }
             (Literal::Among(_, mask), Column::Small(planes), _) => {
                 for excluded in bits(full_mask(self.model.slots[a].domain) & !mask) {

@@ -2,8 +2,9 @@
 
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
+use rayon::prelude::*;
 
-use super::cube::{Cube, Literal, guards};
+use super::cube::{Cube, Part};
 use super::orbits::{Lemma, Orbits};
 use super::samples::Samples;
 use super::widen::Widener;
@@ -24,16 +25,12 @@ pub fn shrink(
     types: &[TypeId],
     budget: &Budget,
 ) -> Result<Option<Lemma>, Stop> {
-    let (model, literals) = (orbits.model, cube.literals());
-    let mut search =
-        Search { samples, orbits, literals, types, budget, misses: Vec::new(), found: Vec::new(), steps: 0 };
+    let (model, parts) = (orbits.model, &cube.parts());
+    let mut search = Search { samples, orbits, parts, types, budget, misses: Vec::new(), found: Vec::new(), steps: 0 };
+    let nothing = FixedBitSet::with_capacity(parts.len());
     for size in 0..=MOST_LITERALS {
         if search.found.is_empty() {
-            search.extend(
-                &FixedBitSet::with_capacity(literals.len()),
-                FixedBitSet::with_capacity(literals.len()),
-                size,
-            )?;
+            search.extend(&nothing, nothing.clone(), size)?;
         }
     }
     let judge = |cube: &Cube| {
@@ -43,21 +40,26 @@ pub fn shrink(
     if search.found.is_empty() && judge(cube)? {
         search.found.push(cube.clone());
     }
-    let mut widened = Vec::new();
-    for short in search.found {
+    let widen = |short: Cube| {
         let mut widener = Widener::new(model, short, judge);
+        widener.drop_counts()?;
         widener.drop_literals()?;
+        widener.loosen_counts()?;
         let (short, mut order) = (widener.cube.clone(), widener.cube.literals().to_vec());
-        for _ in 0..2 {
-            widener.cube = short.clone();
-            widener.add_values(&order)?;
-            widened.push(widener.cube.clone());
-            order.reverse();
-        }
-    }
-    let named = |cube: &Cube| orbits.named(cube.literals(), types).len();
-    let best =
-        widened.into_iter().min_by(|a, b| named(a).cmp(&named(b)).then(b.share(model).total_cmp(&a.share(model))));
+        widener.add_values(&order)?;
+        widener.reshape_patterns()?;
+        let literals_first = std::mem::replace(&mut widener.cube, short);
+        order.reverse();
+        widener.reshape_patterns()?;
+        widener.add_values(&order)?;
+        Ok([literals_first, widener.cube])
+    };
+    let widened: Vec<[Cube; 2]> = search.found.into_par_iter().map(widen).collect::<Result<_, Stop>>()?;
+    let named = |cube: &Cube| orbits.named_in(cube, types).len();
+    let best = widened
+        .into_iter()
+        .flatten()
+        .min_by(|a, b| named(a).cmp(&named(b)).then(b.share(model).total_cmp(&a.share(model))));
     Ok(best.map(|cube| Lemma { cube, quantified: types.to_vec() }))
 }
 
@@ -65,7 +67,7 @@ pub fn shrink(
 struct Search<'a> {
     samples: &'a Samples<'a>,
     orbits: &'a Orbits<'a>,
-    literals: &'a [Literal],
+    parts: &'a [Part],
     types: &'a [TypeId],
     budget: &'a Budget,
     /// For each sample met so far, the literals that it falsifies.
@@ -85,7 +87,7 @@ impl Search<'_> {
         for option in options.difference(&barred.clone()) {
             let (model, mut more) = (self.orbits.model, chosen.clone());
             more.insert(option);
-            more.extend(self.literals.iter().positions(|&outer| guards(model, outer, self.literals[option])));
+            more.extend(self.parts.iter().positions(|outer| outer.guards(model, &self.parts[option])));
             self.extend(&more, barred.clone(), room - 1)?;
             barred.insert(option);
         }
@@ -100,7 +102,7 @@ impl Search<'_> {
         }
         self.budget.check()?;
         let model = self.orbits.model;
-        let cube = Cube::new(model, chosen.ones().map(|position| self.literals[position]));
+        let cube = Cube::of_parts(model, chosen.ones().map(|position| &self.parts[position]));
         if !self.samples.can_test(self.orbits, &cube, self.types) {
             return Ok(None);
         }
@@ -108,10 +110,7 @@ impl Search<'_> {
             self.found.push(cube);
             return Ok(None);
         };
-        let fails = |literal: &Literal| {
-            !literal.holds(model, &state) || literal.slots().iter().any(|&slot| !model.is_present(slot, &state))
-        };
-        self.misses.push(self.literals.iter().positions(fails).collect());
+        self.misses.push(self.parts.iter().positions(|part| !part.holds(model, &state)).collect());
         Ok(self.misses.last().cloned())
     }
 }

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::conjuncts::declarations;
 use super::instance::{self, Finding};
 use super::orbits::{Lemma, Orbits};
+use super::system::Shortcuts;
 use super::{Invariant, Method, Progress, Refutation, Verdict};
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::{Error, Result};
@@ -26,10 +27,11 @@ pub fn infer(design: &Design, method: Method, budget: &Budget, progress: &Progre
         let smaller = sizes.iter().fold(design.clone(), |design, (name, size)| design.with_setting(name, size));
         // A size that the model refuses teaches nothing.
         let Some(Ok(model)) = (!sizes.is_empty()).then(|| smaller.model()) else { continue };
-        match learner.learn(model, sizes) {
+        match learner.learn(model, sizes.clone(), Shortcuts::Taken) {
             Ok(Some(Verdict::Violated(_))) if open.is_empty() => break,
             Ok(Some(verdict)) => return Ok(verdict),
-            Ok(None) | Err(Error::Usage(_) | Error::Stopped(Stop::GaveUp(_))) => {}
+            Ok(None) | Err(Error::Usage(_)) => {}
+            Err(Error::Stopped(Stop::GaveUp(reason))) => learner.note_obstacle(&sizes, reason),
             Err(error) => return Err(error),
         }
     }
@@ -37,7 +39,10 @@ pub fn infer(design: &Design, method: Method, budget: &Budget, progress: &Progre
         let reason = format!("no invariant learnt at a size up to {} holds for every size", SMALL_SIZES.end());
         return Ok(Verdict::Unknown(Stop::GaveUp(reason)));
     }
-    let verdict = learner.learn(declared, Vec::new())?;
+    let verdict = match learner.learn(declared.clone(), Vec::new(), Shortcuts::Taken)? {
+        None => learner.learn(declared, Vec::new(), Shortcuts::Avoided)?,
+        verdict => verdict,
+    };
     verdict.ok_or_else(|| Error::Internal("the matrix does not confirm the inferred invariant".into()))
 }
 
@@ -64,9 +69,13 @@ struct Learner<'a> {
 }
 
 impl Learner<'_> {
+    fn note_obstacle(&self, sizes: &[(String, i64)], reason: String) {
+        self.progress.update(|coverage| coverage.obstacles.push((sizes.to_vec(), reason)));
+    }
+
     /// A violation in this instance, or a proof of the whole design. `None` if the invariant of this instance does
     /// not carry over.
-    fn learn(&mut self, model: Model, sizes: Vec<(String, i64)>) -> Result<Option<Verdict>> {
+    fn learn(&mut self, model: Model, sizes: Vec<(String, i64)>, shortcuts: Shortcuts) -> Result<Option<Verdict>> {
         self.progress.update(|coverage| (coverage.sizes, coverage.states, coverage.depth) = (sizes.clone(), 0, 0));
         let orbits = Orbits::new(&model);
         let guesses = self.learnt.iter().flat_map(|(smaller, lemmas)| {
@@ -74,13 +83,14 @@ impl Learner<'_> {
             lemmas.iter().filter_map(|lemma| orbits.carry_over(&smaller, lemma)).collect_vec()
         });
         let (lemmas, is_settled) =
-            match instance::solve(&orbits, guesses.collect(), self.method, self.budget, self.progress)? {
+            match instance::solve(&orbits, guesses.collect(), self.method, shortcuts, self.budget, self.progress)? {
                 Finding::Learnt(lemmas) => (lemmas, false),
                 Finding::Guessed(lemmas) => (lemmas, true),
                 Finding::Violated(counterexample) => {
                     return Ok(Some(Verdict::Violated(Box::new(Refutation { model, sizes, counterexample }))));
                 }
             };
+        self.progress.update(|coverage| coverage.inductive_at.extend((!sizes.is_empty()).then(|| sizes.clone())));
         let added = declarations(&orbits, &lemmas);
         let invariant =
             Invariant { text: added.join("\n"), added: added.len(), conjuncts: model.conjuncts.len() + added.len() };
@@ -90,8 +100,12 @@ impl Learner<'_> {
         if !(is_settled || is_last) || self.refused.replace(invariant.text.clone()).as_ref() == Some(&invariant.text) {
             return Ok(None);
         }
-        match self.confirms(&invariant.text) {
-            Ok(confirmed) => Ok(confirmed.then_some(Verdict::Proved(invariant))),
+        match self.objection(&invariant.text) {
+            Ok(None) => Ok(Some(Verdict::Proved(invariant))),
+            Ok(Some(reason)) => {
+                self.note_obstacle(&sizes, reason);
+                Ok(None)
+            }
             // Text about a small instance can be refused in another, as when it names one device.
             Err(Error::Input { .. }) if !sizes.is_empty() => Ok(None),
             Err(Error::Input { diagnostics, .. }) => {
@@ -102,19 +116,21 @@ impl Learner<'_> {
         }
     }
 
-    /// Whether the text, parsed afresh, makes the design inductive.
-    fn confirms(&self, text: &str) -> Result<bool> {
+    /// Why the text, parsed afresh, does not make the design inductive.
+    fn objection(&self, text: &str) -> Result<Option<String>> {
         let design = self.design.with_text("(inferred)", text)?;
-        let (verdict, stop) = if self.open.is_empty() {
+        let (verdict, stop, failing_sizes) = if self.open.is_empty() {
             let checked = matrix::prove(&design.model()?, self.budget)?;
-            (checked.verdict(), checked.stop().cloned())
+            (checked.verdict(), checked.stop().cloned(), None)
         } else {
             let checked = any_size::prove(&design, self.open, self.budget)?;
-            (checked.verdict(), checked.stop())
+            let smallest = checked.failures().next().map(|(_, failure)| failure.sizes.iter().join(", "));
+            (checked.verdict(), checked.stop(), smallest)
         };
+        let place = failing_sizes.map_or("at the model's own sizes".to_owned(), |sizes| format!("at size {sizes}"));
         match stop {
             Some(stop) if verdict == matrix::Verdict::Unknown => Err(stop.into()),
-            _ => Ok(verdict == matrix::Verdict::Proved),
+            _ => Ok((verdict != matrix::Verdict::Proved).then(|| format!("its invariant is not inductive {place}"))),
         }
     }
 }

@@ -4,11 +4,13 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::cube::{Cube, Literal};
-use super::decider::{Decider, PremiseId};
+use super::decider::{Case, Decider, Decision, PremiseId};
+use super::forecast::{Forecast, may_change};
 use super::lift::lift;
 use super::orbits::{Lemma, Orbits};
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::Result;
+use crate::engines::explore::{Query, Reduction, explore};
 use crate::lang::model::{Model, State, TypeId};
 use crate::semantics::concrete::Interpreter;
 use crate::semantics::counterexample::Counterexample;
@@ -19,13 +21,12 @@ use crate::semantics::trace::Trace;
 /// About what a term costs, with all that is remembered about it.
 const BYTES_PER_TERM: usize = 200;
 
-/// One way for something to happen.
-#[derive(Clone, Copy)]
-pub struct Case {
-    /// A start or a rule instance.
-    pub position: usize,
-    /// What must hold of the state before it, and of its inputs.
-    pub term: Bool,
+/// What the system may take for granted. The final check takes neither.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Shortcuts {
+    /// That symmetry among the reachable states extends to all, and that no lemma reads a bag's cells.
+    Taken,
+    Avoided,
 }
 
 /// A case that happens from a particular state.
@@ -61,20 +62,29 @@ pub struct System<'a> {
     through: Vec<Rewriter>,
     /// For each rule instance, what makes a literal hold after it.
     images: FxHashMap<Literal, Vec<Bool>>,
+    forecast: Forecast,
     decider: Decider,
 }
 
 impl<'a> System<'a> {
-    pub fn new(orbits: &'a Orbits<'a>, budget: &'a Budget) -> Result<Self, Stop> {
+    pub fn new(orbits: &'a Orbits<'a>, shortcuts: Shortcuts, budget: &'a Budget) -> Result<Self> {
         let model = orbits.model;
-        let mut ground = Ground::new(model, budget)?;
+        let is_unsorted = shortcuts == Shortcuts::Taken && orbits.has_unordered_bags();
+        let mut ground = if is_unsorted { Ground::unsorted(model, budget)? } else { Ground::new(model, budget)? };
         let slice = Slice::new(model, &ground, ground.conjuncts.iter().copied());
-        let symmetric = symmetric_types(orbits, &mut ground, &slice, budget)?;
+        let mut symmetric = match shortcuts {
+            Shortcuts::Taken => symmetric_when_reachable(model, budget)?,
+            Shortcuts::Avoided => symmetric_everywhere(model, &mut ground, &slice, budget)?,
+        };
+        // The order of a bag's cells follows the values in them.
+        let is_sorted = |ty| !is_unsorted && !model.slots_of_sorted_bags().is_empty() && model.types.orders_a_bag(ty);
+        symmetric.retain(|&ty| orbits.types_within(&slice.slots).contains(&ty) && !is_sorted(ty));
         let mut through = ground.rules.iter().map(Rewriter::through).collect_vec();
         let mishaps = mishaps(&mut ground, &mut through, budget)?;
         let terms = &mut ground.terms;
         let starts = cases(ground.starts.iter().map(|start| made_by(terms, &slice, start)));
-        let mut decider = Decider::new(terms, slice.is_finite(), budget);
+        let mut decider = Decider::new(terms, &slice, budget);
+        let forecast = Forecast::new(terms, &slice, &orbits.channels);
         let both = [terms.and(ground.conjuncts.iter().copied()), terms.or(starts.iter().map(|start| start.term))];
         let [wanted, initial] = both.map(|term| decider.premise(terms, term));
         let images = FxHashMap::default();
@@ -91,6 +101,7 @@ impl<'a> System<'a> {
             starts,
             through,
             images,
+            forecast,
             decider,
         })
     }
@@ -100,7 +111,7 @@ impl<'a> System<'a> {
     }
 
     pub fn premise(&mut self, term: Bool) -> PremiseId {
-        self.decider.premise(&self.ground.terms, term)
+        self.decider.premise(&mut self.ground.terms, term)
     }
 
     /// The ways for a step to enter the cube from outside.
@@ -113,35 +124,73 @@ impl<'a> System<'a> {
             self.images.entry(literal).or_insert_with(images);
         }
         let images = cube.literals().iter().map(|literal| &self.images[literal]).collect_vec();
-        cases(self.ground.rules.iter().enumerate().map(|(position, rule)| {
+        let counts = cube
+            .counts()
+            .iter()
+            .map(|it| (it, it.term(terms, Variable::slot), self.forecast.term(terms, it)))
+            .collect_vec();
+        let mut found = Vec::new();
+        for (position, rule) in self.ground.rules.iter().enumerate() {
             let after = images.iter().map(|images| images[position]);
-            match after.clone().any(|term| term == Bool::FALSE) || after.clone().eq(before.iter().copied()) {
-                true => Bool::FALSE,
-                false => terms.and(after.chain([rule.fires, outside])),
+            let changes_counts = cube.counts().iter().any(|count| may_change(rule, count));
+            if after.clone().any(|term| term == Bool::FALSE)
+                || !changes_counts && after.clone().eq(before.iter().copied())
+            {
+                continue;
             }
-        }))
+            let counts = counts.iter().map(|&(count, now, next)| if may_change(rule, count) { next } else { now });
+            let term = terms.and(after.chain(counts).chain([rule.fires, outside]));
+            if term != Bool::FALSE {
+                let link = if changes_counts { self.forecast.link(terms, position, rule) } else { Bool::TRUE };
+                found.push(Case { position, term, link });
+            }
+        }
+        found
     }
 
-    /// One of the cases that can happen where the premises hold. `refuted` is as for [`Decider::witness`].
+    /// Some of the cases that can happen where the premises hold, if any can. `refuted` hears of each that is found
+    /// not to, by its position, with premises that suffice for that.
+    pub fn find_some(
+        &mut self,
+        premises: &[PremiseId],
+        cases: &[Case],
+        mut refuted: impl FnMut(usize, Vec<PremiseId>),
+    ) -> Result<Vec<Move>, Stop> {
+        self.budget.check_memory(self.ground.terms.bool_count() * BYTES_PER_TERM)?;
+        let mut moves = Vec::new();
+        for (number, decision) in self.decider.decide(&self.ground.terms, premises, cases)? {
+            match decision {
+                Decision::Impossible(support) => refuted(number, support),
+                Decision::Possible(values) => {
+                    let mut state = values[..self.model.slots.len()].to_vec();
+                    self.model.normalize(&mut state);
+                    moves.push(Move { case: cases[number], state, values });
+                }
+            }
+        }
+        Ok(moves)
+    }
+
+    /// The first of [`Self::find_some`].
     pub fn find(
         &mut self,
         premises: &[PremiseId],
         cases: &[Case],
         refuted: impl FnMut(usize, Vec<PremiseId>),
     ) -> Result<Option<Move>, Stop> {
-        self.budget.check_memory(self.ground.terms.bool_count() * BYTES_PER_TERM)?;
-        let questions = cases.iter().map(|case| case.term).collect_vec();
-        let found = self.decider.witness(&mut self.ground.terms, premises, &questions, refuted)?;
-        Ok(found.map(|(position, values)| {
-            let mut state = values[..self.model.slots.len()].to_vec();
-            self.model.normalize(&mut state);
-            Move { case: cases[position], state, values }
-        }))
+        self.find_some(premises, cases, refuted).map(|moves| moves.into_iter().next())
     }
 
-    /// A cube around the move's state, from all of which the same inputs make its case happen.
-    pub fn lifted(&self, step: &Move) -> Cube {
-        lift(self.model, &self.ground.terms, step.case.term, &step.state, |variable| step.value(variable))
+    /// Has moves resemble this state wherever they may.
+    pub fn take_as_typical(&mut self, state: &[i64]) {
+        self.decider.typical[..state.len()].copy_from_slice(state);
+    }
+
+    /// A cube of literals around the move's state, from all of which the same inputs make its case happen.
+    pub fn lifted(&mut self, step: &Move) -> Cube {
+        let (Case { position, term, link }, Ground { terms, rules, .. }) = (step.case, &mut self.ground);
+        let term = if link == Bool::TRUE { term } else { self.forecast.resolved(terms, &rules[position], term) };
+        lift(self.model, terms, term, &step.state, |variable| step.value(variable))
     }
 
     /// The state after a rule's move.
@@ -195,17 +244,27 @@ impl<'a> System<'a> {
 
 /// From a term for each start or rule instance.
 fn cases(terms: impl Iterator<Item = Bool>) -> Vec<Case> {
-    terms.enumerate().filter(|(_, term)| *term != Bool::FALSE).map(|(position, term)| Case { position, term }).collect()
+    terms
+        .enumerate()
+        .filter(|(_, term)| *term != Bool::FALSE)
+        .map(|(position, term)| Case { position, term, link: Bool::TRUE })
+        .collect()
 }
 
-/// Enumeration reduces by all of the checked symmetry or by none, so lemmas must be able to quantify over all of it.
-fn symmetric_types(orbits: &Orbits, ground: &mut Ground, slice: &Slice, budget: &Budget) -> Result<Vec<TypeId>, Stop> {
+fn symmetric_when_reachable(model: &Model, budget: &Budget) -> Result<Vec<TypeId>> {
+    let query =
+        Query { goals: model.goals(true), most_states: Some(1), symmetry: Reduction::Checked, ..Query::default() };
+    Ok(explore(model, &query, budget)?.symmetry.map(|symmetry| symmetry.types).unwrap_or_default())
+}
+
+fn symmetric_everywhere(
+    model: &Model,
+    ground: &mut Ground,
+    slice: &Slice,
+    budget: &Budget,
+) -> Result<Vec<TypeId>, Stop> {
     let goals = &ground.conjuncts.clone();
-    let types =
-        Symmetry::check(orbits.model, ground, slice, Preserved { goals, ..Preserved::default() }, budget)?.types;
-    // A lemma speaks of a bag's cells, whose order follows the values in them.
-    let is_quantified = |&ty: &TypeId| orbits.types.contains(&ty) && !orbits.model.types.orders_a_bag(ty);
-    Ok(if types.iter().all(is_quantified) { types } else { Vec::new() })
+    Ok(Symmetry::check(model, ground, slice, Preserved { goals, ..Preserved::default() }, budget)?.types)
 }
 
 /// True of the states that a start makes. An `init` assigns every slot and reads none, and without one nothing is

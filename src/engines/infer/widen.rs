@@ -1,6 +1,7 @@
 //! Growing a cube for as long as some test accepts it.
 
-use super::cube::{Cube, Literal};
+use super::count::{Bound, Count};
+use super::cube::{Cube, Literal, bits, full_mask};
 use crate::base::budget::Stop;
 use crate::lang::model::Model;
 
@@ -31,6 +32,64 @@ impl<'a, J: FnMut(&Cube) -> Result<bool, Stop>> Widener<'a, J> {
         for like in literals {
             if let Some(literal) = self.cube.literal_like(like) {
                 self.attempt(self.cube.replacing(self.model, literal, None))?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn drop_counts(&mut self) -> Result<(), Stop> {
+        self.cube
+            .counts()
+            .to_vec()
+            .iter()
+            .rev()
+            .try_for_each(|count| self.attempt(self.cube.replacing_count(count, None)).map(drop))
+    }
+
+    /// Makes `count` the weaker one, if the judge accepts that.
+    fn attempt_count(&mut self, count: &mut Count, weaker: Count) -> Result<bool, Stop> {
+        let accepted = weaker != *count && self.attempt(self.cube.replacing_count(count, Some(weaker.clone())))?;
+        if accepted {
+            *count = weaker;
+        }
+        Ok(accepted)
+    }
+
+    /// Drops tests from the patterns of which there must be messages, and moves each bound outwards.
+    pub fn loosen_counts(&mut self) -> Result<(), Stop> {
+        for mut count in self.cube.counts().to_vec() {
+            let droppable = if count.bound.is_upper() { Vec::new() } else { count.pattern().to_vec() };
+            for (slot, _) in droppable.into_iter().rev() {
+                let weaker = count.with_mask(self.model, slot, full_mask(self.model.slots[slot].domain));
+                self.attempt_count(&mut count, weaker)?;
+            }
+            loop {
+                let weaker = match count.bound {
+                    Bound::AtLeast(least @ 2..) => count.with_bound(Bound::AtLeast(least - 1)),
+                    Bound::AtMost(most) if most < count.channel.capacity => count.with_bound(Bound::AtMost(most + 1)),
+                    _ => break,
+                };
+                if !self.attempt_count(&mut count, weaker)? {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Lets a pattern match more messages, or under an upper bound fewer.
+    pub fn reshape_patterns(&mut self) -> Result<(), Stop> {
+        for mut count in self.cube.counts().to_vec() {
+            for (slot, mut mask) in count.pattern().to_vec() {
+                let others = full_mask(self.model.slots[slot].domain) & !mask;
+                for bit in bits(if count.bound.is_upper() { mask } else { others }) {
+                    let weaker = count.with_mask(self.model, slot, mask ^ 1 << bit);
+                    // Losing a guard loses the tests under it.
+                    let is_alike = mask != 1 << bit && weaker.pattern().len() == count.pattern().len();
+                    if is_alike && self.attempt_count(&mut count, weaker)? {
+                        mask ^= 1 << bit;
+                    }
+                }
             }
         }
         Ok(())

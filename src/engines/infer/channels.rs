@@ -1,0 +1,100 @@
+//! The parts of the state that hold messages, of which a lemma can speak without naming a cell.
+
+use std::ops::Range;
+
+use super::cube::is_small;
+use crate::lang::model::{Domain, Model, SlotId, Type, TypeId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Kind {
+    /// A queue, or a bag. The filled cells come first.
+    Queue,
+    /// An array of options.
+    Options,
+    /// An array of which as many elements are in use as this slot says.
+    Counted(SlotId),
+}
+
+/// Two or more cells in a row, with small slots only.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Channel {
+    pub first: SlotId,
+    pub width: usize,
+    pub capacity: usize,
+    pub kind: Kind,
+}
+
+impl Channel {
+    /// In the order of their slots. A wrong guess at an array's counter only makes for worse lemmas.
+    pub fn all(model: &Model) -> Vec<Channel> {
+        let mut found = Vec::new();
+        model.vars.iter().for_each(|var| collect(model, var.ty, var.first_slot, &mut found));
+        found
+    }
+
+    pub fn slots(self) -> Range<SlotId> {
+        self.first..self.first + self.width * self.capacity
+    }
+
+    pub fn counter(self) -> Option<SlotId> {
+        if let Kind::Counted(counter) = self.kind { Some(counter) } else { None }
+    }
+
+    /// The length of the path to the container.
+    pub fn depth(self, model: &Model) -> usize {
+        let [first, second] = [self.first, self.first + self.width].map(|slot| &model.slots[slot].path);
+        first.iter().zip(second).take_while(|(a, b)| a == b).count()
+    }
+
+    /// Whether a cell holds a message in a state whose absent slots have their defaults.
+    pub fn is_filled(self, model: &Model, cell: usize, state: &[i64]) -> bool {
+        match self.kind {
+            Kind::Counted(counter) => state[counter] > cell as i64,
+            Kind::Queue | Kind::Options => state[self.first + cell * self.width] > model.slots[self.first].domain.low,
+        }
+    }
+}
+
+fn collect(model: &Model, ty: TypeId, first: SlotId, found: &mut Vec<Channel>) {
+    let types = &model.types;
+    match types[ty] {
+        Type::Record { ref fields, .. } => fields.iter().for_each(|it| collect(model, it.ty, first + it.offset, found)),
+        Type::Queue { cell, capacity, .. } if capacity > 1 && is_plain(model, cell) => {
+            found.push(Channel { first, width: types.width(cell), capacity, kind: Kind::Queue });
+        }
+        Type::Array { index, element } => {
+            let (width, capacity) = (types.width(element), types.domain(index).size() as usize);
+            let options = Channel { first, width, capacity, kind: Kind::Options };
+            let is_numbered = matches!(types[index], Type::Int(Domain { low: 0 | 1, .. }));
+            let may_be_one = is_numbered && capacity > 1 && width > 0 && is_plain(model, element);
+            match may_be_one.then(|| counter_of(model, options)) {
+                Some(Some(counter)) => found.push(Channel { kind: Kind::Counted(counter), ..options }),
+                Some(None) if width > 1 && matches!(types[element], Type::Option(_)) => found.push(options),
+                _ => (0..capacity).for_each(|position| collect(model, element, first + position * width, found)),
+            }
+        }
+        _ => {}
+    }
+}
+
+fn is_plain(model: &Model, cell: TypeId) -> bool {
+    let types = &model.types;
+    types.layout(cell).iter().all(|shape| is_small(shape.domain))
+        && !types.any_part(cell, &|part| matches!(types[part], Type::Queue { .. } | Type::Stream(_)))
+}
+
+/// A number from 0 to the capacity in the same record, or at the same place in a variable that is named after the array.
+fn counter_of(model: &Model, array: Channel) -> Option<SlotId> {
+    let own = &model.slots[array.first];
+    let (path, capacity) = (&own.path[..array.depth(model)], array.capacity as i64);
+    let name = |var: usize| &model.vars[var].header.name;
+    model.slots.iter().position(|slot| {
+        let content = if let Type::Option(content) = model.types[slot.ty] { content } else { slot.ty };
+        let Type::Int(Domain { low: 0, high }) = model.types[content] else { return false };
+        let fits = match slot.var == own.var {
+            true => high == capacity && path.split_last().map(|it| it.1) == slot.path.split_last().map(|it| it.1),
+            false => high >= capacity && slot.path == path && name(slot.var).contains(name(own.var)),
+        };
+        fits && slot.parent.is_none() && is_small(slot.domain)
+    })
+}

@@ -1,0 +1,124 @@
+//! A bound on how many messages of a channel match a pattern: "some", "none", "at most one".
+
+use itertools::Itertools;
+
+use super::channels::{Channel, Kind};
+use super::cube::{Cube, Literal, full_mask};
+use crate::lang::model::{Domain, Model, SlotId, Tags};
+use crate::semantics::symbolic::{Bool, Terms, Variable};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Bound {
+    /// One or more.
+    AtLeast(usize),
+    AtMost(usize),
+}
+
+impl Bound {
+    /// The number of messages at which its truth changes.
+    pub fn threshold(self) -> usize {
+        match self {
+            Bound::AtLeast(least) => least,
+            Bound::AtMost(most) => most + 1,
+        }
+    }
+
+    pub fn is_upper(self) -> bool {
+        matches!(self, Bound::AtMost(_))
+    }
+}
+
+/// Slots of a channel's first cell, each with a mask as in [`Literal::Among`].
+pub type Pattern = Vec<(SlotId, u64)>;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Count {
+    pub channel: Channel,
+    pub bound: Bound,
+    pattern: Pattern,
+}
+
+impl Count {
+    /// The pattern is tidied as a [`Cube`] is. Where a cell's tag says whether it is filled, it tests that.
+    pub fn new(
+        model: &Model,
+        channel: Channel,
+        bound: Bound,
+        pattern: impl IntoIterator<Item = (SlotId, u64)>,
+    ) -> Count {
+        let is_filled = (channel.first, full_mask(model.slots[channel.first].domain) & !1);
+        let tests = pattern.into_iter().chain(channel.counter().is_none().then_some(is_filled));
+        let tidied = Cube::new(model, tests.map(|(slot, mask)| Literal::Among(slot, mask)));
+        Count { channel, bound, pattern: tidied.literals().iter().filter_map(|literal| literal.as_among()).collect() }
+    }
+
+    pub fn pattern(&self) -> &[(SlotId, u64)] {
+        &self.pattern
+    }
+
+    pub fn tests(&self) -> impl Iterator<Item = Literal> + Clone {
+        self.pattern.iter().map(|&(slot, mask)| Literal::Among(slot, mask))
+    }
+
+    pub fn with_bound(&self, bound: Bound) -> Count {
+        Count { bound, ..self.clone() }
+    }
+
+    /// The same with another mask for one slot.
+    pub fn with_mask(&self, model: &Model, slot: SlotId, mask: u64) -> Count {
+        let others = self.pattern.iter().copied().filter(|&(other, _)| other != slot);
+        Count::new(model, self.channel, self.bound, others.chain([(slot, mask)]))
+    }
+
+    /// The slots that it reads.
+    pub fn slots(&self) -> impl Iterator<Item = SlotId> {
+        let cells = (0..self.channel.capacity).cartesian_product(&self.pattern);
+        cells.map(|(cell, &(slot, _))| slot + cell * self.channel.width).chain(self.channel.counter())
+    }
+
+    pub fn matches(&self, model: &Model, state: &[i64]) -> usize {
+        let passes = |cell: usize, (slot, mask): (SlotId, u64)| {
+            Literal::Among(slot + cell * self.channel.width, mask).holds(model, state)
+        };
+        let filled = (0..self.channel.capacity).filter(|&cell| self.channel.is_filled(model, cell, state));
+        filled.filter(|&cell| self.pattern.iter().all(|&test| passes(cell, test))).count()
+    }
+
+    pub fn holds(&self, model: &Model, state: &[i64]) -> bool {
+        (self.matches(model, state) >= self.bound.threshold()) != self.bound.is_upper()
+    }
+
+    /// `variable` gives the variable that stands for a slot.
+    pub fn term(&self, terms: &mut Terms, variable: impl Fn(SlotId) -> Variable) -> Bool {
+        let Channel { first, width, capacity, kind } = self.channel;
+        let (mut at_least, mut is_filled) = (vec![Bool::FALSE; self.bound.threshold() + 1], Bool::TRUE);
+        at_least[0] = Bool::TRUE;
+        for cell in 0..capacity {
+            is_filled = match kind {
+                Kind::Queue => {
+                    let has_tag = terms.literal(variable(first + cell * width), !1);
+                    terms.and([is_filled, has_tag])
+                }
+                Kind::Options => Bool::TRUE,
+                Kind::Counted(counter) => {
+                    terms.variable_among(variable(counter), &Tags::Range(Domain::at_least(cell as i64 + 1)))
+                }
+            };
+            let tests = self.pattern.iter().map(|&(slot, mask)| terms.literal(variable(slot + cell * width), mask));
+            let tests = tests.chain([is_filled]).collect_vec();
+            let is_match = terms.and(tests);
+            for number in (1..at_least.len()).rev() {
+                let reaches = terms.and([at_least[number - 1], is_match]);
+                at_least[number] = terms.or([at_least[number], reaches]);
+            }
+        }
+        at_least[self.bound.threshold()].negated_if(self.bound.is_upper())
+    }
+
+    /// The share of all states in which it holds, roughly.
+    pub fn share(&self, model: &Model) -> f64 {
+        let one_message: f64 = self.tests().map(|test| test.share(model)).product();
+        let enough = (one_message / 2.0).powi(self.bound.threshold() as i32);
+        if self.bound.is_upper() { (1.0 - enough) / 4.0 } else { enough }
+    }
+}
