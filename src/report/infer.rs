@@ -77,7 +77,9 @@ impl Answer<'_> {
         let names = some_of(helpers.iter().filter_map(Refutation::helper), 8);
         let verdict = match &self.outcome.verdict {
             Verdict::Violated(found) => shown(bad("violated"), found),
-            Verdict::Unknown(stop) => format!("{}: {stop}; {}\n{}", caution("unknown"), status(coverage), history(coverage, stop)),
+            Verdict::Unknown(stop) => {
+                format!("{}: {stop}; {}\n{}", caution("unknown"), status(coverage), history(coverage, stop))
+            }
             Verdict::Proved(_) if self.refutation.is_some() => format!(
                 "{}: the properties hold, but not {names}. Nothing was written.\n\
                  Correct what is false, or pass --drop-false to write an invariant without it.\n",
@@ -124,7 +126,8 @@ fn with_sizes(sizes: &[(String, i64)]) -> String {
 /// What came of the sizes that were tried, and what to do about an unknown verdict.
 fn history(coverage: &Coverage, stop: &Stop) -> String {
     let found = coverage.inductive_at.iter().map(|sizes| ("found", format!("an invariant{}", with_sizes(sizes))));
-    let obstacles = coverage.obstacles.iter().map(|(sizes, reason)| ("but", format!("{reason}, learnt{}", with_sizes(sizes))));
+    let obstacles =
+        coverage.obstacles.iter().map(|(sizes, reason)| ("but", format!("{reason}, learnt{}", with_sizes(sizes))));
     let advice = match stop {
         Stop::Interrupted => None,
         Stop::Timeout => Some("allow more time, use smaller sizes, or state the conjuncts that you know"),

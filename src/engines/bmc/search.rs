@@ -18,7 +18,7 @@ pub fn run(question: &Question, budget: &Budget, covered: &mut dyn FnMut(usize))
     let mut ground = Ground::new(question.model, budget)?;
     let wanted = ground.terms.and(question.goals.iter().map(|&goal| ground.conjuncts[goal]));
     let slice = Slice::new(question.model, &ground, [wanted]);
-    let Ground { mut terms, conjuncts, rules, starts } = ground;
+    let Ground { mut terms, conjuncts, rules, starts, .. } = ground;
     let start = Step::new(&mut terms, &slice, &starts, budget)?;
     let mut step = Step::new(&mut terms, &slice, &rules, budget)?;
     let mut layers = None;

@@ -59,6 +59,10 @@ fn collect(model: &Model, ty: TypeId, first: SlotId, found: &mut Vec<Channel>) {
     let types = &model.types;
     match types[ty] {
         Type::Record { ref fields, .. } => fields.iter().for_each(|it| collect(model, it.ty, first + it.offset, found)),
+        Type::Enum { ref variants, ref fields, .. } => {
+            let shared = fields.iter().enumerate().filter(|(id, _)| variants.iter().all(|it| it.fields.contains(id)));
+            shared.for_each(|(_, it)| collect(model, it.ty, first + it.offset, found));
+        }
         Type::Queue { cell, capacity, .. } if capacity > 1 && is_plain(model, cell) => {
             found.push(Channel { first, width: types.width(cell), capacity, kind: Kind::Queue });
         }

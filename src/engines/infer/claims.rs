@@ -1,13 +1,16 @@
 //! An invariant under construction: what no step may do, and what each proof of that relies on.
 
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cube::Cube;
 use super::decider::{Case, PremiseId};
 use super::orbits::Lemma;
 use super::system::{Move, System};
 use crate::base::budget::Stop;
+
+/// Pruning asks at most so many questions that backtracking cannot answer.
+const PRUNING_QUESTIONS: usize = 3000;
 
 pub type ClaimId = usize;
 
@@ -133,17 +136,34 @@ impl<'s, 'a> Claims<'s, 'a> {
         self.system.find_some(&premises, &cases, |case, support| own[positions[case]].1 = Some(support))
     }
 
-    /// Once every claim is proved: drops lemmas until no smaller subset of them would do. The narrowest go first.
+    /// Once every claim is proved: drops lemmas until no smaller subset of them would do, or the effort for that is spent.
+    /// The narrowest go first.
     pub fn pruned(mut self) -> Result<Vec<Lemma>, Stop> {
-        let model = self.system.model;
+        let (model, most_questions) = (self.system.model, self.system.hard_questions() + PRUNING_QUESTIONS);
         let order = self.lemmas().sorted_by(|a, b| a.1.cube.share(model).total_cmp(&b.1.cube.share(model)));
         let mut needed = FxHashSet::from_iter([GOAL]);
         for id in order.map(|(id, _)| id).collect_vec() {
-            if self.claims[id].live && !self.do_without(id, &needed)? {
+            self.drop_unused();
+            if self.system.hard_questions() > most_questions {
+                break;
+            } else if self.claims[id].live && !self.do_without(id, &needed)? {
                 needed.insert(id);
             }
         }
         Ok(self.claims.into_iter().filter(|claim| claim.live).filter_map(|claim| claim.lemma).collect())
+    }
+
+    /// Drops the lemmas that the proof of the goal does not lead to.
+    fn drop_unused(&mut self) {
+        let by_premise: FxHashMap<PremiseId, ClaimId> = self.live().map(|(id, claim)| (claim.premise, id)).collect();
+        let (mut is_used, mut pending) = (vec![false; self.claims.len()], vec![GOAL]);
+        while let Some(id) = pending.pop() {
+            if !std::mem::replace(&mut is_used[id], true) {
+                let supports = self.claims[id].cases.iter().flat_map(|(_, support)| support.iter().flatten());
+                pending.extend(supports.filter_map(|premise| by_premise.get(premise)).filter(|&&id| !is_used[id]));
+            }
+        }
+        self.claims.iter_mut().zip(is_used).for_each(|(claim, is_used)| claim.live = is_used);
     }
 
     /// Drops a lemma and those that cannot be proved without it, unless one of them is `needed`.

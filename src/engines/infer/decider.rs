@@ -50,6 +50,8 @@ pub struct Decider {
     lanes: Vec<Lane>,
     /// The positions of which some case was too much for backtracking.
     hard: FixedBitSet,
+    /// How many cases have gone to a solver.
+    pub hard_questions: usize,
     finite: bool,
     budget: Budget,
     /// The variables of the model, which come before any switch.
@@ -66,6 +68,7 @@ impl Decider {
             premises: Vec::new(),
             lanes: std::iter::repeat_with(Lane::default).take(if is_one_hot { LANES } else { 1 }).collect(),
             hard: FixedBitSet::new(),
+            hard_questions: 0,
             finite: slice.is_finite(),
             budget: budget.clone(),
             variables: terms.variables().collect(),
@@ -109,6 +112,7 @@ impl Decider {
                 }
                 Outcome::Impossible(support) => decisions.push((number, Decision::Impossible(support))),
                 Outcome::Undecided => {
+                    self.hard_questions += 1;
                     self.hard.grow_and_insert(case.position);
                     left[case.position % self.lanes.len()].push(number);
                 }

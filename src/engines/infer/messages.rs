@@ -39,8 +39,7 @@ pub fn describe(orbits: &Orbits, samples: &Samples, cube: &Cube, state: &[i64]) 
         .copied()
         .filter(|literal| !contents.iter().filter(is_bag).any(|it| reads(literal, &it.channel)));
     let outside_bags = Cube::new(model, outside_bags);
-    let is_hidden =
-        |literal: &Literal| contents.iter().any(|it| reads(literal, &it.channel) && it.hides_cells(literals));
+    let is_hidden = |literal: &Literal| contents.iter().any(|it| reads(literal, &it.channel) && it.hides(literal));
     let others = Cube::new(model, outside_bags.literals().iter().copied().filter(|literal| !is_hidden(literal)));
 
     let mentioned = contents.iter().flat_map(|it| it.present(&it.patterns_in(literals))).collect_vec();
@@ -89,11 +88,9 @@ impl<'a> Contents<'a> {
         self.channel.slots().contains(&slot).then(|| (slot - self.channel.first) / self.channel.width)
     }
 
-    /// Whether counts can stand in for the literals about this channel. They say nothing of an array past its counter.
-    fn hides_cells(&self, literals: &[Literal]) -> bool {
-        let mut cells = literals.iter().flat_map(|literal| literal.slots()).filter_map(|slot| self.cell_of(slot));
-        self.channel.counter().is_none()
-            || self.channel.width >= LEAST_MESSAGE_SLOTS && cells.all(|cell| cell < self.messages.len())
+    /// Whether counts can stand in for a literal about this channel.
+    fn hides(&self, literal: &Literal) -> bool {
+        self.channel.counter().is_none() || self.channel.width >= LEAST_MESSAGE_SLOTS || literal.as_among().is_none()
     }
 
     /// What the literals say of each filled cell that they speak of.

@@ -181,6 +181,10 @@ impl<'a> System<'a> {
         self.find_some(premises, cases, refuted).map(|moves| moves.into_iter().next())
     }
 
+    pub fn hard_questions(&self) -> usize {
+        self.decider.hard_questions
+    }
+
     /// Has moves resemble this state wherever they may.
     pub fn take_as_typical(&mut self, state: &[i64]) {
         self.decider.typical[..state.len()].copy_from_slice(state);

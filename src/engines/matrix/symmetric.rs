@@ -33,7 +33,10 @@ impl Symmetric {
         let conditions = model.conjuncts.iter().map(|conjunct| &conjunct.condition).collect_vec();
         if !types.is_empty() {
             let Reading { obstacles, searches } = Reading::of(model, &types, &conditions, &[], budget)?;
-            types.retain(|ty| !obstacles.contains_key(ty) && searches.iter().all(|search| search.ty != *ty));
+            // A search that fails no check, in any state or instance, has the same result in every order.
+            let fallible =
+                searches.iter().filter(|search| ground.fallible_loops.contains(&search.variable)).collect_vec();
+            types.retain(|ty| !obstacles.contains_key(ty) && fallible.iter().all(|search| search.ty != *ty));
         }
         if types.is_empty() {
             return Ok(None);

@@ -1,5 +1,6 @@
 //! Symbolic execution of expressions.
 
+use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
 use super::cases::KnownStep;
@@ -35,6 +36,7 @@ pub(super) struct Lowering<'a> {
     pub faults: Vec<Bool>,
     pub inputs: Vec<Input>,
     pub pops: Vec<Pop>,
+    pub fallible_loops: FxHashSet<LocalId>,
     pub sorts_bags: bool,
     pub known_step: Option<KnownStep>,
     steps: u32,
@@ -61,6 +63,7 @@ impl<'a> Lowering<'a> {
             faults,
             inputs,
             pops,
+            fallible_loops: FxHashSet::default(),
             sorts_bags: true,
             known_step: None,
             steps: 0,
@@ -114,10 +117,12 @@ impl<'a> Lowering<'a> {
             ExprKind::Quantified(quantifier, local, body) => {
                 let exists = *quantifier == Quantifier::Exists;
                 let values = self.model.types.domain(self.model.locals[*local].ty).values();
+                let faults = self.faults.len();
                 let all = self.all(values, |this, value| {
                     this.bind_constant(*local, value);
                     this.condition(body).negated_if(exists)
                 });
+                self.fallible_loops.extend((self.faults.len() > faults).then_some(*local));
                 all.negated_if(exists)
             }
             ExprKind::Equal(left, right) => {

@@ -119,11 +119,12 @@ impl<'a> Lowering<'a> {
                 self.if_statement(truth, then, otherwise);
             }
             StmtKind::For(local, body) => {
-                let entered = self.live;
+                let (entered, faults) = (self.live, self.faults.len());
                 for value in self.model.types.domain(self.model.locals[*local].ty).values() {
                     self.bind_constant(*local, value);
                     self.block_within(entered, body);
                 }
+                self.fallible_loops.extend((self.faults.len() > faults).then_some(*local));
             }
             StmtKind::Call(procedure, _) if !self.sorts_bags && self.model.functions[*procedure].sorts_a_bag => {}
             StmtKind::Call(procedure, arguments) => {

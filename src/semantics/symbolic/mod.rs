@@ -17,6 +17,8 @@ pub use rewrite::Rewriter;
 pub use slice::{Reach, Slice};
 pub use terms::{Bool, BoolNode, Int, IntNode, Terms, Variable};
 
+use rustc_hash::FxHashSet;
+
 use crate::base::budget::{Budget, Stop};
 use crate::lang::model::{ChoiceId, Expr, LocalId, Model, SlotId, State};
 use lower::Lowering;
@@ -24,7 +26,7 @@ use lower::Lowering;
 /// The first variables of `terms` are the model's slots, in order.
 ///
 /// No term depends on what an absent slot holds, so a solver may give those any value: see [`Model::normalize`].
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Ground {
     pub terms: Terms,
     /// True where the conjunct holds and fails no safety check.
@@ -34,6 +36,8 @@ pub struct Ground {
     /// The initial states are what these make of any state. There is one for each of [`Model::starts`], or else just
     /// one that changes nothing. `enabled` says that no `initially` condition rules the result out.
     pub starts: Vec<Transition>,
+    /// The variables of the loops and quantifiers within which a conjunct or a rule may fail a safety check.
+    pub fallible_loops: FxHashSet<LocalId>,
 }
 
 /// One step, as terms over the state before it and its inputs.
@@ -95,16 +99,17 @@ impl Ground {
         let rules =
             model.instances.iter().map(|instance| lowering.rule(&model.rules[instance.rule], &instance.arguments));
         let rules = rules.collect::<Result<_, _>>()?;
+        let fallible_loops = std::mem::take(&mut lowering.fallible_loops);
         let starts = match model.starts.is_empty() && model.inits.is_empty() {
             true => vec![lowering.start(None)?],
             false => model.starts.iter().map(|start| lowering.start(Some(start))).collect::<Result<_, _>>()?,
         };
-        Ok(Ground { terms, conjuncts, rules, starts })
+        Ok(Ground { terms, conjuncts, rules, starts, fallible_loops })
     }
 
     /// Lowers one condition without free names, and nothing else of the model.
     pub fn lone_condition(model: &Model, condition: &Expr, budget: &Budget) -> Result<(Terms, Bool), Stop> {
-        let mut ground = Ground { terms: Terms::default(), conjuncts: vec![], rules: vec![], starts: vec![] };
+        let mut ground = Ground::default();
         model.slots.iter().for_each(|slot| _ = ground.terms.new_variable(slot.domain));
         let term = ground.condition(model, condition, &[], &[], budget)?;
         Ok((ground.terms, term))
