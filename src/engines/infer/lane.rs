@@ -8,9 +8,9 @@ use crate::base::budget::{Budget, Stop};
 use crate::semantics::solvers::{Answer, Solver};
 use crate::semantics::symbolic::{Bool, Evaluator, Terms};
 
-const FACTORS_AT_ONCE: usize = 12;
-/// The solver is replaced once the gates of old questions have doubled its size, and added this many more.
-const SPARE_GATES: usize = 1500;
+const FACTORS_AT_ONCE: usize = 32;
+/// The solver is replaced once the gates of old questions have grown it by half, and by this many more.
+const SPARE_GATES: usize = 800;
 
 /// What all lanes read.
 pub struct Shared<'a> {
@@ -70,7 +70,7 @@ impl Lane {
             self.loaded.extend(broken);
             self.loaded.sort();
         };
-        self.most_gates.get_or_insert(2 * solver.size() + SPARE_GATES);
+        self.most_gates.get_or_insert(solver.size() * 3 / 2 + SPARE_GATES);
         Ok(decision)
     }
 }

@@ -79,6 +79,10 @@ impl<'a> System<'a> {
         // The order of a bag's cells follows the values in them.
         let is_sorted = |ty| !is_unsorted && !model.slots_of_sorted_bags().is_empty() && model.types.orders_a_bag(ty);
         symmetric.retain(|&ty| orbits.types_within(&slice.slots).contains(&ty) && !is_sorted(ty));
+        if is_unsorted {
+            let later = (0..model.instances.len()).filter(|&instance| model.takes_a_later_cell(instance));
+            later.for_each(|instance| ground.rules[instance] = Transition::never());
+        }
         let mut through = ground.rules.iter().map(Rewriter::through).collect_vec();
         let mishaps = mishaps(&mut ground, &mut through, budget)?;
         let terms = &mut ground.terms;

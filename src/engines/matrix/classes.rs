@@ -1,5 +1,7 @@
 //! Rule instances that a symmetry of the model maps to each other. What is proved of one holds of all.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::FxHashMap;
 
 use super::outcome::Column;
@@ -20,8 +22,13 @@ impl Classes {
         let representative = |(position, (problem, column)): (usize, &(Problem, Column))| {
             let (Subject::Rule(instance) | Subject::Safety(instance)) = problem.subject else { return None };
             let class = (prepared.model.instances[instance].rule, pattern(prepared.model, instance, &types));
-            let first =
-                is_open(column).then(|| *firsts.entry((problem.subject.is_safety(), class)).or_insert(position));
+            let first = match (is_open(column), firsts.entry((problem.subject.is_safety(), class))) {
+                (true, Entry::Occupied(first)) => Some(*first.get()),
+                (true, Entry::Vacant(first)) if !prepared.model.takes_a_later_cell(instance) => {
+                    Some(*first.insert(position))
+                }
+                _ => None,
+            };
             first.filter(|&first| first != position)
         };
         Classes(problems.iter().enumerate().map(representative).collect())
@@ -40,7 +47,8 @@ impl Classes {
     }
 }
 
-/// The instance's arguments, with the values of each of `types` numbered in the order of their first use.
+/// The instance's arguments, with the values of each of `types` numbered in the order of their first use, and with a
+/// bag's first cell for any other.
 fn pattern(model: &Model, instance: InstanceId, types: &[TypeId]) -> Vec<i64> {
     let (parameters, mut seen) = (&model.rule_of(instance).parameters.locals, FxHashMap::<TypeId, Vec<i64>>::default());
     let renamed = |(&local, &value): (&usize, &i64)| {
@@ -51,5 +59,7 @@ fn pattern(model: &Model, instance: InstanceId, types: &[TypeId]) -> Vec<i64> {
         }
         seen.iter().take_while(|&&earlier| earlier != value).count() as i64 + 1
     };
-    parameters.iter().zip(&model.instances[instance].arguments).map(renamed).collect()
+    let mut pattern: Vec<i64> = parameters.iter().zip(&model.instances[instance].arguments).map(renamed).collect();
+    model.bag_cell_argument(&model.rule_of(instance).parameters).into_iter().for_each(|cell| pattern[cell] = 0);
+    pattern
 }

@@ -3,16 +3,20 @@
 //! If `forall d, o` is false after a step, it is false for some two values. A permutation that leaves the step's
 //! arguments alone takes those to the first two values after the arguments. So the conjunct need be proved only up to there.
 
+use std::time::Duration;
+
 use itertools::Itertools;
 
 use super::factors::Factors;
 use crate::base::budget::{Budget, Stop};
 use crate::lang::model::{Expr, ExprKind, InstanceId, LocalId, Model, Node, Quantifier, TypeId};
-use crate::semantics::symbolic::{Bool, Ground, Slice};
+use crate::semantics::solvers::{Answer, Solver};
+use crate::semantics::symbolic::{Bool, Ground, Slice, Terms};
 use crate::semantics::symmetry::{Reading, Symmetry, index_type};
 
 /// With fewer values, looking for symmetry costs about as much as it saves.
 const LEAST_VALUES: i64 = 3;
+const PATIENCE: Duration = Duration::from_secs(2);
 
 pub struct Symmetric {
     /// Permuting one of these index types maps each rule, and each conjunct by itself, to itself. With each is the
@@ -25,8 +29,15 @@ fn index_of(model: &Model, local: LocalId) -> Option<TypeId> {
     index_type(&model.types, model.locals[local].ty)
 }
 
+/// False also if the solver cannot tell soon.
+fn is_impossible(faults: Vec<Bool>, terms: &mut Terms, slice: &Slice, budget: &Budget) -> bool {
+    let any = terms.or(faults);
+    any == Bool::FALSE
+        || Solver::new(slice.is_finite(), &budget.within(PATIENCE)).check(terms, &[any]) == Ok(Answer::Unsat)
+}
+
 impl Symmetric {
-    /// Only what the typed model shows is used.
+    /// Only what the typed model shows is used, and that no search fails a check.
     pub fn find(model: &Model, ground: &mut Ground, slice: &Slice, budget: &Budget) -> Result<Option<Symmetric>, Stop> {
         let mut types = Symmetry::candidates(model, &slice.slots).types;
         types.retain(|&ty| model.types.domain(ty).high >= LEAST_VALUES);
@@ -34,9 +45,12 @@ impl Symmetric {
         if !types.is_empty() {
             let Reading { obstacles, searches } = Reading::of(model, &types, &conditions, &[], budget)?;
             // A search that fails no check, in any state or instance, has the same result in every order.
-            let fallible =
-                searches.iter().filter(|search| ground.fallible_loops.contains(&search.variable)).collect_vec();
-            types.retain(|ty| !obstacles.contains_key(ty) && fallible.iter().all(|search| search.ty != *ty));
+            types.retain(|&ty| {
+                let searches = searches.iter().filter(|search| search.ty == ty);
+                let faults = searches.filter_map(|search| ground.faults_in_loops.get(&search.variable)).flatten();
+                !obstacles.contains_key(&ty)
+                    && is_impossible(faults.copied().collect(), &mut ground.terms, slice, budget)
+            });
         }
         if types.is_empty() {
             return Ok(None);

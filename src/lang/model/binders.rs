@@ -45,6 +45,27 @@ fn applied(name: String, arguments: &[String]) -> String {
 }
 
 impl Model {
+    /// If the rule takes one message from a bag whose order nothing depends on: which of its arguments is the cell.
+    /// Whatever it does in some state, it does with cell 0 in a state that differs only in the order of that bag.
+    pub fn bag_cell_argument(&self, binders: &Binders) -> Option<usize> {
+        let (mut argument, mut cells) = (0, Vec::new());
+        for written in &binders.written {
+            match written {
+                Written::Message { container, .. } if self.types.is_bag(container.ty) => cells.push(argument),
+                Written::Union(ty) => argument += self.types.fields(*ty).len(),
+                Written::Simple | Written::Message { .. } => {}
+            }
+            argument += 1;
+        }
+        if let ([only], false) = (&cells[..], self.reads_bag_by_position) { Some(*only) } else { None }
+    }
+
+    /// Whether the instance's [`Self::bag_cell_argument`] is not 0.
+    pub fn takes_a_later_cell(&self, instance: InstanceId) -> bool {
+        let cell = self.bag_cell_argument(&self.rule_of(instance).parameters);
+        cell.is_some_and(|cell| self.instances[instance].arguments[cell] != 0)
+    }
+
     pub fn written_arguments(&self, instance: InstanceId) -> Vec<Argument<'_>> {
         self.as_written(&self.rule_of(instance).parameters, &self.instances[instance].arguments)
     }

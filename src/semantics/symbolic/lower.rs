@@ -1,6 +1,6 @@
 //! Symbolic execution of expressions.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::cases::KnownStep;
@@ -30,13 +30,15 @@ pub(super) struct Lowering<'a> {
     pub context: Vec<Bool>,
     /// Under which condition the current statement runs, within its function or rule.
     pub live: Bool,
+    /// What the code may take for granted, since its results mean nothing otherwise.
+    pub guard: Bool,
     /// The address of the value of the function being run.
     pub result: usize,
     /// Each is a way to fail a safety check.
     pub faults: Vec<Bool>,
     pub inputs: Vec<Input>,
     pub pops: Vec<Pop>,
-    pub fallible_loops: FxHashSet<LocalId>,
+    pub faults_in_loops: FxHashMap<LocalId, Vec<Bool>>,
     pub sorts_bags: bool,
     pub known_step: Option<KnownStep>,
     steps: u32,
@@ -59,11 +61,12 @@ impl<'a> Lowering<'a> {
             locals,
             context,
             live: Bool::TRUE,
+            guard: Bool::TRUE,
             result: 0,
             faults,
             inputs,
             pops,
-            fallible_loops: FxHashSet::default(),
+            faults_in_loops: FxHashMap::default(),
             sorts_bags: true,
             known_step: None,
             steps: 0,
@@ -98,6 +101,19 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    /// `earlier` is how many faults there were before the loop.
+    pub fn note_faults_in_loop(&mut self, variable: LocalId, earlier: usize) {
+        if self.faults.len() > earlier {
+            self.faults_in_loops.entry(variable).or_default().extend(&self.faults[earlier..]);
+        }
+    }
+
+    /// Whether the guard or the conditions of the enclosing statements say so, word for word.
+    pub fn is_known(&self, condition: Bool) -> bool {
+        let known = [self.guard, self.live].map(|known| self.terms.factors(known));
+        self.terms.factors(condition).iter().all(|factor| known.iter().any(|known| known.contains(factor)))
+    }
+
     pub fn assuming<T>(&mut self, condition: Bool, lower: impl FnOnce(&mut Self) -> T) -> T {
         self.context.push(condition);
         let result = lower(self);
@@ -122,7 +138,7 @@ impl<'a> Lowering<'a> {
                     this.bind_constant(*local, value);
                     this.condition(body).negated_if(exists)
                 });
-                self.fallible_loops.extend((self.faults.len() > faults).then_some(*local));
+                self.note_faults_in_loop(*local, faults);
                 all.negated_if(exists)
             }
             ExprKind::Equal(left, right) => {

@@ -83,7 +83,9 @@ impl Lowering<'_> {
         let reaches = |position| {
             let tag = self.read(&offset(queue, position * types.width(cell)), 1)[0];
             let none = self.terms.is(tag, types.domain(cell).low);
-            so_far = self.terms.and([so_far, !none]);
+            if !self.is_known(!none) {
+                so_far = self.terms.and([so_far, !none]);
+            }
             so_far
         };
         (0..capacity.min(count)).map(reaches).collect()

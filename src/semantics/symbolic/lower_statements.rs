@@ -9,6 +9,7 @@ impl<'a> Lowering<'a> {
     fn begin(&mut self, parameters: &[LocalId], arguments: &[i64]) {
         self.memory.clone_from(&self.before);
         self.journal.clear();
+        self.guard = Bool::TRUE;
         self.live = Bool::TRUE;
         parameters.iter().zip(arguments).for_each(|(&local, &value)| self.bind_constant(local, value));
     }
@@ -34,6 +35,7 @@ impl<'a> Lowering<'a> {
         let (guard, guard_faults) = (self.condition(&rule.guard), self.take_faults());
         let enabled = self.terms.and([guard, !guard_faults]);
         if enabled != Bool::FALSE {
+            self.guard = enabled;
             self.block(&rule.body);
         }
         let body_faults = self.take_faults();
@@ -124,7 +126,7 @@ impl<'a> Lowering<'a> {
                     self.bind_constant(*local, value);
                     self.block_within(entered, body);
                 }
-                self.fallible_loops.extend((self.faults.len() > faults).then_some(*local));
+                self.note_faults_in_loop(*local, faults);
             }
             StmtKind::Call(procedure, _) if !self.sorts_bags && self.model.functions[*procedure].sorts_a_bag => {}
             StmtKind::Call(procedure, arguments) => {

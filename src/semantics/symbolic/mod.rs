@@ -17,7 +17,7 @@ pub use rewrite::Rewriter;
 pub use slice::{Reach, Slice};
 pub use terms::{Bool, BoolNode, Int, IntNode, Terms, Variable};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use crate::base::budget::{Budget, Stop};
 use crate::lang::model::{ChoiceId, Expr, LocalId, Model, SlotId, State};
@@ -36,8 +36,8 @@ pub struct Ground {
     /// The initial states are what these make of any state. There is one for each of [`Model::starts`], or else just
     /// one that changes nothing. `enabled` says that no `initially` condition rules the result out.
     pub starts: Vec<Transition>,
-    /// The variables of the loops and quantifiers within which a conjunct or a rule may fail a safety check.
-    pub fallible_loops: FxHashSet<LocalId>,
+    /// By the variable of a loop or a quantifier, the ways for a conjunct or a rule to fail a safety check within it.
+    pub faults_in_loops: FxHashMap<LocalId, Vec<Bool>>,
 }
 
 /// One step, as terms over the state before it and its inputs.
@@ -99,12 +99,12 @@ impl Ground {
         let rules =
             model.instances.iter().map(|instance| lowering.rule(&model.rules[instance.rule], &instance.arguments));
         let rules = rules.collect::<Result<_, _>>()?;
-        let fallible_loops = std::mem::take(&mut lowering.fallible_loops);
+        let faults_in_loops = std::mem::take(&mut lowering.faults_in_loops);
         let starts = match model.starts.is_empty() && model.inits.is_empty() {
             true => vec![lowering.start(None)?],
             false => model.starts.iter().map(|start| lowering.start(Some(start))).collect::<Result<_, _>>()?,
         };
-        Ok(Ground { terms, conjuncts, rules, starts, fallible_loops })
+        Ok(Ground { terms, conjuncts, rules, starts, faults_in_loops })
     }
 
     /// Lowers one condition without free names, and nothing else of the model.
@@ -140,6 +140,11 @@ impl Ground {
 }
 
 impl Transition {
+    pub fn never() -> Transition {
+        let (updates, inputs, pops) = Default::default();
+        Transition { enabled: Bool::FALSE, faults: Bool::FALSE, fires: Bool::FALSE, updates, inputs, pops }
+    }
+
     /// The condition under which the step pops the stream that starts at `slot`.
     pub fn advances(&self, terms: &mut Terms, slot: SlotId) -> Bool {
         terms.or(self.pops.iter().filter(|pop| pop.stream == slot).map(|pop| pop.when))
