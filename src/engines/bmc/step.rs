@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::base::budget::{Budget, Stop};
-use crate::lang::model::Domain;
+use crate::lang::model::{Domain, Tags};
 use crate::semantics::symbolic::{Bool, Int, Slice, Terms, Transition, Variable};
 
 /// A transition that may fire, with the variable that says that it does.
@@ -101,7 +101,7 @@ impl<'a> Step<'a> {
             let (was, is) = (terms.literal(before, 1 << bit), terms.literal(after, 1 << bit));
             let (mut comes, mut goes) = (vec![was, !is], vec![!was, is]);
             for (write, source) in writes.iter().zip(&sources) {
-                let assigned = terms.is(write.value, value);
+                let assigned = terms.result_among(write.value, &Tags::one_of([value]));
                 self.add(terms, [!write.taken, !assigned, is]);
                 comes.extend((assigned != Bool::FALSE).then_some(write.taken));
                 goes.extend((assigned != Bool::TRUE && source >> bit & 1 == 1).then_some(write.taken));

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::channels::Channel;
 use super::count::Count;
-use crate::lang::model::SlotId;
+use crate::lang::model::{SlotId, Tags};
 use crate::semantics::symbolic::{Bool, Int, Rewriter, Slice, Terms, Transition, Variable};
 
 pub struct Forecast {
@@ -53,7 +53,7 @@ impl Forecast {
         let mut clauses = Vec::new();
         for (variable, value) in self.values(terms, step) {
             for (bit, number) in terms.domain(variable).values().enumerate() {
-                let both = [!terms.is(value, number), terms.literal(variable, 1 << bit)];
+                let both = [!terms.result_among(value, &Tags::one_of([number])), terms.literal(variable, 1 << bit)];
                 clauses.push(terms.or(both));
             }
         }

@@ -203,8 +203,12 @@ impl Terms {
                 (result_range(operator, a.range, b.range), false, a.signature | b.signature)
             }
         };
+        let depth = match node {
+            IntNode::If(_, a, b) => self.ints[a.index()].depth.max(self.ints[b.index()].depth).saturating_add(1),
+            _ => 0,
+        };
         let id = Int(self.ints.len() as u32);
-        self.ints.push(IntEntry { node, range, enumerable, signature });
+        self.ints.push(IntEntry { node, range, enumerable, depth, signature });
         self.int_ids.insert(node, id);
         id
     }

@@ -3,6 +3,7 @@
 mod cases;
 mod evaluate;
 mod integers;
+mod leaves;
 mod lower;
 mod lower_branches;
 mod lower_places;

@@ -36,7 +36,7 @@ impl Rewriter {
         let rewritten = match terms.node(term).clone() {
             BoolNode::True => Bool::TRUE,
             BoolNode::Among(variable, mask) => match self.replacements.get(&variable) {
-                Some(&value) => terms.among(value, &Tags::OneOf(terms.values_in(variable, mask).collect())),
+                Some(&value) => terms.result_among(value, &Tags::OneOf(terms.values_in(variable, mask).collect())),
                 None => return term,
             },
             BoolNode::And(operands) => self.conjunction(terms, &operands),

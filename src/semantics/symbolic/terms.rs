@@ -10,6 +10,7 @@ use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+use super::leaves::Leaves;
 use crate::lang::model::{Arithmetic, Domain, SlotId, Tags};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -106,6 +107,8 @@ pub(super) struct IntEntry {
     pub range: Domain,
     /// Built of constants, small variables and `If` alone.
     pub enumerable: bool,
+    /// Levels of `If`. It saturates.
+    pub depth: u16,
     pub signature: u128,
 }
 
@@ -118,6 +121,7 @@ pub struct Terms {
     pub(super) ints: Vec<IntEntry>,
     pub(super) int_ids: FxHashMap<IntNode, Int>,
     pub(super) memberships: FxHashMap<(Int, Tags), Bool>,
+    pub(super) leaves: FxHashMap<Int, Leaves>,
 }
 
 impl Default for Terms {
@@ -130,6 +134,7 @@ impl Default for Terms {
             ints: Vec::new(),
             int_ids: FxHashMap::default(),
             memberships: FxHashMap::default(),
+            leaves: FxHashMap::default(),
         }
     }
 }

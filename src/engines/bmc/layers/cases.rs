@@ -6,6 +6,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::atoms::{AtomSet, Atoms, Tracked};
+use crate::lang::model::Tags;
 use crate::semantics::symbolic::{Bool, BoolNode, Terms, Transition, Variable};
 
 const MOST_CASES: usize = 48;
@@ -105,7 +106,14 @@ struct Write<'a> {
 pub fn of_transition(terms: &mut Terms, atoms: &Atoms, transition: &Transition) -> Vec<Case> {
     let writes = transition.updates.iter().filter_map(|&(slot, new)| {
         let slot = atoms.find(Variable::slot(slot))?;
-        Some(Write { slot, assigns: terms.domain(slot.variable).values().map(|value| terms.is(new, value)).collect() })
+        Some(Write {
+            slot,
+            assigns: terms
+                .domain(slot.variable)
+                .values()
+                .map(|value| terms.result_among(new, &Tags::one_of([value])))
+                .collect(),
+        })
     });
     let writes: Vec<Write> = writes.collect();
     split(terms, atoms, transition.fires, &writes)
