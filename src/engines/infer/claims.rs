@@ -11,6 +11,8 @@ use crate::base::budget::Stop;
 
 /// Pruning asks at most so many questions that backtracking cannot answer.
 const PRUNING_QUESTIONS: usize = 3000;
+/// A lemma stays if doing without it takes more conflicts than this, since every later check would pay for those.
+const PRUNING_CONFLICTS: u64 = 500;
 
 pub type ClaimId = usize;
 
@@ -141,8 +143,9 @@ impl<'s, 'a> Claims<'s, 'a> {
     pub fn pruned(mut self) -> Result<Vec<Lemma>, Stop> {
         let (model, most_questions) = (self.system.model, self.system.hard_questions() + PRUNING_QUESTIONS);
         let order = self.lemmas().sorted_by(|a, b| a.1.cube.share(model).total_cmp(&b.1.cube.share(model)));
-        let mut needed = FxHashSet::from_iter([GOAL]);
-        for id in order.map(|(id, _)| id).collect_vec() {
+        let (order, mut needed) = (order.map(|(id, _)| id).collect_vec(), FxHashSet::from_iter([GOAL]));
+        self.system.limit_conflicts(Some(PRUNING_CONFLICTS));
+        for id in order {
             self.drop_unused();
             if self.system.hard_questions() > most_questions {
                 break;
@@ -150,7 +153,15 @@ impl<'s, 'a> Claims<'s, 'a> {
                 needed.insert(id);
             }
         }
+        self.system.limit_conflicts(None);
         Ok(self.claims.into_iter().filter(|claim| claim.live).filter_map(|claim| claim.lemma).collect())
+    }
+
+    fn is_easily_ruled_out(&mut self, id: ClaimId, positions: &[usize]) -> Result<bool, Stop> {
+        match self.rule_out(id, positions) {
+            Err(Stop::GaveUp(_)) => Ok(false),
+            moves => Ok(moves?.is_empty()),
+        }
     }
 
     /// Drops the lemmas that the proof of the goal does not lead to.
@@ -175,7 +186,7 @@ impl<'s, 'a> Claims<'s, 'a> {
             for other in self.live().map(|(id, _)| id).sorted_by_key(|id| !needed.contains(id)).collect_vec() {
                 let supports = self.claims[other].cases.iter().map(|(_, support)| support);
                 let relying = supports.positions(|support| support.iter().flatten().contains(&premise)).collect_vec();
-                if relying.is_empty() || self.rule_out(other, &relying)?.is_empty() {
+                if relying.is_empty() || self.is_easily_ruled_out(other, &relying)? {
                     continue;
                 } else if needed.contains(&other) {
                     dropped.into_iter().for_each(|id| self.claims[id].live = true);

@@ -52,6 +52,8 @@ pub struct Decider {
     hard: FixedBitSet,
     /// How many cases have gone to a solver.
     pub hard_questions: usize,
+    /// For one check of a solver.
+    pub most_conflicts: Option<u64>,
     finite: bool,
     budget: Budget,
     /// The variables of the model, which come before any switch.
@@ -69,6 +71,7 @@ impl Decider {
             lanes: std::iter::repeat_with(Lane::default).take(if is_one_hot { LANES } else { 1 }).collect(),
             hard: FixedBitSet::new(),
             hard_questions: 0,
+            most_conflicts: None,
             finite: slice.is_finite(),
             budget: budget.clone(),
             variables: terms.variables().collect(),
@@ -119,8 +122,9 @@ impl Decider {
             }
         }
         let assumed = &premises.iter().copied().sorted().collect_vec();
-        let Decider { premises, typical, budget, finite, lanes, .. } = self;
-        let shared = Shared { terms, premises, assumed, typical, finite: *finite, budget };
+        let Decider { premises, typical, budget, finite, most_conflicts, lanes, .. } = self;
+        let shared =
+            Shared { terms, premises, assumed, typical, finite: *finite, most_conflicts: *most_conflicts, budget };
         let work = |(lane, numbers): (&mut Lane, Vec<usize>)| {
             let mut decisions = Vec::new();
             for number in numbers {
@@ -132,8 +136,10 @@ impl Decider {
             Ok(decisions)
         };
         let busy = lanes.iter_mut().zip(left).filter(|(_, numbers)| !numbers.is_empty()).collect_vec();
-        let solved: Vec<Vec<_>> = busy.into_par_iter().with_max_len(1).map(work).collect::<Result<_, Stop>>()?;
-        decisions.extend(solved.into_iter().flatten());
+        // Each lane does its work even if another gives up.
+        for solved in busy.into_par_iter().with_max_len(1).map(work).collect::<Vec<Result<_, Stop>>>() {
+            decisions.extend(solved?);
+        }
         Ok(decisions)
     }
 }

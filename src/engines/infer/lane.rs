@@ -22,6 +22,7 @@ pub struct Shared<'a> {
     pub typical: &'a [i64],
     /// As for [`Solver::new`].
     pub finite: bool,
+    pub most_conflicts: Option<u64>,
     pub budget: &'a Budget,
 }
 
@@ -46,6 +47,7 @@ impl Lane {
             self.loaded.iter().for_each(|&(id, factor)| solver.assert_under(terms, premises[id].switch, factor));
             solver
         });
+        solver.most_conflicts = shared.most_conflicts;
         let decision = loop {
             let known = self.loaded.iter().map(|&(id, _)| id).dedup().filter(is_assumed).collect_vec();
             let switches = known.iter().map(|&id| premises[id].switch);

@@ -185,6 +185,10 @@ impl<'a> System<'a> {
         self.find_some(premises, cases, refuted).map(|moves| moves.into_iter().next())
     }
 
+    pub fn limit_conflicts(&mut self, most: Option<u64>) {
+        self.decider.most_conflicts = most;
+    }
+
     pub fn hard_questions(&self) -> usize {
         self.decider.hard_questions
     }

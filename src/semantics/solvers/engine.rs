@@ -92,9 +92,9 @@ impl Engine {
         }
     }
 
-    pub fn check(&mut self, assumptions: &[Literal]) -> Result<Answer, Stop> {
+    pub fn check(&mut self, assumptions: &[Literal], most_conflicts: u64) -> Result<Answer, Stop> {
         match &mut self.backend {
-            Backend::Sat(sat) => sat.check(assumptions, &self.budget),
+            Backend::Sat(sat) => sat.check(assumptions, most_conflicts, &self.budget),
             Backend::Z3(z3) => z3.check(assumptions.iter().copied(), &self.budget),
         }
     }

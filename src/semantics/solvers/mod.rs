@@ -42,6 +42,8 @@ pub struct Solver {
     /// Why the encoding is incomplete, after which nothing can be decided.
     failure: Option<Stop>,
     pub calls: usize,
+    /// Makes a check give up, at the same point every time. Z3 does not heed it.
+    pub most_conflicts: Option<u64>,
 }
 
 impl Solver {
@@ -56,6 +58,7 @@ impl Solver {
             assumed: Vec::new(),
             failure: None,
             calls: 0,
+            most_conflicts: None,
         }
     }
 
@@ -95,7 +98,7 @@ impl Solver {
             return Ok(Answer::Unsat);
         }
         self.calls += 1;
-        self.engine.check(assumptions)
+        self.engine.check(assumptions, self.most_conflicts.unwrap_or(u64::MAX))
     }
 
     /// After [`Answer::Unsat`]: assumptions that are known not to hold together. The set need not be minimal.

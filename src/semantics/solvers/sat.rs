@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use batsat::{Callbacks, Lit, SolverInterface, SolverOpts, Var, lbool};
+use batsat::{Callbacks, ClauseKind, Lit, SolverInterface, SolverOpts, Var, lbool};
 use rustc_hash::FxHashSet;
 
 use super::Answer;
@@ -14,14 +14,19 @@ const DECISIONS_BETWEEN_POLLS: u32 = 1024;
 struct Watch {
     budget: Budget,
     decisions: Cell<u32>,
+    conflicts_left: u64,
 }
 
 impl Callbacks for Watch {
+    fn on_new_clause(&mut self, _: &[Lit], _: ClauseKind) {
+        self.conflicts_left = self.conflicts_left.saturating_sub(1);
+    }
+
     /// Once it is true it stays true, since the count then stays where it is.
     fn stop(&self) -> bool {
         let is_spent = self.decisions.get().is_multiple_of(DECISIONS_BETWEEN_POLLS) && self.budget.check().is_err();
         self.decisions.set(self.decisions.get().wrapping_add(u32::from(!is_spent)));
-        is_spent
+        is_spent || self.conflicts_left == 0
     }
 }
 
@@ -39,7 +44,7 @@ fn lit(Literal(code): Literal) -> Lit {
 
 impl SatEngine {
     pub fn new(budget: &Budget) -> SatEngine {
-        let watch = Watch { budget: budget.clone(), decisions: Cell::new(1) };
+        let watch = Watch { budget: budget.clone(), decisions: Cell::new(1), conflicts_left: u64::MAX };
         let solver = batsat::Solver::new(SolverOpts::default(), watch);
         SatEngine { solver, literals: Vec::new(), ends: Vec::new(), scratch: Vec::new() }
     }
@@ -64,7 +69,8 @@ impl SatEngine {
         std::iter::once(&0).chain(&self.ends).zip(&self.ends).map(|(&start, &end)| &self.literals[start..end])
     }
 
-    pub fn check(&mut self, assumptions: &[Literal], budget: &Budget) -> Result<Answer, Stop> {
+    pub fn check(&mut self, assumptions: &[Literal], most_conflicts: u64, budget: &Budget) -> Result<Answer, Stop> {
+        self.solver.cb_mut().conflicts_left = most_conflicts;
         self.translate(assumptions);
         match self.solver.solve_limited(&self.scratch) {
             answer if answer == lbool::TRUE => Ok(Answer::Sat),
