@@ -14,7 +14,7 @@ from pathlib import Path
 
 from . import results
 from .measure import GNU_TIME, ROOT, Bench, Failed, Skipped
-from .rows import certify, circuits, cmurphi, explore, matrix, scaling, vcxlgen
+from .rows import certify, circuits, cmurphi, explore, matrix, protocols, scaling, vcxlgen
 
 ROWS: dict[str, tuple[Callable[[Bench], results.Row], list[str]]] = {
     "matrix": (matrix.cold, ["z3"]),
@@ -23,6 +23,8 @@ ROWS: dict[str, tuple[Callable[[Bench], results.Row], list[str]]] = {
     "certify": (certify.built_ins, ["cvc5"]),
     "bmc": (circuits.bmc, ["berkeley-abc", "z3"]),
     "infer": (circuits.infer, ["berkeley-abc"]),
+    "protocols": (protocols.inference, []),
+    "dispatch": (protocols.dispatch, []),
     "explore": (explore.sizes, ["rumur", "cc"]),
     "vcxlgen": (vcxlgen.beside_rumur, ["rumur", "cc"]),
     "cmurphi": (cmurphi.examples, ["g++"]),
@@ -30,14 +32,15 @@ ROWS: dict[str, tuple[Callable[[Bench], results.Row], list[str]]] = {
     "larger": (vcxlgen.larger, []),
     "jobs": (scaling.jobs, []),
     "growth": (scaling.growth, []),
+    "devices": (protocols.devices, []),
 }
 """Each row, with the tools that it needs."""
 
 EPILOGUE = """\
 CXLPROVE names the binary (default target/release/cxlprove). The rows matrix, recheck and cells need the paper's
-Isabelle theories in CXLPROVE_ISABELLE_DIR. The rows vcxlgen, large and larger need a clone of vCXLGen in
-CXLPROVE_VCXLGEN_DIR, and cmurphi a clone of CMurphi, with src/mu built, in CXLPROVE_CMURPHI_DIR. The rows vcxlgen and
-cmurphi keep the peers' verifiers in CXLPROVE_PEER_CACHE, a folder outside the repository.
+Isabelle theories in CXLPROVE_ISABELLE_DIR. The rows dispatch, vcxlgen, large and larger need a clone of vCXLGen in
+CXLPROVE_VCXLGEN_DIR, and protocols and cmurphi a clone of CMurphi, with src/mu built, in CXLPROVE_CMURPHI_DIR. The rows
+vcxlgen and cmurphi keep the peers' verifiers in CXLPROVE_PEER_CACHE, a folder outside the repository.
 Use a quiet machine. Example: scripts/bench bmc infer"""
 
 

@@ -11,6 +11,7 @@ from ..measure import Bench, Run, require
 from ..results import Row
 
 MODEL = "imported.cxl"
+LEAST_SECONDS_WITH_A_TARGET = 2
 LOGICS = ["QF_BV", "QF_FD", "ALL"]
 
 
@@ -64,9 +65,20 @@ def cold(bench: Bench) -> Row:
 
 
 def recheck(bench: Bench) -> Row:
-    row = Row("The added conjunct is the disjunction of the first two. Each run starts from the cold run's cache.")
+    row = Row(
+        "The added conjunct is the disjunction of the first two. Each run starts from the cold run's cache. The larger model\n"
+        f"is that of the row `jobs`. There is a target where the cold run takes {LEAST_SECONDS_WITH_A_TARGET} s or more."
+    )
     models.import_theories(bench, MODEL)
-    first = row.record("cold", bench.repeat(lambda: run_cold(bench)))
+    recheck_model(bench, row, "the paper's theories")
+    copies = 2 if bench.quick else 40
+    bench.write(MODEL, models.multiplied_paper(copies, copies))
+    recheck_model(bench, row, f"{copies} copies")
+    return row
+
+
+def recheck_model(bench: Bench, row: Row, name: str) -> None:
+    first = row.record(f"{name}, cold", bench.repeat(lambda: run_cold(bench)))
     edited = bench.write("edited.cxl", models.with_one_more_conjunct(bench.read(MODEL)))
 
     def again() -> Run:
@@ -74,12 +86,12 @@ def recheck(bench: Bench) -> Row:
         shutil.copytree(bench.folder / "cache", bench.folder / "warm")
         return bench.ours("matrix", edited, "--cache-dir", "warm")
 
-    second = row.record("after adding a conjunct", bench.repeat(again))
+    second = row.record(f"{name}, after adding a conjunct", bench.repeat(again))
     reference = bench.ours("matrix", edited, "--no-cache")
     require(failing_cells(second) == failing_cells(reference), "the cache changed a verdict")
     require(second.json()["solver_calls"] > 0, "the added conjunct is too easy to need the solver")
-    row.speed_up("re-check after adding one conjunct", "our cold run", second, first, target=5)
-    return row
+    if first.seconds >= LEAST_SECONDS_WITH_A_TARGET:
+        row.speed_up(f"re-check after adding one conjunct, {name}", "our cold run", second, first, target=10)
 
 
 def cells(bench: Bench) -> Row:

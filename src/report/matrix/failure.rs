@@ -3,7 +3,6 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use crate::base::source::Span;
 use crate::engines::induction::Detail;
 use crate::engines::matrix::{Diagnosis, Fact, Failure};
 use crate::lang::model::{Model, Type};
@@ -11,7 +10,7 @@ use crate::report::text::{bad, bold, counted, dim, printable};
 use crate::report::trace;
 use crate::report::trace::false_part::Shown;
 use crate::semantics::follow::arguments::step_name;
-use crate::semantics::symbolic::cases_taken;
+use crate::semantics::symbolic::{Case, cases_taken};
 use crate::semantics::trace::{Trace, Violation};
 
 /// Lines of a conjunct's source to quote, and characters of each.
@@ -32,12 +31,9 @@ fn fact_text(model: &Model, fact: &Fact) -> String {
     format!("{} {} {}", slot.name, if is_whole { "==" } else { "is" }, model.types.tag_name(slot.ty, fact.value))
 }
 
-/// The tests that lead to the failing case of the rule, each with the first line of its text.
-fn cases(model: &Model, failure: &Failure) -> Vec<(String, Span)> {
+fn cases(model: &Model, failure: &Failure) -> Vec<Case> {
     let step = failure.instance.zip(failure.witness.steps.first());
-    let taken = step.map(|(instance, step)| cases_taken(model, instance, &failure.witness.initial, &step.choices));
-    let text = |span| shortened(model.sources.text(model.sources.origin(span)).lines().next().unwrap_or_default());
-    taken.into_iter().flatten().map(|span| (text(span), span)).collect()
+    step.map_or_else(Vec::new, |(instance, step)| cases_taken(model, instance, &failure.witness.initial, &step.choices))
 }
 
 fn shortened(line: &str) -> String {
@@ -112,7 +108,7 @@ pub fn failure_text(model: &Model, detail: &Detail) -> String {
         let step = step_name(model, id, &failure.witness.initial);
         format!("{}, at {}", bold(step), model.locate(model.rule_of(id).header.span))
     });
-    let case = |(text, span): (String, Span)| format!("{}, at {}", printable(&text), model.locate(span));
+    let case = |case: Case| format!("{}, at {}", printable(&case.variants), model.locate(case.span));
     let sections = [
         (if failure.instance.is_some() { "before" } else { "state" }, facts),
         ("rule", rule.into_iter().collect()),
@@ -141,7 +137,7 @@ pub fn failure_json(model: &Model, failure: &Failure, detail: Option<&Detail>) -
         Some(Diagnosis::Unreachable | Diagnosis::UnreachableAtItsSize) => ("unreachable", None),
         None => ("unknown", None),
     };
-    let case_json = |(text, span): (String, Span)| json!({ "test": text, "location": model.locate(span) });
+    let case_json = |case: Case| json!({ "variants": case.variants, "location": model.locate(case.span) });
     json!({
         "conjunct": failure.conjunct.map(|id| &model.conjuncts[id].header.name),
         "rule": failure.instance.map(|id| &model.rule_of(id).header.name),

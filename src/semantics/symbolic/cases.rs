@@ -1,20 +1,30 @@
 //! Which cases of a rule one step takes.
 
+use itertools::Itertools;
+
 use super::lower::Lowering;
 use super::{Bool, Terms};
 use crate::base::budget::Budget;
 use crate::base::source::Span;
-use crate::lang::model::{Expr, ExprKind, InstanceId, Model, Node, Tags, Type};
+use crate::lang::model::{Expr, ExprKind, InstanceId, Model, Stmt, Tags, Type};
+
+/// A branch that is taken for some variants of an enum.
+#[derive(PartialEq, Eq)]
+pub struct Case {
+    /// Such as `GetS | GetM`.
+    pub variants: String,
+    /// Its first statement, or else its test.
+    pub span: Span,
+}
 
 /// A step whose state and choices are known, so that every condition comes out as a constant.
 pub(super) struct KnownStep {
     pub choices: std::vec::IntoIter<i64>,
-    taken: Vec<Span>,
+    taken: Vec<Case>,
 }
 
-/// The tests of an enum's variant that a step passes in the rule's body and its procedures, in order, up to any
-/// failed check.
-pub fn cases_taken(model: &Model, instance: InstanceId, state: &[i64], choices: &[i64]) -> Vec<Span> {
+/// The cases that a step takes in the rule's body and its procedures, in order, up to any failed check.
+pub fn cases_taken(model: &Model, instance: InstanceId, state: &[i64], choices: &[i64]) -> Vec<Case> {
     let (mut terms, budget) = (Terms::default(), Budget::default());
     model.slots.iter().for_each(|slot| _ = terms.new_variable(slot.domain));
     let mut lowering = Lowering::new(model, &mut terms, &budget);
@@ -24,24 +34,35 @@ pub fn cases_taken(model: &Model, instance: InstanceId, state: &[i64], choices: 
     lowering.known_step.filter(|_| lowered.is_ok()).map(|step| step.taken).unwrap_or_default()
 }
 
-fn tests_a_variant(model: &Model, condition: &Expr) -> bool {
-    Node::Expr(condition).any(&mut |node| {
-        let Node::Expr(Expr { kind: ExprKind::Member(value, Tags::OneOf(tags)), .. }) = node else { return false };
-        let ty = if let Type::Option(content) = model.types[value.ty] { content } else { value.ty };
-        matches!(model.types[ty], Type::Enum { .. }) && tags.iter().any(|&tag| tag >= 0)
-    })
+/// The variants that a condition asks for.
+fn variants(model: &Model, condition: &Expr) -> String {
+    let joined =
+        |parts: &[Expr], joint| parts.iter().map(|part| variants(model, part)).filter(|it| !it.is_empty()).join(joint);
+    match &condition.kind {
+        ExprKind::And(parts) => joined(parts, ", "),
+        ExprKind::Or(parts) => joined(parts, " | "),
+        ExprKind::Let(_, _, body) => variants(model, body),
+        ExprKind::Member(value, Tags::OneOf(tags)) => {
+            let ty = if let Type::Option(content) = model.types[value.ty] { content } else { value.ty };
+            let named = tags.iter().filter(|&&tag| tag >= 0 && matches!(model.types[ty], Type::Enum { .. }));
+            named.map(|&tag| model.types.tag_name(ty, tag)).join(" | ")
+        }
+        _ => String::new(),
+    }
 }
 
 impl Lowering<'_> {
-    pub(super) fn note_case(&mut self, condition: &Expr, truth: Bool) {
+    pub(super) fn note_case(&mut self, condition: &Expr, truth: Bool, then: &[Stmt]) {
         if let Some(step) = &mut self.known_step
             && truth == Bool::TRUE
             && self.context.is_empty()
             && self.faults.is_empty()
-            && !step.taken.contains(&condition.span)
-            && tests_a_variant(self.model, condition)
         {
-            step.taken.push(condition.span);
+            let span = then.first().map_or(condition.span, |first| first.span);
+            let case = Case { variants: variants(self.model, condition), span };
+            if !case.variants.is_empty() && !step.taken.contains(&case) {
+                step.taken.push(case);
+            }
         }
     }
 }

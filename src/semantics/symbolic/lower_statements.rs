@@ -117,7 +117,7 @@ impl<'a> Lowering<'a> {
             StmtKind::Pop(queue, _) => self.pop(queue),
             StmtKind::If(condition, then, otherwise) => {
                 let truth = self.condition(condition);
-                self.note_case(condition, truth);
+                self.note_case(condition, truth, then);
                 self.if_statement(truth, then, otherwise);
             }
             StmtKind::For(local, body) => {

@@ -12,7 +12,7 @@ mod rewrite;
 mod slice;
 mod terms;
 
-pub use cases::cases_taken;
+pub use cases::{Case, cases_taken};
 pub use evaluate::Evaluator;
 pub use rewrite::Rewriter;
 pub use slice::{Reach, Slice};
