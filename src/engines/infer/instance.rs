@@ -46,7 +46,8 @@ pub fn solve(
     system.take_as_typical(&start.state);
     guesses.retain(|lemma| shortcuts == Shortcuts::Avoided || !orbits.depends_on_order(&lemma.cube));
     guesses.retain(|lemma| system.symmetric.iter().all(|ty| lemma.quantified.contains(ty)));
-    let mut instance = Instance { samples: Samples::new(orbits, &system.slice.slots), system, guesses, progress };
+    let mut instance =
+        Instance { samples: Samples::new(orbits, &system.slice.slots), system, shortcuts, guesses, progress };
     if let Some(lemmas) = instance.inductive_guesses()? {
         return Ok(Finding::Guessed(lemmas));
     } else if method != Method::Pdr
@@ -61,6 +62,7 @@ pub fn solve(
 
 struct Instance<'a> {
     system: System<'a>,
+    shortcuts: Shortcuts,
     samples: Samples<'a>,
     guesses: Vec<Lemma>,
     progress: &'a Progress<'a>,
@@ -78,9 +80,21 @@ impl<'a> Instance<'a> {
         claims.keep_provable()?.then(|| claims.pruned()).transpose()
     }
 
-    fn explore(&self, most_states: Option<usize>) -> Result<Exploration<'a>> {
-        let System { model, budget, symmetric, .. } = &self.system;
-        let (goals, symmetry) = (properties_first(model), Reduction::By(symmetric));
+    /// Enumerates the states, up to just the system's symmetry. That shrinks if a state is found to tell values apart.
+    fn explore(&mut self, most_states: Option<usize>) -> Result<Exploration<'a>> {
+        if self.shortcuts == Shortcuts::Taken && !self.system.symmetric.is_empty() {
+            let exploration = self.explore_with(Reduction::Checked, most_states)?;
+            let reduced = exploration.symmetry.as_ref().map_or(&[][..], |symmetry| &symmetry.types);
+            self.system.symmetric.retain(|ty| reduced.contains(ty));
+            if self.system.symmetric == reduced || exploration.counterexample()?.is_some() {
+                return Ok(exploration);
+            }
+        }
+        self.explore_with(Reduction::By(&self.system.symmetric), most_states)
+    }
+
+    fn explore_with(&self, symmetry: Reduction, most_states: Option<usize>) -> Result<Exploration<'a>> {
+        let (System { model, budget, .. }, goals) = (&self.system, properties_first(self.system.model));
         let exploration = explore(model, &Query { goals, most_states, symmetry, ..Query::default() }, budget)?;
         self.progress.update(|coverage| coverage.states = exploration.len());
         match &exploration.stopped {

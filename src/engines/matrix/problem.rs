@@ -114,11 +114,6 @@ impl Problem {
         matches!(self.subject, Subject::Rule(_) | Subject::Safety(_) | Subject::Blocked(_))
     }
 
-    /// Whether each cell may take its own conjunct for granted before the step.
-    pub fn assumes_goals(&self) -> bool {
-        matches!(self.subject, Subject::Rule(_))
-    }
-
     /// The step after which the goals are the conjuncts. Without one the only goal is `false`: the context is impossible.
     pub fn step<'g>(&self, ground: &'g Ground) -> Option<&'g Transition> {
         match self.subject {

@@ -28,7 +28,7 @@ struct Duty {
 
 impl Duty {
     fn goals_of(&self, conjuncts: &Conjuncts) -> Vec<Goal> {
-        self.goals.iter().copied().filter(|(row, _)| self.is_safety || conjuncts.contains(row)).collect()
+        self.goals.iter().copied().filter(|goal| self.is_safety || conjuncts.contains(&goal.row)).collect()
     }
 
     fn relies_only_on(&self, conjuncts: &Conjuncts) -> bool {

@@ -37,8 +37,22 @@ pub struct Worker<'a> {
     pub solver_calls: usize,
 }
 
-/// A row of a column, and what must hold before the step for its goal to hold after it. See [`Problem::assumes_goals`].
-pub type Goal = (usize, Bool);
+#[derive(Clone, Copy)]
+pub struct Goal {
+    pub row: usize,
+    /// What must hold before the step, for the row's conjunct to hold after it.
+    pub term: Bool,
+    /// The term leaves out what follows from the conjunct's holding before the step.
+    assumes_itself: bool,
+}
+
+/// Marks the goals as following from the premises.
+fn prove(column: &mut Column, goals: &[Goal], premises: &[ConjunctId], cached: bool) {
+    for assumes_goal in [false, true] {
+        let rows = goals.iter().filter(|goal| goal.assumes_itself == assumes_goal).map(|goal| goal.row);
+        column.prove(rows, Proof { premises: premises.to_vec(), assumes_goal, cached });
+    }
+}
 
 impl<'a> Worker<'a> {
     /// `asked` are the conjuncts with open cells.
@@ -77,13 +91,12 @@ impl<'a> Worker<'a> {
 
     /// Closes the cells that need no solver, and returns the rest.
     pub fn goals(&mut self, problem: &Problem, column: &mut Column) -> Vec<Goal> {
-        let proof = |assumes_goal| Proof { premises: Vec::new(), assumes_goal, cached: false };
         if problem.context == Bool::FALSE {
-            column.prove(column.open_rows(), proof(false));
+            column.prove(column.open_rows(), Proof { premises: Vec::new(), assumes_goal: false, cached: false });
         }
         let (rows, conjuncts) = (column.open_rows(), &self.prepared.ground.conjuncts);
         let Some(step) = problem.step(&self.prepared.ground) else {
-            return rows.into_iter().map(|row| (row, Bool::FALSE)).collect();
+            return rows.into_iter().map(|row| Goal { row, term: Bool::FALSE, assumes_itself: false }).collect();
         };
         let enough = match (problem.subject, &self.prepared.symmetric) {
             (Subject::Rule(instance), Some(symmetric)) => symmetric.factors_for(self.prepared.model, instance),
@@ -91,29 +104,30 @@ impl<'a> Worker<'a> {
         };
         let disturbed = enough.unwrap_or(&self.prepared.factors).reading(step.updates.iter().map(|(slot, _)| *slot));
         let (mut before, mut after) = self.rewriters(step);
-        let (mut closed, mut goals) = (Vec::new(), Vec::new());
-        for row in rows {
-            let goal = match problem.assumes_invariant() {
-                true => self.news(&mut before, &mut after, &disturbed[row]),
-                false => after.bool(&mut self.terms, conjuncts[row]),
-            };
-            if goal == Bool::TRUE { closed.push(row) } else { goals.push((row, goal)) }
-        }
-        column.prove(closed, proof(problem.assumes_goals()));
+        let goal = |row| match problem.assumes_invariant() {
+            true => self.news(&mut before, &mut after, row, &disturbed[row]),
+            false => Goal { row, term: after.bool(&mut self.terms, conjuncts[row]), assumes_itself: false },
+        };
+        let (closed, goals): (Vec<_>, Vec<_>) = rows.into_iter().map(goal).partition(|goal| goal.term == Bool::TRUE);
+        prove(column, &closed, &[], false);
         goals
     }
 
     /// What some factors of a conjunct say after the step, apart from what they say, word for word, before it.
-    fn news(&mut self, before: &mut Rewriter, after: &mut Rewriter, factors: &[Bool]) -> Bool {
+    fn news(&mut self, before: &mut Rewriter, after: &mut Rewriter, row: usize, factors: &[Bool]) -> Goal {
+        if factors.is_empty() {
+            return Goal { row, term: Bool::TRUE, assumes_itself: true };
+        }
         let terms = &mut self.terms;
         let (mut known, mut wanted) = (FxHashSet::default(), Vec::new());
         for &factor in factors {
             let (was, is) = (before.bool(terms, factor), after.bool(terms, factor));
             known.extend(terms.factors(was));
-            wanted.extend(terms.factors(is));
+            wanted.extend(terms.factors(is).into_iter().filter(|&part| part != Bool::TRUE));
         }
-        wanted.retain(|factor| !known.contains(factor));
-        if known.contains(&Bool::FALSE) { Bool::TRUE } else { terms.and(wanted) }
+        let (is_whole, parts) = (*terms.factors(self.prepared.ground.conjuncts[row]) == *factors, wanted.len());
+        wanted.retain(|part| !known.contains(part) && !known.contains(&Bool::FALSE));
+        Goal { row, assumes_itself: !is_whole || wanted.len() < parts, term: terms.and(wanted) }
     }
 
     /// Rewrite a term about the state before the step, and about the state after it, using the values that the guard fixes.
@@ -144,10 +158,7 @@ impl<'a> Worker<'a> {
         while !goals.is_empty() {
             let premises = if problem.assumes_invariant() { self.assumed.ones().collect() } else { Vec::new() };
             if let Some(premises) = self.core(problem, &goals, &premises)? {
-                column.prove(
-                    goals.iter().map(|(row, _)| *row),
-                    Proof { premises, assumes_goal: problem.assumes_goals(), cached: false },
-                );
+                prove(column, &goals, &premises, false);
                 break;
             }
             let values = self.values()?;
@@ -167,15 +178,12 @@ impl<'a> Worker<'a> {
 
     /// Closes the goals that a claim is about, if its premises do give them.
     fn confirm(&mut self, problem: &Problem, goals: &mut Vec<Goal>, claim: Claim, column: &mut Column) -> Result<()> {
-        let is_claimed = |(row, _): &Goal| claim.rows.binary_search(row).is_ok();
+        let is_claimed = |goal: &Goal| claim.rows.binary_search(&goal.row).is_ok();
         let claimed: Vec<Goal> = goals.iter().copied().filter(is_claimed).collect();
         if !claimed.is_empty()
             && let Some(premises) = self.core(problem, &claimed, &claim.premises)?
         {
-            column.prove(
-                claimed.iter().map(|(row, _)| *row),
-                Proof { premises, assumes_goal: problem.assumes_goals(), cached: true },
-            );
+            prove(column, &claimed, &premises, true);
             column.has_confirmed_claims = true;
             goals.retain(|goal| !is_claimed(goal));
         }
@@ -217,7 +225,7 @@ impl<'a> Worker<'a> {
     ) -> Result<Option<Vec<ConjunctId>>, Stop> {
         let conjuncts = &self.prepared.ground.conjuncts;
         let solver = self.solver.get_or_insert_with(|| Solver::new(self.prepared.slice.is_finite(), self.budget));
-        let question = [problem.context, !self.terms.and(goals.iter().map(|(_, goal)| *goal))];
+        let question = [problem.context, !self.terms.and(goals.iter().map(|goal| goal.term))];
         let assumptions: Vec<Bool> = question.into_iter().chain(premises.iter().map(|&id| conjuncts[id])).collect();
         let is_refuted = solver.check(&self.terms, &assumptions).map(|answer| answer == Answer::Unsat);
         let core = is_refuted.and_then(|is_refuted| is_refuted.then(|| solver.core()).transpose());
@@ -242,6 +250,6 @@ impl<'a> Worker<'a> {
     /// Takes out the goals that `values` break, and returns their rows.
     pub fn take_broken(&self, goals: &mut Vec<Goal>, values: &[i64]) -> Vec<usize> {
         let mut evaluator = Evaluator::new(&self.terms, |variable| Some(values[variable.index()]));
-        goals.extract_if(.., |(_, goal)| evaluator.truth(*goal) != Some(true)).map(|(row, _)| row).collect()
+        goals.extract_if(.., |goal| evaluator.truth(goal.term) != Some(true)).map(|goal| goal.row).collect()
     }
 }
