@@ -61,6 +61,25 @@ fn both_methods_agree_with_explore_on_random_models() {
 }
 
 #[test]
+fn msi_is_proved_for_any_number_of_nodes_with_a_fact_about_some_node() {
+    let workspace = Workspace::new();
+    prove(&workspace, "builtin:msi-rules", "auto", "--set Node=any");
+    assert!(workspace.read("found.cxl").contains("exists i: Node."));
+}
+
+#[test]
+fn facts_about_bags_name_no_cell_and_do_not_depend_on_the_jobs() {
+    let workspace = Workspace::new();
+    prove(&workspace, "builtin:mesi-rules", "auto", "--set Cache=2 --jobs 1");
+    workspace.run("infer builtin:mesi-rules -o again.cxl --set Cache=2 --jobs 3").exits(0);
+    let text = workspace.read("found.cxl");
+    assert_eq!(text, workspace.read("again.cxl"));
+    assert!(text.contains(" m in requests.") && !text.contains("requests.head") && !text.contains("requests["));
+    let names = text.lines().filter_map(|line| line.strip_prefix("invariant ")?.split(' ').next());
+    assert!(names.map(str::len).max().is_some_and(|longest| longest < 50));
+}
+
+#[test]
 fn german_is_proved_for_any_number_of_nodes() {
     let workspace = Workspace::new();
     prove(&workspace, "builtin:german-rules", "auto", "--set Node=any");

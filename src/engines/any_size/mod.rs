@@ -80,7 +80,7 @@ impl Problem {
             // The second attempt has more rounds than the first, and the same limits.
             let may_gain = |doubt: &Doubt| doubt.wants_more_rounds || attempt > 0 && doubt.stop.is_some();
             let unfinished = outcome.doubts().filter(|(_, doubt)| may_gain(doubt)).map(|(it, _)| it).collect_vec();
-            if outcome.replay_stop.is_some() {
+            if outcome.replay_stop.is_some() || attempt > 0 && outcome.failures().next().is_some() {
                 break;
             }
             match columns::decide(&encoder, &unfinished, effort, &|| {}) {

@@ -13,6 +13,8 @@ pub enum Kind {
     Options,
     /// An array of which as many elements are in use as this slot says.
     Counted(SlotId),
+    /// No channel, but an array over this index whose elements are counted as if they were messages.
+    Roster(TypeId),
 }
 
 /// Two or more cells in a row, with small slots only.
@@ -40,6 +42,10 @@ impl Channel {
         if let Kind::Counted(counter) = self.kind { Some(counter) } else { None }
     }
 
+    pub fn roster_index(self) -> Option<TypeId> {
+        if let Kind::Roster(index) = self.kind { Some(index) } else { None }
+    }
+
     /// The length of the path to the container.
     pub fn depth(self, model: &Model) -> usize {
         let [first, second] = [self.first, self.first + self.width].map(|slot| &model.slots[slot].path);
@@ -50,6 +56,7 @@ impl Channel {
     pub fn is_filled(self, model: &Model, cell: usize, state: &[i64]) -> bool {
         match self.kind {
             Kind::Counted(counter) => state[counter] > cell as i64,
+            Kind::Roster(_) => true,
             Kind::Queue | Kind::Options => state[self.first + cell * self.width] > model.slots[self.first].domain.low,
         }
     }

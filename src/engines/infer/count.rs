@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::channels::{Channel, Kind};
-use super::cube::{Cube, Literal, full_mask};
+use super::cube::{Cube, Literal, full_mask, mask_of};
 use crate::lang::model::{Domain, Model, SlotId, Tags};
 use crate::semantics::symbolic::{Bool, Terms, Variable};
 
@@ -31,6 +31,13 @@ impl Bound {
 /// Slots of a channel's first cell, each with a mask as in [`Literal::Among`].
 pub type Pattern = Vec<(SlotId, u64)>;
 
+/// The tests under which a slot is present.
+pub fn guards(model: &Model, slot: SlotId) -> impl Iterator<Item = (SlotId, u64)> {
+    let parent = |slot: SlotId| model.slots[slot].parent.as_ref();
+    std::iter::successors(parent(slot), move |(slot, _)| parent(*slot))
+        .map(|(slot, tags)| (*slot, mask_of(model.slots[*slot].domain, |value| tags.contains(value))))
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Count {
     pub channel: Channel,
@@ -47,7 +54,7 @@ impl Count {
         pattern: impl IntoIterator<Item = (SlotId, u64)>,
     ) -> Count {
         let is_filled = (channel.first, full_mask(model.slots[channel.first].domain) & !1);
-        let tests = pattern.into_iter().chain(channel.counter().is_none().then_some(is_filled));
+        let tests = pattern.into_iter().chain(matches!(channel.kind, Kind::Queue | Kind::Options).then_some(is_filled));
         let tidied = Cube::new(model, tests.map(|(slot, mask)| Literal::Among(slot, mask)));
         Count { channel, bound, pattern: tidied.literals().iter().filter_map(|literal| literal.as_among()).collect() }
     }
@@ -99,7 +106,7 @@ impl Count {
                     let has_tag = terms.literal(variable(first + cell * width), !1);
                     terms.and([is_filled, has_tag])
                 }
-                Kind::Options => Bool::TRUE,
+                Kind::Options | Kind::Roster(_) => Bool::TRUE,
                 Kind::Counted(counter) => {
                     terms.variable_among(variable(counter), &Tags::Range(Domain::at_least(cell as i64 + 1)))
                 }

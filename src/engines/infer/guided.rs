@@ -10,12 +10,16 @@ use super::claims::{ClaimId, Claims, GOAL};
 use super::cube::Cube;
 use super::messages::describe;
 use super::orbits::{Lemma, Orbits};
+use super::rosters;
 use super::samples::Samples;
 use super::shrink::shrink;
 use super::system::{Move, System};
 use super::walks::Walker;
 use crate::base::budget::{Budget, Stop};
 use crate::lang::model::{State, TypeId};
+
+/// A lemma that names all of fewer values than this is more likely about a pair than about all.
+const LEAST_FOR_ALL: usize = 3;
 
 pub struct Guide<'g, 'a> {
     pub samples: &'g mut Samples<'a>,
@@ -55,7 +59,15 @@ impl Guide<'_, '_> {
             let next = claims.system.successor(&Move { state, ..step })?;
             self.learn_state(claims, next)?;
         } else if let Some(lemma) = excluding(self.samples, orbits, &described.pools, symmetric, budget)? {
-            self.offer(claims, lemma)?;
+            let names_all = |&&ty: &&TypeId| {
+                let size = orbits.model.types.domain(ty).size() as usize;
+                size >= LEAST_FOR_ALL && orbits.named_in(&lemma.cube, &[ty]).len() == size
+            };
+            let about_all = lemma.quantified.iter().filter(names_all);
+            let about_all =
+                about_all.map(|&ty| rosters::about_all(orbits, self.samples, ty, &cube, &step.state)).collect_vec();
+            let general = excluding(self.samples, orbits, &about_all, symmetric, budget)?;
+            self.offer(claims, general.unwrap_or(lemma))?;
         } else {
             return Ok(false);
         }

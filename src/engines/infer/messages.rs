@@ -3,8 +3,8 @@
 use itertools::Itertools;
 
 use super::channels::Channel;
-use super::count::{Bound, Count, Pattern};
-use super::cube::{Cube, Literal, full_mask, mask_of};
+use super::count::{Bound, Count, Pattern, guards};
+use super::cube::{Cube, Literal, full_mask};
 use super::orbits::Orbits;
 use super::samples::Samples;
 use crate::lang::model::{Model, SlotId};
@@ -133,8 +133,9 @@ impl<'a> Contents<'a> {
                 let seen =
                     of_kind.iter().copied().flatten().filter(|test| test.0 == slot).fold(0, |all, test| all | test.1);
                 let unseen = (slot, full_mask(self.model.slots[slot].domain) & !seen);
-                counts
-                    .push(self.count(Bound::AtMost(0), kind.iter().copied().chain(self.guards(slot)).chain([unseen])));
+                counts.push(
+                    self.count(Bound::AtMost(0), kind.iter().copied().chain(guards(self.model, slot)).chain([unseen])),
+                );
             }
         }
         counts.retain(|count| count.holds(self.model, self.state) && count.pattern().iter().all(|test| test.1 != 0));
@@ -144,13 +145,6 @@ impl<'a> Contents<'a> {
     /// Whether a test says more than that the cell is filled.
     fn is_telling(&self, (slot, _): (SlotId, u64)) -> bool {
         self.model.slots[slot].domain.size() > 2
-    }
-
-    /// The tests under which a slot is present.
-    fn guards(&self, slot: SlotId) -> impl Iterator<Item = (SlotId, u64)> {
-        let parent = |slot: SlotId| self.model.slots[slot].parent.as_ref();
-        std::iter::successors(parent(slot), move |(slot, _)| parent(*slot))
-            .map(|(slot, tags)| (*slot, mask_of(self.model.slots[*slot].domain, |value| tags.contains(value))))
     }
 
     /// That it holds just these messages.

@@ -23,6 +23,7 @@ mod orbits;
 mod pdr;
 mod phrase;
 mod phrase_counts;
+mod rosters;
 mod samples;
 mod shrink;
 mod sizes;

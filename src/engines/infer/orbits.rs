@@ -1,10 +1,13 @@
 //! Lemmas: cubes that are forbidden for every choice of the index values that they name.
 
+use std::mem::discriminant;
+
 use itertools::Itertools;
 
 use super::channels::{Channel, Kind};
 use super::count::Count;
 use super::cube::{Cube, EQUAL, GREATER, LESS, Literal, Part, bits, full_mask, is_small, mask_of};
+use super::rosters;
 use crate::lang::model::{Model, SlotId, State, Type, TypeId};
 use crate::semantics::symmetry::{Permutation, Placement};
 
@@ -37,6 +40,7 @@ pub struct Orbits<'a> {
     /// The index types that a lemma can quantify over.
     pub types: Vec<TypeId>,
     pub channels: Vec<Channel>,
+    pub rosters: Vec<Channel>,
     /// The first slot of each bag, if they are all channels and nothing depends on their order. Otherwise none.
     unordered: Vec<SlotId>,
 }
@@ -50,7 +54,14 @@ impl<'a> Orbits<'a> {
         let (channels, bags) = (Channel::all(model), model.slots_of_sorted_bags());
         let are_channels = bags.iter().all(|bag| channels.iter().any(|channel| channel.slots() == *bag));
         let unordered = bags.iter().filter(|_| are_channels && model.has_unordered_bags()).map(|bag| bag.start);
-        Orbits { model, types: types.collect(), placements, channels, unordered: unordered.collect() }
+        Orbits {
+            model,
+            types: types.collect(),
+            placements,
+            channels,
+            rosters: rosters::all(model),
+            unordered: unordered.collect(),
+        }
     }
 
     /// Whether counts can say all there is to say about bags.
@@ -60,6 +71,13 @@ impl<'a> Orbits<'a> {
 
     pub fn is_unordered(&self, channel: Channel) -> bool {
         self.unordered.contains(&channel.first)
+    }
+
+    /// Whether a small slot in an array over `ty` has to do with no other index value, so that no renaming changes a
+    /// test of it in all elements.
+    pub fn is_plain_field(&self, slot: SlotId, ty: TypeId) -> bool {
+        let Placement { coordinates, holds } = &self.placements[slot];
+        is_small(self.model.slots[slot].domain) && holds.is_none() && matches!(coordinates[..], [only] if only.ty == ty)
     }
 
     /// Whether a literal of the cube reads a cell of such a bag.
@@ -75,6 +93,7 @@ impl<'a> Orbits<'a> {
         for part in parts {
             match part {
                 Part::Literal(literal) => literals.push(*literal),
+                Part::Count(count) if count.channel.roster_index().is_some() => {}
                 Part::Count(count) => {
                     let any_cell =
                         Literal::Among(count.channel.first, full_mask(self.model.slots[count.channel.first].domain));
@@ -182,6 +201,9 @@ impl<'a> Orbits<'a> {
     }
 
     pub fn count(&self, renaming: &Renaming, count: &Count) -> Count {
+        if count.channel.roster_index().is_some() {
+            return count.clone();
+        }
         let kind =
             count.channel.counter().map_or(count.channel.kind, |counter| Kind::Counted(self.slot(renaming, counter)));
         let channel = Channel { first: self.slot(renaming, count.channel.first), kind, ..count.channel };
@@ -233,7 +255,11 @@ impl<'a> Orbits<'a> {
         let cube = Cube::new(new, lemma.cube.literals().iter().map(literal_here).collect::<Option<Vec<_>>>()?);
         let count_here = |count: &Count| {
             let first = slot_here(count.channel.first)?;
-            let channel = self.channels.iter().find(|channel| channel.first == first)?;
+            let channel = self
+                .channels
+                .iter()
+                .chain(&self.rosters)
+                .find(|it| it.first == first && discriminant(&it.kind) == discriminant(&count.channel.kind))?;
             let tests: Option<Vec<_>> = count.tests().map(|test| literal_here(&test)?.as_among()).collect();
             Some(Count::new(new, *channel, count.bound, tests?))
         };

@@ -121,22 +121,26 @@ impl<'a> System<'a> {
     /// The ways for a step to enter the cube from outside.
     pub fn entrances(&mut self, cube: &Cube) -> Vec<Case> {
         let terms = &mut self.ground.terms;
-        let (outside, before) =
+        let (outside, mut before) =
             (!cube.term(terms), cube.literals().iter().map(|literal| literal.term(terms)).collect_vec());
         for (&literal, &term) in cube.literals().iter().zip(&before) {
             let images = || self.through.iter_mut().map(|through| through.bool(terms, term)).collect();
             self.images.entry(literal).or_insert_with(images);
         }
         let images = cube.literals().iter().map(|literal| &self.images[literal]).collect_vec();
-        let counts = cube
-            .counts()
-            .iter()
+        let (rosters, counts): (Vec<_>, Vec<_>) =
+            cube.counts().iter().partition(|count| count.channel.roster_index().is_some());
+        let rosters = rosters.into_iter().map(|count| count.term(terms, Variable::slot)).collect_vec();
+        let counts = counts
+            .into_iter()
             .map(|it| (it, it.term(terms, Variable::slot), self.forecast.term(terms, it)))
             .collect_vec();
+        before.extend(&rosters);
         let mut found = Vec::new();
         for (position, rule) in self.ground.rules.iter().enumerate() {
-            let after = images.iter().map(|images| images[position]);
-            let changes_counts = cube.counts().iter().any(|count| may_change(rule, count));
+            let rosters = rosters.iter().map(|&term| self.through[position].bool(terms, term)).collect_vec();
+            let after = images.iter().map(|images| images[position]).chain(rosters);
+            let changes_counts = counts.iter().any(|(count, ..)| may_change(rule, count));
             if after.clone().any(|term| term == Bool::FALSE)
                 || !changes_counts && after.clone().eq(before.iter().copied())
             {
