@@ -27,6 +27,8 @@ pub struct Guide<'g, 'a> {
     pub walker: Option<Walker<'a>>,
     /// How many more times a lemma may prove false before the guide gives up.
     pub patience: usize,
+    /// The lemmas are meant for a larger instance too.
+    pub looks_ahead: bool,
 }
 
 impl Guide<'_, '_> {
@@ -61,7 +63,7 @@ impl Guide<'_, '_> {
         } else if let Some(lemma) = excluding(self.samples, orbits, &described.pools, symmetric, budget)? {
             let names_all = |&&ty: &&TypeId| {
                 let size = orbits.model.types.domain(ty).size() as usize;
-                size >= LEAST_FOR_ALL && orbits.named_in(&lemma.cube, &[ty]).len() == size
+                self.looks_ahead && size >= LEAST_FOR_ALL && orbits.named_in(&lemma.cube, &[ty]).len() == size
             };
             let about_all = lemma.quantified.iter().filter(names_all);
             let about_all =

@@ -28,12 +28,13 @@ pub enum Finding {
     Violated(Counterexample),
 }
 
-/// `guesses` are lemmas to start from, which may be false.
+/// `guesses` are lemmas to start from, which may be false. If the instance `is_shrunk`, it stands for a larger one.
 pub fn solve(
     orbits: &Orbits,
     mut guesses: Vec<Lemma>,
     method: Method,
     shortcuts: Shortcuts,
+    is_shrunk: bool,
     budget: &Budget,
     progress: &Progress,
 ) -> Result<Finding> {
@@ -46,8 +47,14 @@ pub fn solve(
     system.take_as_typical(&start.state);
     guesses.retain(|lemma| shortcuts == Shortcuts::Avoided || !orbits.depends_on_order(&lemma.cube));
     guesses.retain(|lemma| system.symmetric.iter().all(|ty| lemma.quantified.contains(ty)));
-    let mut instance =
-        Instance { samples: Samples::new(orbits, &system.slice.slots), system, shortcuts, guesses, progress };
+    let mut instance = Instance {
+        samples: Samples::new(orbits, &system.slice.slots),
+        system,
+        shortcuts,
+        is_shrunk,
+        guesses,
+        progress,
+    };
     if let Some(lemmas) = instance.inductive_guesses()? {
         return Ok(Finding::Guessed(lemmas));
     } else if method != Method::Pdr
@@ -63,6 +70,7 @@ pub fn solve(
 struct Instance<'a> {
     system: System<'a>,
     shortcuts: Shortcuts,
+    is_shrunk: bool,
     samples: Samples<'a>,
     guesses: Vec<Lemma>,
     progress: &'a Progress<'a>,
@@ -134,8 +142,9 @@ impl<'a> Instance<'a> {
         let (walker, patience) =
             (self.sample(&exploration)?, if method == Method::Auto { PATIENCE } else { usize::MAX });
         drop(exploration);
+        let looks_ahead = self.is_shrunk;
         let (mut claims, mut guide) =
-            (Claims::new(&mut self.system), Guide { samples: &mut self.samples, walker, patience });
+            (Claims::new(&mut self.system), Guide { samples: &mut self.samples, walker, patience, looks_ahead });
         self.guesses.drain(..).try_for_each(|guess| guide.offer(&mut claims, guess))?;
         let report = |lemmas| self.progress.update(|coverage| coverage.lemmas = lemmas);
         if guide.strengthen(&mut claims, &report)? {

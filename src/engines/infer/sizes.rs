@@ -82,14 +82,21 @@ impl Learner<'_> {
             let smaller = Orbits::new(smaller);
             lemmas.iter().filter_map(|lemma| orbits.carry_over(&smaller, lemma)).collect_vec()
         });
-        let (lemmas, is_settled) =
-            match instance::solve(&orbits, guesses.collect(), self.method, shortcuts, self.budget, self.progress)? {
-                Finding::Learnt(lemmas) => (lemmas, false),
-                Finding::Guessed(lemmas) => (lemmas, true),
-                Finding::Violated(counterexample) => {
-                    return Ok(Some(Verdict::Violated(Box::new(Refutation { model, sizes, counterexample }))));
-                }
-            };
+        let (lemmas, is_settled) = match instance::solve(
+            &orbits,
+            guesses.collect(),
+            self.method,
+            shortcuts,
+            !sizes.is_empty(),
+            self.budget,
+            self.progress,
+        )? {
+            Finding::Learnt(lemmas) => (lemmas, false),
+            Finding::Guessed(lemmas) => (lemmas, true),
+            Finding::Violated(counterexample) => {
+                return Ok(Some(Verdict::Violated(Box::new(Refutation { model, sizes, counterexample }))));
+            }
+        };
         self.progress.update(|coverage| coverage.inductive_at.extend((!sizes.is_empty()).then(|| sizes.clone())));
         let added = declarations(&orbits, &lemmas);
         let invariant =
