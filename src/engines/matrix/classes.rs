@@ -16,13 +16,12 @@ pub struct Classes(Vec<Option<usize>>);
 impl Classes {
     /// Only problems with open cells are classed.
     pub fn of(prepared: &Prepared, problems: &[(Problem, Column)]) -> Classes {
-        let is_open = |column: &Column| !column.open_rows().is_empty();
         let types = prepared.symmetric.as_ref().map_or_else(Vec::new, Symmetric::types);
         let mut firsts = FxHashMap::default();
         let representative = |(position, (problem, column)): (usize, &(Problem, Column))| {
             let (Subject::Rule(instance) | Subject::Safety(instance)) = problem.subject else { return None };
             let class = (prepared.model.instances[instance].rule, pattern(prepared.model, instance, &types));
-            let first = match (is_open(column), firsts.entry((problem.subject.is_safety(), class))) {
+            let first = match (column.is_open(), firsts.entry((problem.subject.is_safety(), class))) {
                 (true, Entry::Occupied(first)) => Some(*first.get()),
                 (true, Entry::Vacant(first)) if !prepared.model.takes_a_later_cell(instance) => {
                     Some(*first.insert(position))

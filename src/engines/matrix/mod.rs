@@ -64,7 +64,7 @@ pub fn run(
             progress(column.cells().filter(|cell| !matches!(cell, Cell::Unchecked)).count());
         }
     };
-    let is_open = problems.iter().map(|(_, column)| !column.open_rows().is_empty()).collect_vec();
+    let is_open = problems.iter().map(|(_, column)| column.is_open()).collect_vec();
     problems
         .iter()
         .zip(&is_open)
@@ -105,8 +105,7 @@ fn decide_all(
     finished: &(dyn Fn(&Problem, &Column) + Sync),
 ) -> Result<usize> {
     use rayon::prelude::*;
-    let (mut problems, closed): (Vec<_>, Vec<_>) =
-        problems.into_iter().partition(|(_, column)| !column.open_rows().is_empty());
+    let (mut problems, closed): (Vec<_>, Vec<_>) = problems.into_iter().partition(|(_, column)| column.is_open());
     closed.iter().for_each(|(problem, column)| finished(problem, column));
     // Reading an example takes time for every gate in the solver, so those come while it is small.
     problems.sort_by_key(|(problem, _)| !problem.wants_example());

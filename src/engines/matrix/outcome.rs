@@ -93,6 +93,10 @@ impl Column {
         (0..self.marks.len()).map(|row| self.cell(row))
     }
 
+    pub(super) fn is_open(&self) -> bool {
+        self.marks.contains(&Mark::Open)
+    }
+
     pub(super) fn open_rows(&self) -> Vec<usize> {
         itertools::Itertools::positions(self.marks.iter(), |mark| *mark == Mark::Open).collect()
     }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::keys::Keys;
-use super::outcome::{Claim, Column, Mark, Proof, Refutation};
+use super::outcome::{Claim, Column, Proof, Refutation};
 use super::problem::{Prepared, Problem};
 use crate::engines::cache::{Digest, Examples, Format, Key, Naming, Record, Segment};
 use crate::semantics::symbolic::{Evaluator, Variable};
@@ -50,7 +50,7 @@ impl<'r> Recall<'r> {
     pub fn new(prepared: &'r Prepared, keys: &'r Keys, problems: &'r mut [(Problem, Column)]) -> Self {
         let contexts = Lookup::new(problems.iter().map(|(problem, _)| keys.context(problem)));
         let starts = contexts.0.iter().flat_map(FxHashMap::keys).map(|&digest| digest as u64).collect();
-        let open = problems.iter().positions(|(_, column)| column.marks.contains(&Mark::Open)).collect();
+        let open = problems.iter().positions(|(_, column)| column.is_open()).collect();
         let formulas = Lookup::new(keys.formulas.iter().copied());
         let steps = problems.iter().map(|(problem, _)| keys.step(problem)).collect();
         Recall { prepared, keys, problems, formulas, contexts, starts, steps, open, outdated: false }
@@ -96,7 +96,7 @@ impl<'r> Recall<'r> {
             if self.open.contains(id) && apply(self, id) {
                 let (problem, column) = &self.problems[id];
                 self.outdated |= self.keys.context(problem) != *context;
-                self.open.set(id, column.marks.contains(&Mark::Open));
+                self.open.set(id, column.is_open());
                 useful = true;
             }
         }

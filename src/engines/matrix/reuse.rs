@@ -65,7 +65,7 @@ impl<'a> Reuse<'a> {
         };
         let rewrites = recall.is_outdated() || !merged.is_empty();
         let reuse = Reuse { store, unsaved: Mutex::default(), keys, merged, rewrites };
-        let closed = problems.iter().filter(|(_, column)| column.open_rows().is_empty());
+        let closed = problems.iter().filter(|(_, column)| !column.is_open());
         let closed = closed.filter(|(_, column)| rewrites || column.examples.iter().any(|example| !example.is_saved));
         closed.for_each(|(problem, column)| reuse.remember(problem, column));
         reuse
