@@ -99,6 +99,11 @@ impl Engine {
         }
     }
 
+    /// In all checks so far. Those of Z3 are not counted.
+    pub fn conflicts(&self) -> u64 {
+        if let Backend::Sat(sat) = &self.backend { sat.conflicts() } else { 0 }
+    }
+
     /// The assumptions that the latest check claims to have needed.
     pub fn core(&self) -> FxHashSet<Literal> {
         match &self.backend {

@@ -22,6 +22,9 @@ use words::Words;
 
 pub use z3_api::z3_version;
 
+/// After a check with more conflicts than this, confirming its core would cost about as much again, so none is claimed.
+const MOST_CONFLICTS_FOR_A_CORE: u64 = 20_000;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Answer {
     Sat,
@@ -39,6 +42,7 @@ pub struct Solver {
     words: Words,
     /// The assumptions of the latest check.
     assumed: Vec<(Literal, Bool)>,
+    conflicts_before_check: u64,
     /// Why the encoding is incomplete, after which nothing can be decided.
     failure: Option<Stop>,
     pub calls: usize,
@@ -56,6 +60,7 @@ impl Solver {
             one_hot: Vec::new(),
             words: Words::new(finite),
             assumed: Vec::new(),
+            conflicts_before_check: 0,
             failure: None,
             calls: 0,
             most_conflicts: None,
@@ -90,6 +95,7 @@ impl Solver {
         if let Some(failure) = &self.failure {
             return Err(failure.clone());
         }
+        self.conflicts_before_check = self.engine.conflicts();
         self.decide(&self.assumed.iter().map(|(literal, _)| *literal).collect_vec())
     }
 
@@ -103,6 +109,9 @@ impl Solver {
 
     /// After [`Answer::Unsat`]: assumptions that are known not to hold together. The set need not be minimal.
     pub fn core(&mut self) -> Result<Vec<Bool>, Stop> {
+        if self.engine.conflicts().saturating_sub(self.conflicts_before_check) > MOST_CONFLICTS_FOR_A_CORE {
+            return Ok(self.assumed.iter().map(|(_, term)| *term).collect());
+        }
         let claimed = match opposed(&self.assumed.iter().map(|(literal, _)| *literal).collect_vec()) {
             Some(literal) => FxHashSet::from_iter([literal, !literal]),
             None => self.engine.core(),

@@ -79,6 +79,10 @@ impl SatEngine {
         }
     }
 
+    pub fn conflicts(&self) -> u64 {
+        self.solver.num_conflicts()
+    }
+
     pub fn core(&self) -> FxHashSet<Literal> {
         // The solver gives a clause: one of these is true.
         self.solver.unsat_core().iter().map(|lit| Literal(2 * lit.var().idx()).negated_if(lit.sign())).collect()
