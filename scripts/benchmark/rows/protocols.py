@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from ..measure import Bench, require
+from ..measure import Bench, Command, require
 from ..public import folder_named_by
 from ..results import Row
 from .vcxlgen import GRACE_SECONDS, SMALLEST, UNDECIDED, models
@@ -22,7 +22,7 @@ def inference(bench: Bench) -> Row:
     row = Row(f"`infer` on CMurphi's examples, final check included, once, for at most {INFER_SECONDS} s. No peer is run.")
     for example in INFERRED[: 1 if bench.quick else None]:
         flags = ["-o", "found.cxl", "--force", "--no-cache", "--json", "--timeout", str(INFER_SECONDS)]
-        command = [bench.binary, "infer", clone / "ex" / example, *flags]
+        command: Command = [bench.binary, "infer", clone / "ex" / example, *flags]
         run = bench.run(command, INFER_SECONDS + GRACE_SECONDS, codes=(0, UNDECIDED))
         require(run.finished, f"cxlprove ran past its time limit on {example}")
         job, beside = f"`infer`, `{example}`", f"{INFER_SECONDS} s"
