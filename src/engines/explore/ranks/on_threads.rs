@@ -90,7 +90,13 @@ fn agreed(text: &str, ranks: usize, query: Query) -> Outcome {
     let query = Query { goals: model.goals(false), ..query };
     let alone = outcome(&explore(&model, &query, &budget).unwrap()).unwrap();
     for result in on_ranks(ranks, |team| shared(team, &model, &query, &budget)) {
-        assert_eq!(result.unwrap(), alone, "on {ranks} ranks:\n{text}");
+        let pair = [&result.unwrap(), &alone];
+        // Of two equally near states that stutter in the slice, only one may do so in the whole model.
+        let is_doubt = |it: &&Outcome| matches!(it, Outcome::Unknown(stop) if stop.to_string().contains("slicing"));
+        let is_violation = |it: &&Outcome| matches!(it, Outcome::Violated { .. });
+        if !pair.iter().all(|it| is_doubt(it) || is_violation(it)) || !pair.iter().any(is_doubt) {
+            assert_eq!(pair[0], pair[1], "on {ranks} ranks:\n{text}");
+        }
     }
     alone
 }
