@@ -42,8 +42,8 @@ impl Channel {
         if let Kind::Counted(counter) = self.kind { Some(counter) } else { None }
     }
 
-    pub fn roster_index(self) -> Option<TypeId> {
-        if let Kind::Roster(index) = self.kind { Some(index) } else { None }
+    pub fn is_roster(self) -> bool {
+        matches!(self.kind, Kind::Roster(_))
     }
 
     /// The length of the path to the container.

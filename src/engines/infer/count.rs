@@ -33,9 +33,7 @@ pub type Pattern = Vec<(SlotId, u64)>;
 
 /// The tests under which a slot is present.
 pub fn guards(model: &Model, slot: SlotId) -> impl Iterator<Item = (SlotId, u64)> {
-    let parent = |slot: SlotId| model.slots[slot].parent.as_ref();
-    std::iter::successors(parent(slot), move |(slot, _)| parent(*slot))
-        .map(|(slot, tags)| (*slot, mask_of(model.slots[*slot].domain, |value| tags.contains(value))))
+    model.ancestors(slot).map(|(slot, tags)| (*slot, mask_of(model.slots[*slot].domain, |value| tags.contains(value))))
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -197,9 +197,8 @@ impl Part {
     /// Whether `inner` reads a slot that is present only for some values of what this reads.
     pub fn guards(&self, model: &Model, inner: &Part) -> bool {
         let (Part::Literal(outer), Part::Literal(inner)) = (self, inner) else { return false };
-        let parent = |slot: &SlotId| model.slots[*slot].parent.as_ref().map(|(parent, _)| *parent);
-        let mut ancestors = inner.slots().into_iter().flat_map(|slot| std::iter::successors(parent(&slot), parent));
-        ancestors.any(|ancestor| outer.slots() == [ancestor; 2])
+        let mut ancestors = inner.slots().into_iter().flat_map(|slot| model.ancestors(slot));
+        ancestors.any(|&(ancestor, _)| outer.slots() == [ancestor; 2])
     }
 }
 

@@ -93,7 +93,7 @@ impl<'a> Orbits<'a> {
         for part in parts {
             match part {
                 Part::Literal(literal) => literals.push(*literal),
-                Part::Count(count) if count.channel.roster_index().is_some() => {}
+                Part::Count(count) if count.channel.is_roster() => {}
                 Part::Count(count) => {
                     let any_cell =
                         Literal::Among(count.channel.first, full_mask(self.model.slots[count.channel.first].domain));
@@ -201,7 +201,7 @@ impl<'a> Orbits<'a> {
     }
 
     pub fn count(&self, renaming: &Renaming, count: &Count) -> Count {
-        if count.channel.roster_index().is_some() {
+        if count.channel.is_roster() {
             return count.clone();
         }
         let kind =

@@ -85,7 +85,9 @@ impl Speaker<'_> {
             (_, true) => format!("at_most_{}_", threshold - 1),
         };
         let channel = &self.model.vars[first.var].header.name;
-        if let (Some(_), Some(&(field, _))) = (count.channel.roster_index(), count.pattern().first()) {
+        if count.channel.is_roster()
+            && let Some(&(field, _)) = count.pattern().first()
+        {
             return format!("{}_{}", if is_upper { "no" } else { "some" }, kind.unwrap_or_else(|| self.subject(field)));
         }
         format!("{number}{}_in_{channel}", kind.as_deref().unwrap_or("message"))

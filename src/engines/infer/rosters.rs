@@ -46,7 +46,7 @@ pub fn about_all(orbits: &Orbits, samples: &Samples, ty: TypeId, cube: &Cube, st
         for field in read.map(|slot| roster.first + (slot - roster.first) % roster.width).unique() {
             let domain = model.slots[field].domain;
             let slots = (0..roster.capacity).map(|element| field + element * roster.width);
-            let mut tested = std::iter::successors(Some(field), |&slot| Some(model.slots[slot].parent.as_ref()?.0));
+            let mut tested = std::iter::once(field).chain(model.ancestors(field).map(|&(parent, _)| parent));
             if !slots.clone().all(|slot| samples.has(slot)) || !tested.all(|slot| orbits.is_plain_field(slot, ty)) {
                 continue;
             }

@@ -77,8 +77,9 @@ impl<'a> System<'a> {
             Shortcuts::Avoided => symmetric_everywhere(model, &mut ground, &slice, budget)?,
         };
         // The order of a bag's cells follows the values in them.
-        let is_sorted = |ty| !is_unsorted && !model.slots_of_sorted_bags().is_empty() && model.types.orders_a_bag(ty);
-        symmetric.retain(|&ty| orbits.types_within(&slice.slots).contains(&ty) && !is_sorted(ty));
+        let sorts_bags = !is_unsorted && !model.slots_of_sorted_bags().is_empty();
+        let within_slice = orbits.types_within(&slice.slots);
+        symmetric.retain(|&ty| within_slice.contains(&ty) && !(sorts_bags && model.types.orders_a_bag(ty)));
         if is_unsorted {
             let later = (0..model.instances.len()).filter(|&instance| model.takes_a_later_cell(instance));
             later.for_each(|instance| ground.rules[instance] = Transition::never());
@@ -128,8 +129,7 @@ impl<'a> System<'a> {
             self.images.entry(literal).or_insert_with(images);
         }
         let images = cube.literals().iter().map(|literal| &self.images[literal]).collect_vec();
-        let (rosters, counts): (Vec<_>, Vec<_>) =
-            cube.counts().iter().partition(|count| count.channel.roster_index().is_some());
+        let (rosters, counts): (Vec<_>, Vec<_>) = cube.counts().iter().partition(|count| count.channel.is_roster());
         let rosters = rosters.into_iter().map(|count| count.term(terms, Variable::slot)).collect_vec();
         let counts = counts
             .into_iter()

@@ -21,14 +21,14 @@ impl Classes {
         let representative = |(position, (problem, column)): (usize, &(Problem, Column))| {
             let (Subject::Rule(instance) | Subject::Safety(instance)) = problem.subject else { return None };
             let class = (prepared.model.instances[instance].rule, pattern(prepared.model, instance, &types));
-            let first = match (column.is_open(), firsts.entry((problem.subject.is_safety(), class))) {
+            match (column.is_open(), firsts.entry((problem.subject.is_safety(), class))) {
                 (true, Entry::Occupied(first)) => Some(*first.get()),
                 (true, Entry::Vacant(first)) if !prepared.model.takes_a_later_cell(instance) => {
-                    Some(*first.insert(position))
+                    first.insert(position);
+                    None
                 }
                 _ => None,
-            };
-            first.filter(|&first| first != position)
+            }
         };
         Classes(problems.iter().enumerate().map(representative).collect())
     }

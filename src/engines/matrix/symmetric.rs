@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::factors::Factors;
 use crate::base::budget::{Budget, Stop};
-use crate::lang::model::{Expr, ExprKind, InstanceId, LocalId, Model, Node, Quantifier, TypeId};
+use crate::lang::model::{Expr, ExprKind, InstanceId, LocalId, Model, Quantifier, TypeId};
 use crate::semantics::solvers::{Answer, Solver};
 use crate::semantics::symbolic::{Bool, Ground, Slice, Terms};
 use crate::semantics::symmetry::{Reading, Symmetry, index_type};
@@ -94,20 +94,24 @@ struct Cutter<'a> {
 impl Cutter<'_> {
     /// The condition, with each leading `forall` over a symmetric type cut short.
     fn cut(&mut self, condition: &Expr) -> Result<Bool, Stop> {
-        let binds = |node: Node| matches!(node, Node::Expr(Expr { kind: ExprKind::Bind(..), .. }));
         let parts: Vec<Bool> = match &condition.kind {
-            ExprKind::And(operands) if !Node::Expr(condition).any(&mut { binds }) => {
+            ExprKind::And(operands) if !condition.binds() => {
                 operands.iter().map(|operand| self.cut(operand)).try_collect()?
             }
-            ExprKind::Quantified(Quantifier::Forall, local, body) if self.last_value(*local).is_some() => {
-                let (domain, last) = (self.model.types.domain(self.model.locals[*local].ty), self.last_value(*local));
-                (domain.low..=last.map_or(domain.high, |last| domain.high.min(last)))
-                    .map(|value| self.cut_at(*local, value, body))
-                    .try_collect()?
-            }
-            _ => return self.ground.condition(self.model, condition, &self.locals, &self.values, self.budget),
+            ExprKind::Quantified(Quantifier::Forall, local, body) => match self.last_value(*local) {
+                Some(last) => {
+                    let domain = self.model.types.domain(self.model.locals[*local].ty);
+                    (domain.low..=domain.high.min(last)).map(|value| self.cut_at(*local, value, body)).try_collect()?
+                }
+                None => return self.whole(condition),
+            },
+            _ => return self.whole(condition),
         };
         Ok(self.ground.terms.and(parts))
+    }
+
+    fn whole(&mut self, condition: &Expr) -> Result<Bool, Stop> {
+        self.ground.condition(self.model, condition, &self.locals, &self.values, self.budget)
     }
 
     fn cut_at(&mut self, local: LocalId, value: i64, body: &Expr) -> Result<Bool, Stop> {

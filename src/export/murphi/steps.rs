@@ -16,8 +16,7 @@ impl Finite<'_> {
         let is_updated = |slot: SlotId| step.updates.binary_search_by_key(&slot, |&(updated, _)| updated).is_ok();
         let mut updates = Vec::new();
         for &slot in slots.iter() {
-            let parents =
-                std::iter::successors(model.slots[slot].parent.as_ref(), |(up, _)| model.slots[*up].parent.as_ref());
+            let parents = model.ancestors(slot);
             if is_updated(slot) || parents.clone().any(|(parent, _)| is_updated(*parent)) {
                 let mut value = value_after(terms, step, slot);
                 let default = terms.constant(model.slots[slot].domain.default_value());

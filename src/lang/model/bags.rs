@@ -6,6 +6,13 @@ use itertools::Itertools;
 
 use super::{Model, Order, SlotId, Type, TypeId, Types};
 
+/// Where a bag of several cells lies.
+pub struct BagExtent {
+    pub ty: TypeId,
+    pub slots: Range<SlotId>,
+    pub cell_width: usize,
+}
+
 impl Types {
     pub fn is_bag(&self, ty: TypeId) -> bool {
         matches!(self[ty], Type::Queue { order: Order::Unordered, .. })
@@ -48,19 +55,21 @@ impl Types {
         }
     }
 
-    /// Adds the outermost bags of more than one cell in the value that starts at slot `first`.
-    fn find_sorted_bags(&self, ty: TypeId, first: SlotId, found: &mut Vec<Range<SlotId>>) {
-        let slots = first..first + self.width(ty);
+    /// Adds the bags of several cells in the value that starts at slot `first`, inner ones first.
+    fn find_bags(&self, ty: TypeId, first: SlotId, found: &mut Vec<BagExtent>) {
+        if !self.has_bag(ty) {
+            return;
+        }
         match self[ty] {
-            _ if !self.has_bag(ty) => {}
-            _ if self.is_bag(ty) && self.cells(ty).1 > 1 => found.push(slots),
             Type::Array { element: part, .. } | Type::Queue { cell: part, .. } => {
-                slots.step_by(self.width(part)).for_each(|first| self.find_sorted_bags(part, first, found));
+                let (slots, cell_width) = (first..first + self.width(ty), self.width(part));
+                slots.clone().step_by(cell_width).for_each(|first| self.find_bags(part, first, found));
+                if self.is_bag(ty) && slots.len() > cell_width {
+                    found.push(BagExtent { ty, slots, cell_width });
+                }
             }
-            Type::Option(part) | Type::Stream(part) => {
-                self.find_sorted_bags(part, first + self.content_offset(ty), found)
-            }
-            _ => self.fields(ty).iter().for_each(|field| self.find_sorted_bags(field.ty, first + field.offset, found)),
+            Type::Option(part) | Type::Stream(part) => self.find_bags(part, first + self.content_offset(ty), found),
+            _ => self.fields(ty).iter().for_each(|field| self.find_bags(field.ty, first + field.offset, found)),
         }
     }
 
@@ -79,11 +88,30 @@ impl Model {
         !self.reads_bag_by_position && self.types.ids().any(|ty| self.types.is_bag(ty))
     }
 
+    /// Inner ones come first.
+    fn bag_extents(&self) -> Vec<BagExtent> {
+        let mut found = Vec::new();
+        self.vars.iter().for_each(|var| self.types.find_bags(var.ty, var.first_slot, &mut found));
+        found
+    }
+
+    /// The bags of the state whose order a permutation of `index` can upset. Inner ones come first.
+    pub fn bags_upset_by(&self, index: TypeId) -> Vec<BagExtent> {
+        let mut bags = if self.has_unordered_bags() { self.bag_extents() } else { Vec::new() };
+        bags.retain(|bag| self.types.any_part(bag.ty, &|part| part == index));
+        bags
+    }
+
     /// The slots of each bag whose cells have an order, apart from bags within those.
     pub fn slots_of_sorted_bags(&self) -> Vec<Range<SlotId>> {
-        let mut found = Vec::new();
-        self.vars.iter().for_each(|var| self.types.find_sorted_bags(var.ty, var.first_slot, &mut found));
-        found
+        let mut outermost: Vec<Range<SlotId>> = Vec::new();
+        for bag in self.bag_extents() {
+            while outermost.last().is_some_and(|inner| bag.slots.contains(&inner.start)) {
+                outermost.pop();
+            }
+            outermost.push(bag.slots);
+        }
+        outermost
     }
 
     /// Puts the cells of every bag in the order that the model's own code keeps: the filled ones first, ascending by

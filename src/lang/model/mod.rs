@@ -12,6 +12,7 @@ mod types;
 mod values;
 mod walk;
 
+pub use bags::BagExtent;
 pub use binders::*;
 pub use code::*;
 pub use conditions::*;

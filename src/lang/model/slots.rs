@@ -80,6 +80,11 @@ impl Model {
         self.slots.iter().map(|slot| slot.domain.default_value()).collect()
     }
 
+    /// The slot's parent, that one's parent and so on, each with the tags that it must hold for the slot to be present.
+    pub fn ancestors(&self, slot: SlotId) -> impl Iterator<Item = &(SlotId, Tags)> + Clone {
+        std::iter::successors(self.slots[slot].parent.as_ref(), |(parent, _)| self.slots[*parent].parent.as_ref())
+    }
+
     pub fn is_present(&self, slot: SlotId, state: &[i64]) -> bool {
         let parent = self.slots[slot].parent.as_ref();
         parent.is_none_or(|(parent, tags)| tags.contains(state[*parent]) && self.is_present(*parent, state))

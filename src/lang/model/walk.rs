@@ -100,6 +100,11 @@ impl Expr {
             .any(&mut |node| matches!(node, Node::Expr(&Expr { kind: ExprKind::Local(it), .. }) if it == local))
     }
 
+    /// Whether a pattern in it gives values to names.
+    pub fn binds(&self) -> bool {
+        Node::Expr(self).any(&mut |node| matches!(node, Node::Expr(Expr { kind: ExprKind::Bind(..), .. })))
+    }
+
     pub fn for_each_operand_mut(&mut self, mut visit: impl FnMut(&mut Expr)) {
         use ExprKind::*;
         match &mut self.kind {

@@ -126,3 +126,20 @@ impl Design {
         Ok(model)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Design;
+
+    #[test]
+    fn a_bag_is_sorted_by_the_slots_of_the_bags_within_it() {
+        let text = "enum Note { Nothing, Some(inner: bag<bool, 2>) }
+        var first: bag<bool, 2>
+        var nested: bag<Note, 2>
+        var single: bag<Note, 1>";
+        let model = Design::default().with_text("bags.cxl", text).unwrap().model().unwrap();
+        let [first, nested, single] = [0, 1, 2].map(|var| model.vars[var].first_slot);
+        // One cell has no order, so only the bag within it counts, after the tag that cell and note share.
+        assert_eq!(model.slots_of_sorted_bags(), [first..nested, nested..single, single + 1..model.slots.len()]);
+    }
+}

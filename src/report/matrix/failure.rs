@@ -36,13 +36,6 @@ fn cases(model: &Model, failure: &Failure) -> Vec<Case> {
     step.map_or_else(Vec::new, |(instance, step)| cases_taken(model, instance, &failure.witness.initial, &step.choices))
 }
 
-fn shortened(line: &str) -> String {
-    match line.char_indices().nth(QUOTED.1) {
-        Some((end, _)) => format!("{}...", &line[..end]),
-        None => line.to_owned(),
-    }
-}
-
 fn changes(model: &Model, detail: &Detail) -> Vec<String> {
     let (before, after) = (&detail.failure().witness.initial, detail.failure().witness.last_state());
     let matters = |part: &trace::Component| {
@@ -62,6 +55,10 @@ fn what_broke(model: &Model, failure: &Failure) -> Vec<String> {
         .map(|header| (bold(header.title()), &*header.doc, header.span));
     let Some((name, doc, span)) = conjunct.or(fault) else { return Vec::new() };
     let source = doc.lines().chain(model.sources.text(model.sources.origin(span)).lines());
+    let shortened = |line: &str| match line.char_indices().nth(QUOTED.1) {
+        Some((end, _)) => format!("{}...", &line[..end]),
+        None => line.to_owned(),
+    };
     let quoted = source.take(QUOTED.0).map(|line| dim(printable(&shortened(line))));
     [format!("{name}, at {}", model.locate(span))].into_iter().chain(quoted).collect()
 }

@@ -133,8 +133,7 @@ impl<'m> Compiler<'m> {
 
     pub fn program(mut self, rule: &Rule) -> Program {
         let test = self.scalar(&rule.guard);
-        let is_binding = |node: Node| matches!(node, Node::Expr(Expr { kind: ExprKind::Bind(..), .. }));
-        let guard_binds = Node::Expr(&rule.guard).any(&mut { is_binding });
+        let guard_binds = rule.guard.binds();
         self.shares_answers = false;
         let body = if matches!(test, Op::Constant(0)) { Vec::new() } else { self.block(&rule.body) };
         Program { guard: Predicate { test, memory_size: self.memory_size }, guard_binds, body }

@@ -1,7 +1,7 @@
 //! A guard as a list of conditions, each with its truth in a state.
 
+use super::FalsePart;
 use super::context::{Claim, Context};
-use super::{FalsePart, binds};
 use crate::lang::model::{Expr, ExprKind, InstanceId, Model, Written};
 
 /// The operands of a guard's `&&`, as far as they have a meaning. Those after a pattern that fails have none.
@@ -73,7 +73,7 @@ impl<'m> Context<'m> {
                 let claim = Claim::that(guard);
                 let holds = !self.refutes(claim);
                 visit(self, claim, holds);
-                match (holds, binds(guard)) {
+                match (holds, guard.binds()) {
                     (false, true) => return None,
                     (false, false) => return Some(Expr::truth(guard.span, true)),
                     (true, true) => self.assume(claim),

@@ -65,11 +65,6 @@ fn is_pattern(operands: &[Expr]) -> bool {
     matches!(operands.first(), Some(Expr { kind: ExprKind::Bind(..), .. }))
 }
 
-/// Whether a condition gives values to names.
-fn binds(condition: &Expr) -> bool {
-    Node::Expr(condition).any(&mut |part| matches!(part, Node::Expr(Expr { kind: ExprKind::Bind(..), .. })))
-}
-
 /// Each of these takes a refuted claim to a smaller one, and enters what lies between the two.
 impl<'m> Context<'m> {
     fn false_part(&mut self, whole: Claim<'m>, state: &[i64]) -> FalsePart {
@@ -122,7 +117,7 @@ impl<'m> Context<'m> {
             if self.refutes(claim) {
                 return Some(claim);
             }
-            if binds(claim.expr) {
+            if claim.expr.binds() {
                 self.assume(claim);
             }
         }

@@ -130,11 +130,8 @@ impl Ground {
 
     /// True where `slot` is one of `values`, counting an absent slot as holding its default, as a concrete state does.
     pub fn slot_among(terms: &mut Terms, model: &Model, slot: SlotId, values: &crate::lang::model::Tags) -> Bool {
-        let parents = std::iter::successors(model.slots[slot].parent.as_ref(), |(parent, _)| {
-            model.slots[*parent].parent.as_ref()
-        });
         let parents: Vec<Bool> =
-            parents.map(|(parent, tags)| terms.variable_among(Variable::slot(*parent), tags)).collect();
+            model.ancestors(slot).map(|(parent, tags)| terms.variable_among(Variable::slot(*parent), tags)).collect();
         let (present, among) = (terms.and(parents), terms.variable_among(Variable::slot(slot), values));
         terms.if_then_else(present, among, Bool::of(values.contains(model.slots[slot].domain.default_value())))
     }

@@ -4,44 +4,8 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
-use crate::lang::model::{Model, SlotId, Type, TypeId, Types};
+use crate::lang::model::{BagExtent, Model, SlotId, TypeId};
 use crate::semantics::packing::{Bits, Packing};
-
-/// Where a bag of several cells lies.
-pub(super) struct Extent {
-    ty: TypeId,
-    pub slots: Range<SlotId>,
-    pub cell_width: usize,
-}
-
-impl Extent {
-    /// The bags of the state whose order a permutation of `index` can upset. Inner ones come first.
-    pub fn all(model: &Model, index: TypeId) -> Vec<Extent> {
-        let mut found = Vec::new();
-        if model.has_unordered_bags() {
-            model.vars.iter().for_each(|var| collect(&model.types, var.ty, var.first_slot, &mut found));
-        }
-        found.retain(|bag| model.types.any_part(bag.ty, &|part| part == index));
-        found
-    }
-}
-
-fn collect(types: &Types, ty: TypeId, first: SlotId, found: &mut Vec<Extent>) {
-    if !types.has_bag(ty) {
-        return;
-    }
-    match types[ty] {
-        Type::Array { element: part, .. } | Type::Queue { cell: part, .. } => {
-            let (slots, cell_width) = (first..first + types.width(ty), types.width(part));
-            slots.clone().step_by(cell_width).for_each(|first| collect(types, part, first, found));
-            if types.is_bag(ty) && slots.len() > cell_width {
-                found.push(Extent { ty, slots, cell_width });
-            }
-        }
-        Type::Option(part) | Type::Stream(part) => collect(types, part, first + types.content_offset(ty), found),
-        _ => types.fields(ty).iter().for_each(|field| collect(types, field.ty, first + field.offset, found)),
-    }
-}
 
 struct Bag {
     slots: Range<SlotId>,
@@ -56,10 +20,10 @@ pub(super) struct Bags(Vec<Bag>);
 impl Bags {
     /// All cells of a bag must have the same slots packed.
     pub fn new(model: &Model, symmetric: &[TypeId], packing: &Packing) -> Bags {
-        let extents = symmetric.iter().flat_map(|&ty| Extent::all(model, ty));
+        let extents = symmetric.iter().flat_map(|&ty| model.bags_upset_by(ty));
         let inner_first = extents.sorted_by_key(|bag| (bag.slots.len(), bag.slots.start));
         let bags =
-            inner_first.dedup_by(|a, b| a.slots == b.slots).filter_map(|Extent { slots, cell_width, .. }| {
+            inner_first.dedup_by(|a, b| a.slots == b.slots).filter_map(|BagExtent { slots, cell_width, .. }| {
                 let cell = &packing.pieces[packing.pieces_within(slots.start..slots.start + cell_width)];
                 let signs =
                     cell.iter().map(|piece| u64::from(model.slots[piece.slots[0]].domain.low == i64::MIN) << 63);

@@ -126,9 +126,8 @@ impl<'m> Group<'m> {
             }
             self.movers.push(mover);
         }
-        let parent = |&slot: &SlotId| self.model.slots[slot].parent.as_ref().map(|(parent, _)| *parent);
         let optional = self.movers.iter().flat_map(|mover| &mover.holders).filter(|holder| holder.may_be_absent);
-        let tags = optional.flat_map(|holder| std::iter::successors(parent(&holder.slot), parent));
+        let tags = optional.flat_map(|holder| self.model.ancestors(holder.slot)).map(|&(tag, _)| tag);
         let moved = self.movers.iter().map(|mover| mover.bits).chain(self.bags.pieces());
         for bits in moved.chain(tags.map(|slot| self.packing.bits(slot))) {
             self.deciding[bits.word as usize] |= bits.in_place();

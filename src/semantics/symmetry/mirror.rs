@@ -159,12 +159,10 @@ impl Mirror<'_> {
         } else {
             terms.equal(value, twin_value)
         };
-        let parent_of = |slot: SlotId| self.model.slots[slot].parent.as_ref();
-        let absences =
-            std::iter::successors(parent_of(slot), |(parent, _)| parent_of(*parent)).map(|(parent, tags)| {
-                let tag = value_after(terms, step, *parent);
-                !terms.among(tag, tags)
-            });
+        let absences = self.model.ancestors(slot).map(|(parent, tags)| {
+            let tag = value_after(terms, step, *parent);
+            !terms.among(tag, tags)
+        });
         let cases = absences.chain([equal]).collect_vec();
         terms.or(cases)
     }

@@ -14,7 +14,6 @@ mod prover;
 mod text;
 
 pub use action::{Permutation, Placement, index_type};
-use bags::Extent;
 pub use canonical::Canonicalizer;
 use choices::Choices;
 pub use group::Group;
@@ -22,7 +21,7 @@ pub use prover::Preserved;
 pub use text::Reading;
 
 use crate::base::source::Span;
-use crate::lang::model::{InstanceId, Model, SlotId, Type, TypeId};
+use crate::lang::model::{BagExtent, InstanceId, Model, SlotId, Type, TypeId};
 
 /// Larger index types are not checked.
 pub const MOST_VALUES: i64 = 256;
@@ -78,12 +77,12 @@ impl Symmetry {
             let renamed_away =
                 |by: &Permutation| slots.iter().copied().find(|&slot| !matters(by.slot(slot, &placements[slot])));
             // Sorting moves a message to any cell of its bag.
-            let sorted_away = |Extent { slots, cell_width, .. }: Extent| {
+            let sorted_away = |BagExtent { slots, cell_width, .. }| {
                 let in_next_cell = |slot| slots.start + (slot - slots.start + cell_width) % slots.len();
                 slots.clone().find(|&slot| matters(slot) && !matters(in_next_cell(slot)))
             };
             let lost = generators.iter().find_map(renamed_away);
-            match lost.or_else(|| Extent::all(model, ty).into_iter().find_map(sorted_away)) {
+            match lost.or_else(|| model.bags_upset_by(ty).into_iter().find_map(sorted_away)) {
                 Some(slot) => symmetry.broken.push((ty, vec![Asymmetry::Slot(slot)])),
                 None => symmetry.types.push(ty),
             }
