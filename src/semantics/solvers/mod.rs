@@ -1,6 +1,6 @@
 //! Deciding terms.
 //!
-//! A small variable is one-hot: a Boolean for each value. A wide one is a bit-vector, or an integer if any number in
+//! A listed variable is one-hot: a Boolean for each value. A wide one is a bit-vector, or an integer if any number in
 //! the problem has no bound. Gates become clauses here, in only the direction in which they are used.
 
 pub mod cvc5;
@@ -24,6 +24,8 @@ pub use z3_api::z3_version;
 
 /// After a check with more conflicts than this, confirming its core would cost about as much again, so none is claimed.
 const MOST_CONFLICTS_FOR_A_CORE: u64 = 20_000;
+/// Up to so many values of a variable exclude each other by a clause for each pair.
+const MOST_PAIRWISE: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Answer {
@@ -37,7 +39,7 @@ pub struct Solver {
     budget: Budget,
     /// For each node: its literal, and whether the clauses for its being true and for its being false are there.
     gates: FxHashMap<u32, (Literal, [bool; 2])>,
-    /// For each small variable, the literal for each value.
+    /// For each listed variable, the literal for each value.
     one_hot: Vec<Vec<Literal>>,
     words: Words,
     /// The assumptions of the latest check.
@@ -151,10 +153,13 @@ impl Solver {
     /// A literal that implies `term`.
     fn literal(&mut self, terms: &Terms, term: Bool) -> Literal {
         let node = term.index() as u32;
-        let (positive, mut defined) = self.gates.get(&node).copied().unwrap_or_else(|| self.new_gate(terms, term));
+        let known = self.gates.get(&node).copied();
+        let (positive, mut defined) = known.unwrap_or_else(|| self.new_gate(terms, term));
         let literal = positive.negated_if(term.is_negated());
         let was_defined = std::mem::replace(&mut defined[usize::from(term.is_negated())], true);
-        self.gates.insert(node, (positive, defined));
+        if known.is_none() || !was_defined {
+            self.gates.insert(node, (positive, defined));
+        }
         if !was_defined {
             self.define(terms, literal, term);
         }
@@ -162,7 +167,9 @@ impl Solver {
     }
 
     fn new_gate(&mut self, terms: &Terms, term: Bool) -> (Literal, [bool; 2]) {
-        if let BoolNode::Among(variable, mask) = *terms.node(term) {
+        if let Some((variable, position)) = terms.as_equation(term) {
+            return (self.one_hot(terms, variable)[position], [true; 2]);
+        } else if let BoolNode::Among(variable, mask) = *terms.node(term) {
             let others = !mask & terms.full_mask(variable);
             if let Some(single) = [mask, others].into_iter().find(|values| values.count_ones() == 1) {
                 let literal = self.one_hot(terms, variable)[single.trailing_zeros() as usize];
@@ -205,13 +212,29 @@ impl Solver {
             } else {
                 values.extend((1..size).map(|_| self.engine.new_literal()));
                 self.engine.add_clause(&values);
-                for (position, &first) in values.iter().enumerate() {
-                    values[..position].iter().for_each(|&second| self.engine.add_clause(&[!first, !second]));
-                }
+                self.at_most_one(&values);
             }
             self.one_hot[variable.index()] = values;
         }
         &self.one_hot[variable.index()]
+    }
+
+    /// Many literals are laid out in a grid, of which at most one row and one column have a true one.
+    fn at_most_one(&mut self, literals: &[Literal]) {
+        if literals.len() <= MOST_PAIRWISE {
+            for (position, &first) in literals.iter().enumerate() {
+                literals[..position].iter().for_each(|&second| self.engine.add_clause(&[!first, !second]));
+            }
+            return;
+        }
+        let side = literals.len().isqrt() + 1;
+        let [rows, columns] = [(); 2].map(|()| (0..side).map(|_| self.engine.new_literal()).collect_vec());
+        for (position, &literal) in literals.iter().enumerate() {
+            self.engine.add_clause(&[!literal, rows[position / side]]);
+            self.engine.add_clause(&[!literal, columns[position % side]]);
+        }
+        self.at_most_one(&rows);
+        self.at_most_one(&columns);
     }
 }
 

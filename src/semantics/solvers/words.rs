@@ -78,7 +78,7 @@ impl Solver {
         let width = self.words.bit_vectors.then(|| signed_width(range));
         let word = match terms.int_node(term) {
             IntNode::Constant(value) => self.number(value, width),
-            IntNode::Variable(variable) if terms.is_small(variable) => self.small_word(terms, variable, width),
+            IntNode::Variable(variable) if terms.is_listed(variable) => self.listed_word(terms, variable, width),
             IntNode::Variable(variable) => self.wide_variable(variable, range, width),
             IntNode::If(condition, a, b) => {
                 // Both directions, since the choice of branch must follow the condition exactly.
@@ -97,7 +97,7 @@ impl Solver {
         word
     }
 
-    fn small_word(&mut self, terms: &Terms, variable: Variable, width: Option<u32>) -> Word {
+    fn listed_word(&mut self, terms: &Terms, variable: Variable, width: Option<u32>) -> Word {
         let mut term = self.engine.z3().number(terms.domain(variable).low, width);
         for (value, literal) in terms.domain(variable).values().zip(self.one_hot(terms, variable).to_vec()).skip(1) {
             let value = self.engine.z3().number(value, width);

@@ -80,6 +80,7 @@ impl Terms {
                 let values = self.domain(variable).values().enumerate();
                 self.literal(variable, values.filter(|(_, value)| tags.contains(*value)).map(|(bit, _)| 1 << bit).sum())
             }
+            (IntNode::Variable(variable), _) if self.is_listed(variable) => self.listed_among(term, tags),
             (IntNode::If(condition, then, otherwise), _) => {
                 let key = (term, tags.clone());
                 if let Some(&known) = self.memberships.get(&key) {
@@ -96,6 +97,18 @@ impl Terms {
             }
             (_, Tags::Range(wanted)) => self.wide_within(term, *wanted),
         }
+    }
+
+    /// Lists the variable's values that are among the tags, or the others if those are fewer.
+    fn listed_among(&mut self, variable: Int, tags: &Tags) -> Bool {
+        let (inside, outside): (Vec<_>, Vec<_>) = self.range(variable).values().partition(|&it| tags.contains(it));
+        let lists_others = outside.len() < inside.len();
+        let equation = |value| {
+            let value = self.constant(value);
+            self.intern(BoolNode::Equal(variable, value))
+        };
+        let equations: Vec<Bool> = if lists_others { outside } else { inside }.into_iter().map(equation).collect();
+        self.or(equations).negated_if(lists_others)
     }
 
     fn wide_within(&mut self, term: Int, wanted: Domain) -> Bool {
@@ -192,7 +205,7 @@ impl Terms {
         }
         let (range, enumerable, signature) = match node {
             IntNode::Constant(value) => (Domain { low: value, high: value }, true, 0),
-            IntNode::Variable(variable) => (self.domain(variable), self.is_small(variable), variable.signature()),
+            IntNode::Variable(variable) => (self.domain(variable), self.is_listed(variable), variable.signature()),
             IntNode::If(condition, a, b) => {
                 let (a, b) = (self.ints[a.index()], self.ints[b.index()]);
                 let range = Domain { low: a.range.low.min(b.range.low), high: a.range.high.max(b.range.high) };

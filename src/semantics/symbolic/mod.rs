@@ -16,7 +16,7 @@ pub use cases::{Case, cases_taken};
 pub use evaluate::Evaluator;
 pub use rewrite::Rewriter;
 pub use slice::{Reach, Slice};
-pub use terms::{Bool, BoolNode, Int, IntNode, Terms, Variable};
+pub use terms::{Bool, BoolNode, Int, IntNode, MOST_LISTED, Terms, Variable};
 
 use rustc_hash::FxHashMap;
 
@@ -91,7 +91,7 @@ impl Ground {
 
     fn lowered(model: &Model, sorts_bags: bool, budget: &Budget) -> Result<Ground, Stop> {
         model.fits_a_solver()?;
-        let mut terms = Terms::default();
+        let mut terms = Terms::listing_enums(&model.types);
         model.slots.iter().for_each(|slot| _ = terms.new_variable(slot.domain));
         let mut lowering = Lowering::new(model, &mut terms, budget);
         lowering.sorts_bags = sorts_bags;

@@ -42,7 +42,10 @@ impl Rewriter {
             BoolNode::And(operands) => self.conjunction(terms, &operands),
             BoolNode::Equal(a, b) => {
                 let (a, b) = (self.int(terms, a), self.int(terms, b));
-                terms.equal(a, b)
+                match terms.as_equation(term).and(terms.as_constant(b)) {
+                    Some(value) => terms.result_among(a, &Tags::one_of([value])),
+                    None => terms.equal(a, b),
+                }
             }
             BoolNode::AtMost(a, b) => {
                 let (a, b) = (self.int(terms, a), self.int(terms, b));

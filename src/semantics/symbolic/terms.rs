@@ -1,7 +1,8 @@
 //! A store of shared, simplified terms. Equal terms have equal handles.
 //!
 //! A variable with at most 64 values is *small*. Whatever is said about small variables becomes a circuit of `And`
-//! gates over set-valued literals such as `line ∈ {I, S}`. Only wide variables leave arithmetic for the solver.
+//! gates over set-valued literals such as `line ∈ {I, S}`. The tag of a larger enum is *listed*: it is only ever
+//! compared with constants. Only the other, wide variables leave arithmetic for the solver.
 
 use std::hash::BuildHasher;
 use std::ops::Not;
@@ -11,7 +12,10 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::leaves::Leaves;
-use crate::lang::model::{Arithmetic, Domain, SlotId, Tags};
+use crate::lang::model::{Arithmetic, Domain, SlotId, Tags, Type, Types};
+
+/// The most values of a listed variable.
+pub const MOST_LISTED: u64 = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Variable(u32);
@@ -105,7 +109,7 @@ pub enum IntNode {
 pub(super) struct IntEntry {
     pub node: IntNode,
     pub range: Domain,
-    /// Built of constants, small variables and `If` alone.
+    /// Built of constants, listed variables and `If` alone.
     pub enumerable: bool,
     /// Levels of `If`. It saturates.
     pub depth: u16,
@@ -115,6 +119,8 @@ pub(super) struct IntEntry {
 #[derive(Clone, Debug)]
 pub struct Terms {
     domains: Vec<Domain>,
+    /// The domains of the variables that are listed but not small.
+    listed: Vec<Domain>,
     bools: Vec<BoolNode>,
     signatures: Vec<u128>,
     bool_ids: HashTable<u32>,
@@ -128,6 +134,7 @@ impl Default for Terms {
     fn default() -> Self {
         Terms {
             domains: Vec::new(),
+            listed: Vec::new(),
             bools: vec![BoolNode::True],
             signatures: vec![0],
             bool_ids: HashTable::new(),
@@ -140,6 +147,19 @@ impl Default for Terms {
 }
 
 impl Terms {
+    /// A store in which a variable is listed if it has the domain of one of these enums, or of an option of one.
+    pub fn listing_enums(types: &Types) -> Terms {
+        let is_enum = |&ty: &_| {
+            let content = |&ty: &_| if let Type::Option(content) = types[ty] { Some(content) } else { None };
+            std::iter::successors(Some(ty), content).any(|ty| matches!(types[ty], Type::Enum { .. }))
+        };
+        let domains = types.ids().filter(is_enum).map(|ty| types.domain(ty));
+        Terms {
+            listed: domains.filter(|domain| (65..=MOST_LISTED).contains(&domain.size())).collect(),
+            ..Terms::default()
+        }
+    }
+
     pub fn new_variable(&mut self, domain: Domain) -> Variable {
         self.domains.push(domain);
         Variable(self.domains.len() as u32 - 1)
@@ -152,6 +172,21 @@ impl Terms {
 
     pub fn is_small(&self, variable: Variable) -> bool {
         self.domain(variable).size() <= 64
+    }
+
+    /// Small variables are listed too.
+    pub fn is_listed(&self, variable: Variable) -> bool {
+        self.is_small(variable) || self.listed.contains(&self.domain(variable))
+    }
+
+    /// The listed variable and the position of a value in its domain, if the node under any negation equates the two.
+    pub fn as_equation(&self, term: Bool) -> Option<(Variable, usize)> {
+        let BoolNode::Equal(a, b) = *self.node(term) else { return None };
+        let (IntNode::Variable(variable), IntNode::Constant(value)) = (self.int_node(a), self.int_node(b)) else {
+            return None;
+        };
+        let domain = self.domain(variable);
+        (self.is_listed(variable) && domain.contains(value)).then(|| (variable, (value - domain.low) as usize))
     }
 
     pub fn variables(&self) -> impl ExactSizeIterator<Item = Variable> + use<> {
