@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::cube::is_small;
+use super::mask::has_masks;
 use crate::lang::model::{Domain, Model, SlotId, Type, TypeId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -17,7 +17,7 @@ pub enum Kind {
     Roster(TypeId),
 }
 
-/// Two or more cells in a row, with small slots only.
+/// Two or more cells in a row, all of whose slots have masks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Channel {
     pub first: SlotId,
@@ -70,14 +70,14 @@ fn collect(model: &Model, ty: TypeId, first: SlotId, found: &mut Vec<Channel>) {
             let shared = fields.iter().enumerate().filter(|(id, _)| variants.iter().all(|it| it.fields.contains(id)));
             shared.for_each(|(_, it)| collect(model, it.ty, first + it.offset, found));
         }
-        Type::Queue { cell, capacity, .. } if capacity > 1 && is_plain(model, cell) => {
+        Type::Queue { cell, capacity, .. } if capacity > 1 && is_plain(model, cell, first) => {
             found.push(Channel { first, width: types.width(cell), capacity, kind: Kind::Queue });
         }
         Type::Array { index, element } => {
             let (width, capacity) = (types.width(element), types.domain(index).size() as usize);
             let options = Channel { first, width, capacity, kind: Kind::Options };
             let is_numbered = matches!(types[index], Type::Int(Domain { low: 0 | 1, .. }));
-            let may_be_one = is_numbered && capacity > 1 && width > 0 && is_plain(model, element);
+            let may_be_one = is_numbered && capacity > 1 && width > 0 && is_plain(model, element, first);
             match may_be_one.then(|| counter_of(model, options)) {
                 Some(Some(counter)) => found.push(Channel { kind: Kind::Counted(counter), ..options }),
                 Some(None) if width > 1 && matches!(types[element], Type::Option(_)) => found.push(options),
@@ -88,9 +88,9 @@ fn collect(model: &Model, ty: TypeId, first: SlotId, found: &mut Vec<Channel>) {
     }
 }
 
-fn is_plain(model: &Model, cell: TypeId) -> bool {
+fn is_plain(model: &Model, cell: TypeId, first: SlotId) -> bool {
     let types = &model.types;
-    types.layout(cell).iter().all(|shape| is_small(shape.domain))
+    (first..first + types.width(cell)).all(|slot| has_masks(model, slot))
         && !types.any_part(cell, &|part| matches!(types[part], Type::Queue { .. } | Type::Stream(_)))
 }
 
@@ -99,13 +99,13 @@ fn counter_of(model: &Model, array: Channel) -> Option<SlotId> {
     let own = &model.slots[array.first];
     let (path, capacity) = (&own.path[..array.depth(model)], array.capacity as i64);
     let name = |var: usize| &model.vars[var].header.name;
-    model.slots.iter().position(|slot| {
+    model.slots.iter().enumerate().position(|(id, slot)| {
         let content = if let Type::Option(content) = model.types[slot.ty] { content } else { slot.ty };
         let Type::Int(Domain { low: 0, high }) = model.types[content] else { return false };
         let fits = match slot.var == own.var {
             true => high == capacity && path.split_last().map(|it| it.1) == slot.path.split_last().map(|it| it.1),
             false => high >= capacity && slot.path == path && name(slot.var).contains(name(own.var)),
         };
-        fits && slot.parent.is_none() && is_small(slot.domain)
+        fits && slot.parent.is_none() && has_masks(model, id)
     })
 }

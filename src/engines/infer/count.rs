@@ -3,7 +3,8 @@
 use itertools::Itertools;
 
 use super::channels::{Channel, Kind};
-use super::cube::{Cube, Literal, full_mask, mask_of};
+use super::cube::{Cube, Literal};
+use super::mask::Mask;
 use crate::lang::model::{Domain, Model, SlotId, Tags};
 use crate::semantics::symbolic::{Bool, Terms, Variable};
 
@@ -29,11 +30,11 @@ impl Bound {
 }
 
 /// Slots of a channel's first cell, each with a mask as in [`Literal::Among`].
-pub type Pattern = Vec<(SlotId, u64)>;
+pub type Pattern = Vec<(SlotId, Mask)>;
 
 /// The tests under which a slot is present.
-pub fn guards(model: &Model, slot: SlotId) -> impl Iterator<Item = (SlotId, u64)> {
-    model.ancestors(slot).map(|(slot, tags)| (*slot, mask_of(model.slots[*slot].domain, |value| tags.contains(value))))
+pub fn guards(model: &Model, slot: SlotId) -> impl Iterator<Item = (SlotId, Mask)> {
+    model.ancestors(slot).map(|(slot, tags)| (*slot, Mask::of(model.slots[*slot].domain, |value| tags.contains(value))))
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -49,15 +50,15 @@ impl Count {
         model: &Model,
         channel: Channel,
         bound: Bound,
-        pattern: impl IntoIterator<Item = (SlotId, u64)>,
+        pattern: impl IntoIterator<Item = (SlotId, Mask)>,
     ) -> Count {
-        let is_filled = (channel.first, full_mask(model.slots[channel.first].domain) & !1);
+        let is_filled = (channel.first, Mask::bit(0).others(model.slots[channel.first].domain));
         let tests = pattern.into_iter().chain(matches!(channel.kind, Kind::Queue | Kind::Options).then_some(is_filled));
         let tidied = Cube::new(model, tests.map(|(slot, mask)| Literal::Among(slot, mask)));
         Count { channel, bound, pattern: tidied.literals().iter().filter_map(|literal| literal.as_among()).collect() }
     }
 
-    pub fn pattern(&self) -> &[(SlotId, u64)] {
+    pub fn pattern(&self) -> &[(SlotId, Mask)] {
         &self.pattern
     }
 
@@ -70,7 +71,7 @@ impl Count {
     }
 
     /// The same with another mask for one slot.
-    pub fn with_mask(&self, model: &Model, slot: SlotId, mask: u64) -> Count {
+    pub fn with_mask(&self, model: &Model, slot: SlotId, mask: Mask) -> Count {
         let others = self.pattern.iter().copied().filter(|&(other, _)| other != slot);
         Count::new(model, self.channel, self.bound, others.chain([(slot, mask)]))
     }
@@ -82,7 +83,7 @@ impl Count {
     }
 
     pub fn matches(&self, model: &Model, state: &[i64]) -> usize {
-        let passes = |cell: usize, (slot, mask): (SlotId, u64)| {
+        let passes = |cell: usize, (slot, mask): (SlotId, Mask)| {
             Literal::Among(slot + cell * self.channel.width, mask).holds(model, state)
         };
         let filled = (0..self.channel.capacity).filter(|&cell| self.channel.is_filled(model, cell, state));
@@ -101,7 +102,7 @@ impl Count {
         for cell in 0..capacity {
             is_filled = match kind {
                 Kind::Queue => {
-                    let has_tag = terms.literal(variable(first + cell * width), !1);
+                    let has_tag = !Mask::bit(0).term(terms, variable(first + cell * width));
                     terms.and([is_filled, has_tag])
                 }
                 Kind::Options | Kind::Roster(_) => Bool::TRUE,
@@ -109,7 +110,7 @@ impl Count {
                     terms.variable_among(variable(counter), &Tags::Range(Domain::at_least(cell as i64 + 1)))
                 }
             };
-            let tests = self.pattern.iter().map(|&(slot, mask)| terms.literal(variable(slot + cell * width), mask));
+            let tests = self.pattern.iter().map(|&(slot, mask)| mask.term(terms, variable(slot + cell * width)));
             let tests = tests.chain([is_filled]).collect_vec();
             let is_match = terms.and(tests);
             for number in (1..at_least.len()).rev() {

@@ -5,7 +5,8 @@ use std::cmp::Ordering;
 use itertools::{Either, Itertools};
 
 use super::count::Count;
-use crate::lang::model::{Domain, Model, SlotId, Tags, Type, TypeId, Types};
+use super::mask::{Mask, bits, has_masks};
+use crate::lang::model::{Domain, Model, SlotId, Tags, Type};
 use crate::semantics::symbolic::{Bool, Terms, Variable};
 
 /// The outcomes of a comparison, as bits.
@@ -16,29 +17,12 @@ pub const UNEQUAL: u64 = LESS | GREATER;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Literal {
-    /// A slot with at most 64 values holds one whose bit is set. The lowest value has bit 0.
-    Among(SlotId, u64),
+    /// A slot that [`has_masks`] holds one of these values.
+    Among(SlotId, Mask),
     /// A wider slot lies between two bounds, both included.
     Within(SlotId, i64, i64),
     /// Comparing a slot with a later one has one of these outcomes.
     Compare(SlotId, SlotId, u64),
-}
-
-pub fn is_small(domain: Domain) -> bool {
-    domain.size() <= 64
-}
-
-pub fn full_mask(domain: Domain) -> u64 {
-    u64::MAX >> (64 - domain.size())
-}
-
-pub fn mask_of(domain: Domain, wanted: impl Fn(i64) -> bool) -> u64 {
-    domain.values().filter(|&value| wanted(value)).map(|value| 1 << (value - domain.low)).sum()
-}
-
-pub fn bits(mask: u64) -> impl Iterator<Item = usize> + Clone {
-    let rests = std::iter::successors(Some(mask), |rest| Some(rest & rest.wrapping_sub(1)));
-    rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
 }
 
 pub fn outcome(a: i64, b: i64) -> u64 {
@@ -46,14 +30,6 @@ pub fn outcome(a: i64, b: i64) -> u64 {
         Ordering::Less => LESS,
         Ordering::Equal => EQUAL,
         Ordering::Greater => GREATER,
-    }
-}
-
-/// The type under any options that share its tag.
-pub fn innermost(types: &Types, ty: TypeId) -> TypeId {
-    match types[ty] {
-        Type::Option(content) if types.has_tag(content) => innermost(types, content),
-        _ => ty,
     }
 }
 
@@ -65,15 +41,14 @@ pub fn are_ordered(model: &Model, a: SlotId, b: SlotId) -> bool {
 impl Literal {
     /// Holds for just this value of the slot.
     pub fn exactly(model: &Model, slot: SlotId, value: i64) -> Literal {
-        let domain = model.slots[slot].domain;
-        if is_small(domain) {
-            Literal::Among(slot, 1 << (value - domain.low))
+        if has_masks(model, slot) {
+            Literal::Among(slot, Mask::only(model.slots[slot].domain, value))
         } else {
             Literal::Within(slot, value, value)
         }
     }
 
-    pub fn as_among(self) -> Option<(SlotId, u64)> {
+    pub fn as_among(self) -> Option<(SlotId, Mask)> {
         if let Literal::Among(slot, mask) = self { Some((slot, mask)) } else { None }
     }
 
@@ -87,7 +62,7 @@ impl Literal {
 
     pub fn holds(self, model: &Model, state: &[i64]) -> bool {
         match self {
-            Literal::Among(slot, mask) => mask >> (state[slot] - model.slots[slot].domain.low) & 1 == 1,
+            Literal::Among(slot, mask) => mask.contains(model.slots[slot].domain, state[slot]),
             Literal::Within(slot, low, high) => (low..=high).contains(&state[slot]),
             Literal::Compare(a, b, outcomes) => outcomes & outcome(state[a], state[b]) != 0,
         }
@@ -95,7 +70,7 @@ impl Literal {
 
     pub fn term(self, terms: &mut Terms) -> Bool {
         match self {
-            Literal::Among(slot, mask) => terms.literal(Variable::slot(slot), mask),
+            Literal::Among(slot, mask) => mask.term(terms, Variable::slot(slot)),
             Literal::Within(slot, low, high) => {
                 terms.variable_among(Variable::slot(slot), &Tags::Range(Domain { low, high }))
             }
@@ -114,10 +89,10 @@ impl Literal {
 
     /// The weakest literals that together say the same. Each excludes one value, one side or one outcome.
     pub fn atoms(self, model: &Model) -> Vec<Literal> {
-        let without_each = |all: u64, mask: u64| bits(all & !mask).map(move |bit| all & !(1 << bit));
         match self {
             Literal::Among(slot, mask) => {
-                without_each(full_mask(model.slots[slot].domain), mask).map(|mask| Literal::Among(slot, mask)).collect()
+                let all = Mask::full(model.slots[slot].domain);
+                (all - mask).bits().map(|bit| Literal::Among(slot, all - Mask::bit(bit))).collect()
             }
             Literal::Within(slot, low, high) => {
                 let all = model.slots[slot].domain;
@@ -125,16 +100,27 @@ impl Literal {
                 sides.map(|(low, high)| Literal::Within(slot, low, high)).collect()
             }
             Literal::Compare(a, b, outcomes) if are_ordered(model, a, b) => {
-                without_each(EQUAL | UNEQUAL, outcomes).map(|outcomes| Literal::Compare(a, b, outcomes)).collect()
+                let all = EQUAL | UNEQUAL;
+                bits(all & !outcomes).map(|bit| Literal::Compare(a, b, all & !(1 << bit))).collect()
             }
             Literal::Compare(..) => vec![self],
+        }
+    }
+
+    /// Literals that together say what its atoms other than `atom` say.
+    pub fn without(self, model: &Model, atom: Literal) -> Vec<Literal> {
+        match (self, atom) {
+            (Literal::Among(slot, mask), Literal::Among(_, allowed)) => {
+                vec![Literal::Among(slot, mask | allowed.others(model.slots[slot].domain))]
+            }
+            _ => self.atoms(model).into_iter().filter(|other| *other != atom).collect(),
         }
     }
 
     /// The share of all values that it allows, roughly.
     pub fn share(self, model: &Model) -> f64 {
         match self {
-            Literal::Among(slot, mask) => f64::from(mask.count_ones()) / model.slots[slot].domain.size() as f64,
+            Literal::Among(slot, mask) => mask.len() as f64 / model.slots[slot].domain.size() as f64,
             Literal::Within(_, low, high) => {
                 if low == high {
                     0.01
@@ -168,9 +154,7 @@ impl Literal {
     pub fn confines(self, model: &Model, slot: SlotId, tags: &Tags) -> bool {
         match (self, tags) {
             _ if self.slots() != [slot, slot] => false,
-            (Literal::Among(_, mask), _) => {
-                bits(mask).all(|bit| tags.contains(model.slots[slot].domain.low + bit as i64))
-            }
+            (Literal::Among(_, mask), _) => mask.values(model.slots[slot].domain).all(|value| tags.contains(value)),
             (Literal::Within(_, low, high), Tags::Range(range)) => range.includes(Domain { low, high }),
             (Literal::Within(_, low, high), _) => (low..=high).all(|value| tags.contains(value)),
             (Literal::Compare(..), _) => false,
@@ -221,7 +205,7 @@ impl Cube {
         let mut cube = Cube { literals: Vec::with_capacity(literals.len()), counts: Vec::new() };
         for literal in literals {
             let says_nothing = match literal {
-                Literal::Among(slot, mask) => mask == full_mask(model.slots[slot].domain),
+                Literal::Among(slot, mask) => mask == Mask::full(model.slots[slot].domain),
                 Literal::Within(slot, low, high) => Domain { low, high }.includes(model.slots[slot].domain),
                 Literal::Compare(_, _, outcomes) => outcomes == EQUAL | UNEQUAL,
             };
@@ -255,8 +239,7 @@ impl Cube {
 
     fn shows_present(&self, model: &Model, slot: SlotId) -> bool {
         model.slots[slot].parent.as_ref().is_none_or(|(parent, tags)| {
-            let always =
-                is_small(model.slots[*parent].domain) && model.slots[*parent].domain.values().all(|v| tags.contains(v));
+            let always = has_masks(model, *parent) && model.slots[*parent].domain.values().all(|v| tags.contains(v));
             (always && self.shows_present(model, *parent))
                 || self.literals.iter().any(|literal| literal.confines(model, *parent, tags))
         })

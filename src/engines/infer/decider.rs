@@ -65,7 +65,7 @@ pub struct Decider {
 impl Decider {
     pub fn new(terms: &Terms, slice: &Slice, budget: &Budget) -> Self {
         // Wide numbers take Z3, whose solvers are large and wait for each other.
-        let is_one_hot = terms.variables().all(|variable| terms.is_small(variable) || !slice.contains(variable));
+        let is_one_hot = terms.variables().all(|variable| terms.is_listed(variable) || !slice.contains(variable));
         Decider {
             premises: Vec::new(),
             lanes: std::iter::repeat_with(Lane::default).take(if is_one_hot { LANES } else { 1 }).collect(),

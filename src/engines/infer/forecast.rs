@@ -52,8 +52,9 @@ impl Forecast {
         }
         let mut clauses = Vec::new();
         for (variable, value) in self.values(terms, step) {
-            for (bit, number) in terms.domain(variable).values().enumerate() {
-                let both = [!terms.result_among(value, &Tags::one_of([number])), terms.literal(variable, 1 << bit)];
+            for number in terms.domain(variable).values() {
+                let tags = Tags::one_of([number]);
+                let both = [!terms.result_among(value, &tags), terms.variable_among(variable, &tags)];
                 clauses.push(terms.or(both));
             }
         }

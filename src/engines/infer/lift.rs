@@ -5,7 +5,8 @@ use std::collections::VecDeque;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::cube::{Cube, EQUAL, Literal, UNEQUAL, are_ordered, innermost, is_small, mask_of, outcome};
+use super::cube::{Cube, EQUAL, Literal, UNEQUAL, are_ordered, outcome};
+use super::mask::{Mask, has_masks, innermost};
 use crate::lang::model::{Model, SlotId, Type};
 use crate::semantics::symbolic::{Bool, BoolNode, Evaluator, Int, IntNode, Terms, Variable};
 
@@ -80,7 +81,9 @@ impl<F: Fn(Variable) -> Option<i64>> Lifter<'_, F> {
             BoolNode::True => {}
             BoolNode::Among(..) => {
                 let literal = self.terms.as_literal(term).filter(|(variable, _)| variable.index() < self.state.len());
-                literal.into_iter().for_each(|(variable, mask)| self.require(Literal::Among(variable.index(), mask)));
+                literal
+                    .into_iter()
+                    .for_each(|(variable, mask)| self.require(Literal::Among(variable.index(), mask.into())));
             }
             BoolNode::And(_) if term.is_negated() => self.choices.push_back(term),
             BoolNode::And(ref operands) => operands.iter().for_each(|&operand| self.explain(operand)),
@@ -126,8 +129,8 @@ impl<F: Fn(Variable) -> Option<i64>> Lifter<'_, F> {
         }
         if let Some((parent, tags)) = &self.model.slots[slot].parent {
             let (domain, value) = (self.model.slots[*parent].domain, self.state[*parent]);
-            self.require(match is_small(domain) {
-                true => Literal::Among(*parent, mask_of(domain, |other| tags.contains(other) == tags.contains(value))),
+            self.require(match has_masks(self.model, *parent) {
+                true => Literal::Among(*parent, Mask::of(domain, |other| tags.contains(other) == tags.contains(value))),
                 false => Literal::exactly(self.model, *parent, value),
             });
         }

@@ -4,7 +4,8 @@ use itertools::Itertools;
 
 use super::channels::Channel;
 use super::count::{Bound, Count, Pattern, guards};
-use super::cube::{Cube, Literal, full_mask};
+use super::cube::{Cube, Literal};
+use super::mask::Mask;
 use super::orbits::Orbits;
 use super::samples::Samples;
 use crate::lang::model::{Model, SlotId};
@@ -77,7 +78,7 @@ impl<'a> Contents<'a> {
         let message = |cell: usize| {
             let shift = cell * channel.width;
             let present = fields.iter().filter(|&&slot| model.is_present(slot + shift, state));
-            present.map(|&slot| (slot, 1 << (state[slot + shift] - model.slots[slot].domain.low))).collect()
+            present.map(|&slot| (slot, Mask::only(model.slots[slot].domain, state[slot + shift]))).collect()
         };
         let messages =
             (0..channel.capacity).filter(|&cell| channel.is_filled(model, cell, state)).map(message).collect();
@@ -103,7 +104,7 @@ impl<'a> Contents<'a> {
         by_cell.into_iter().map(|(_, tests)| tests.map(|(_, test)| test).collect()).collect()
     }
 
-    fn count(&self, bound: Bound, pattern: impl IntoIterator<Item = (SlotId, u64)>) -> Count {
+    fn count(&self, bound: Bound, pattern: impl IntoIterator<Item = (SlotId, Mask)>) -> Count {
         Count::new(self.model, self.channel, bound, pattern)
     }
 
@@ -130,20 +131,22 @@ impl<'a> Contents<'a> {
             counts.push(self.count(Bound::AtMost(of_kind.len()), kind.to_vec()));
             counts.extend((of_kind.len() > 2).then(|| self.count(Bound::AtLeast(of_kind.len()), kind.to_vec())));
             for &slot in self.fields.iter().filter(|&&slot| kind.iter().all(|test| test.0 != slot)) {
-                let seen =
-                    of_kind.iter().copied().flatten().filter(|test| test.0 == slot).fold(0, |all, test| all | test.1);
-                let unseen = (slot, full_mask(self.model.slots[slot].domain) & !seen);
+                let seen: Mask =
+                    of_kind.iter().copied().flatten().filter(|test| test.0 == slot).map(|test| test.1).collect();
+                let unseen = (slot, seen.others(self.model.slots[slot].domain));
                 counts.push(
                     self.count(Bound::AtMost(0), kind.iter().copied().chain(guards(self.model, slot)).chain([unseen])),
                 );
             }
         }
-        counts.retain(|count| count.holds(self.model, self.state) && count.pattern().iter().all(|test| test.1 != 0));
+        counts.retain(|count| {
+            count.holds(self.model, self.state) && count.pattern().iter().all(|test| !test.1.is_empty())
+        });
         counts
     }
 
     /// Whether a test says more than that the cell is filled.
-    fn is_telling(&self, (slot, _): (SlotId, u64)) -> bool {
+    fn is_telling(&self, (slot, _): (SlotId, Mask)) -> bool {
         self.model.slots[slot].domain.size() > 2
     }
 

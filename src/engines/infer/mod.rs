@@ -18,6 +18,7 @@ mod guided;
 mod instance;
 mod lane;
 mod lift;
+mod mask;
 mod messages;
 mod orbits;
 mod pdr;

@@ -6,7 +6,8 @@ use itertools::Itertools;
 
 use super::channels::{Channel, Kind};
 use super::count::Count;
-use super::cube::{Cube, EQUAL, GREATER, LESS, Literal, Part, bits, full_mask, is_small, mask_of};
+use super::cube::{Cube, EQUAL, GREATER, LESS, Literal, Part};
+use super::mask::{Mask, has_masks};
 use super::rosters;
 use crate::lang::model::{Model, SlotId, State, Type, TypeId};
 use crate::semantics::symmetry::{Permutation, Placement};
@@ -49,7 +50,7 @@ impl<'a> Orbits<'a> {
     pub fn new(model: &'a Model) -> Self {
         let placements = Placement::of_state(model);
         let fits_masks =
-            |ty| model.slots.iter().zip(&placements).all(|(slot, at)| is_small(slot.domain) || at.holds != Some(ty));
+            |ty| placements.iter().enumerate().all(|(slot, at)| has_masks(model, slot) || at.holds != Some(ty));
         let types = model.types.ids().filter(|&ty| matches!(model.types[ty], Type::Index { .. }) && fits_masks(ty));
         let (channels, bags) = (Channel::all(model), model.slots_of_sorted_bags());
         let are_channels = bags.iter().all(|bag| channels.iter().any(|channel| channel.slots() == *bag));
@@ -73,11 +74,11 @@ impl<'a> Orbits<'a> {
         self.unordered.contains(&channel.first)
     }
 
-    /// Whether a small slot in an array over `ty` has to do with no other index value, so that no renaming changes a
+    /// Whether a slot with masks in an array over `ty` has to do with no other index value, so that no renaming changes a
     /// test of it in all elements.
     pub fn is_plain_field(&self, slot: SlotId, ty: TypeId) -> bool {
         let Placement { coordinates, holds } = &self.placements[slot];
-        is_small(self.model.slots[slot].domain) && holds.is_none() && matches!(coordinates[..], [only] if only.ty == ty)
+        has_masks(self.model, slot) && holds.is_none() && matches!(coordinates[..], [only] if only.ty == ty)
     }
 
     /// Whether a literal of the cube reads a cell of such a bag.
@@ -96,7 +97,7 @@ impl<'a> Orbits<'a> {
                 Part::Count(count) if count.channel.is_roster() => {}
                 Part::Count(count) => {
                     let any_cell =
-                        Literal::Among(count.channel.first, full_mask(self.model.slots[count.channel.first].domain));
+                        Literal::Among(count.channel.first, Mask::full(self.model.slots[count.channel.first].domain));
                     literals.extend(count.tests().chain([any_cell]));
                 }
             }
@@ -140,9 +141,9 @@ impl<'a> Orbits<'a> {
             if let Literal::Among(slot, mask) = literal
                 && types.contains(&self.stored(slot))
             {
-                let (ty, low) = (self.stored(slot), self.model.slots[slot].domain.low);
+                let (ty, domain) = (self.stored(slot), self.model.slots[slot].domain);
                 let rest = self.model.types.domain(ty).values().map(|value| (ty, value)).filter(|v| !named.contains(v));
-                let (inside, outside): (Vec<_>, Vec<_>) = rest.partition(|(_, value)| mask >> (value - low) & 1 == 1);
+                let (inside, outside): (Vec<_>, Vec<_>) = rest.partition(|&(_, value)| mask.contains(domain, value));
                 named.extend(if inside.len() <= outside.len() { inside } else { outside });
             }
         }
@@ -186,8 +187,8 @@ impl<'a> Orbits<'a> {
         match literal {
             Literal::Among(slot, mask) if renaming.0.iter().any(|((ty, _), _)| *ty == self.stored(slot)) => {
                 let (ty, domain) = (self.stored(slot), self.model.slots[slot].domain);
-                let renamed = |value| bits(mask).any(|bit| renaming.apply((ty, domain.low + bit as i64)) == value);
-                Literal::Among(self.slot(renaming, slot), mask_of(domain, renamed))
+                let renamed = mask.values(domain).map(|value| Mask::only(domain, renaming.apply((ty, value))));
+                Literal::Among(self.slot(renaming, slot), renamed.collect())
             }
             Literal::Among(slot, mask) => Literal::Among(self.slot(renaming, slot), mask),
             Literal::Within(slot, low, high) => Literal::Within(self.slot(renaming, slot), low, high),
@@ -239,13 +240,13 @@ impl<'a> Orbits<'a> {
             let (slot, domain) = (slot_here(a)?, old.slots[a].domain);
             let grown = new.slots[slot].domain;
             match literal {
-                Literal::Among(_, mask) if is_small(grown) => {
+                Literal::Among(_, mask) if has_masks(new, slot) => {
                     // A new value is treated like the last one that the lemma does not name.
                     let stand_in = domain.values().rfind(|&value| !named.contains(&(smaller.stored(a), value)));
                     let old_value =
                         |value| if domain.contains(value) { Some(value) } else { stand_in.filter(|v| *v >= 1) };
-                    let allowed = |value| old_value(value).is_some_and(|value| mask >> (value - domain.low) & 1 == 1);
-                    Some(Literal::Among(slot, mask_of(grown, allowed)))
+                    let allowed = |value| old_value(value).is_some_and(|value| mask.contains(domain, value));
+                    Some(Literal::Among(slot, Mask::of(grown, allowed)))
                 }
                 Literal::Within(_, low, high) if grown == domain => Some(Literal::Within(slot, low, high)),
                 Literal::Compare(_, _, outcomes) => Some(Literal::Compare(slot, slot_here(b)?, outcomes)),

@@ -2,7 +2,8 @@
 
 use itertools::Itertools;
 
-use super::cube::{EQUAL, GREATER, LESS, Literal, Part, UNEQUAL, bits, full_mask, innermost};
+use super::cube::{EQUAL, GREATER, LESS, Literal, Part, UNEQUAL};
+use super::mask::{Mask, innermost};
 use super::orbits::Named;
 use crate::lang::model::{Domain, Model, PathPart, SlotId, Type, TypeId};
 
@@ -84,9 +85,13 @@ impl<'a> Speaker<'a> {
         match literal {
             Literal::Among(slot, mask) => {
                 let (own, place, mask) = (&self.model.slots[slot], self.place(slot), self.signed(slot, mask, negated));
-                match mask == 1 || mask == self.signed(slot, 1, true) {
+                match mask == Mask::bit(0) || mask == self.signed(slot, Mask::bit(0), true) {
                     true if own.path.last() == Some(&PathPart::Entry(0)) => {
-                        format!("{}{}.empty", if mask == 1 { "" } else { "!" }, place.trim_end_matches(".head"))
+                        format!(
+                            "{}{}.empty",
+                            if mask == Mask::bit(0) { "" } else { "!" },
+                            place.trim_end_matches(".head")
+                        )
                     }
                     _ => self.among(&place, own.ty, mask),
                 }
@@ -100,18 +105,18 @@ impl<'a> Speaker<'a> {
         }
     }
 
-    fn signed(&self, slot: SlotId, mask: u64, negated: bool) -> u64 {
-        if negated { full_mask(self.model.slots[slot].domain) & !mask } else { mask }
+    fn signed(&self, slot: SlotId, mask: Mask, negated: bool) -> Mask {
+        if negated { mask.others(self.model.slots[slot].domain) } else { mask }
     }
 
     /// The values to list for a mask, and whether they are the ones that it allows. A quantified index value without
     /// a variable cannot be listed.
-    fn listed(&self, ty: TypeId, mask: u64) -> (Vec<i64>, bool) {
+    fn listed(&self, ty: TypeId, mask: Mask) -> (Vec<i64>, bool) {
         let domain @ Domain { low, .. } = self.model.types.domain(ty);
         let is_quantified = self.quantified.contains(&innermost(&self.model.types, ty));
         let is_nameless = |&value: &i64| is_quantified && value >= 1 && self.variable(ty, value).is_none();
-        let values = |mask| bits(mask).map(|bit| low + bit as i64).collect_vec();
-        let (allowed, excluded) = (values(mask), values(full_mask(domain) & !mask));
+        let values = |mask: Mask| mask.values(domain).collect_vec();
+        let (allowed, excluded) = (values(mask), values(mask.others(domain)));
         let lists_allowed = match (allowed.iter().any(is_nameless), excluded.iter().any(is_nameless)) {
             (false, false) if is_option(self.model, ty) && excluded == [low] => false,
             (false, false) => allowed.len() <= excluded.len(),
@@ -121,19 +126,16 @@ impl<'a> Speaker<'a> {
     }
 
     /// That the first slot of a value of this type is in the mask.
-    pub fn among(&self, place: &str, ty: TypeId, mask: u64) -> String {
+    pub fn among(&self, place: &str, ty: TypeId, mask: Mask) -> String {
         let (types, domain, (values, allowed)) =
             (&self.model.types, self.model.types.domain(ty), self.listed(ty, mask));
         let (not, names) =
             (if allowed { "" } else { "!" }, values.iter().map(|&value| self.value(ty, value)).collect_vec());
-        let run =
-            Domain { low: domain.low + i64::from(mask.trailing_zeros()), high: domain.low + i64::from(mask.ilog2()) };
+        let run = mask.values(domain).minmax().into_option().map_or(domain, |(low, high)| Domain { low, high });
         let is_none = is_option(self.model, ty) && values == [domain.low];
         match (&types[ty], &names[..]) {
-            (Type::Bool, _) => format!("{}{place}", if mask == 1 { "!" } else { "" }),
-            (Type::Int(_), [_, _, ..]) if run.size() == u64::from(mask.count_ones()) => {
-                self.within(place, ty, run, false)
-            }
+            (Type::Bool, _) => format!("{}{place}", if mask == Mask::bit(0) { "!" } else { "" }),
+            (Type::Int(_), [_, _, ..]) if run.size() == mask.len() as u64 => self.within(place, ty, run, false),
             _ if !is_none && needs_pattern(self.model, ty, &values) => format!("{place} {not}is {}", names.join(" | ")),
             (_, [name]) => format!("{place} {} {name}", if allowed { "==" } else { "!=" }),
             _ => format!("{place} {not}in {{{}}}", names.join(", ")),

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::channels::Kind;
 use super::count::Count;
-use super::cube::{bits, full_mask, innermost};
+use super::mask::{Mask, innermost};
 use super::phrase::Speaker;
 use crate::lang::model::{PathPart, Type};
 
@@ -56,13 +56,13 @@ impl Speaker<'_> {
             // The name is bound to what a cell holds.
             if let (Kind::Queue, Type::Option(content)) = (channel.kind, &types[self.model.slots[channel.first].ty]) {
                 part = part.strip_prefix('!').unwrap_or(part);
-                if slot == channel.first && mask | 1 == full_mask(types.domain(ty)) {
+                if slot == channel.first && mask | Mask::bit(0) == Mask::full(types.domain(ty)) {
                     continue;
                 } else if slot == channel.first {
-                    (ty, mask) = (*content, mask >> 1);
+                    (ty, mask) = (*content, mask.bits().filter_map(|bit| bit.checked_sub(1)).map(Mask::bit).collect());
                 }
             }
-            let mask = if negated { full_mask(types.domain(ty)) & !mask } else { mask };
+            let mask = if negated { mask.others(types.domain(ty)) } else { mask };
             tests.push(self.among(&format!("{message}{part}"), ty, mask));
         }
         (binder, tests)
@@ -73,9 +73,9 @@ impl Speaker<'_> {
         let (types, first) = (&self.model.types, &self.model.slots[count.channel.first]);
         let kind = count.pattern().iter().find_map(|&(slot, mask)| {
             let slot = &self.model.slots[slot];
-            let is_kind = matches!(types[innermost(types, slot.ty)], Type::Enum { .. }) && mask.count_ones() <= 2;
+            let is_kind = matches!(types[innermost(types, slot.ty)], Type::Enum { .. }) && mask.len() <= 2;
             let name = |bit| types.tag_name(slot.ty, slot.domain.low + bit as i64).replace('(', "_").replace(')', "");
-            is_kind.then(|| bits(mask).map(name).join("_or_"))
+            is_kind.then(|| mask.bits().map(name).join("_or_"))
         });
         let (threshold, is_upper) = (count.bound.threshold(), count.bound.is_upper() != negated);
         let number = match (threshold, is_upper) {

@@ -6,7 +6,8 @@ use itertools::Itertools;
 
 use super::channels::{Channel, Kind};
 use super::count::{Bound, Count, guards};
-use super::cube::{Cube, full_mask};
+use super::cube::Cube;
+use super::mask::Mask;
 use super::orbits::Orbits;
 use super::samples::Samples;
 use crate::lang::model::{Model, SlotId, Type, TypeId};
@@ -50,12 +51,13 @@ pub fn about_all(orbits: &Orbits, samples: &Samples, ty: TypeId, cube: &Cube, st
             if !slots.clone().all(|slot| samples.has(slot)) || !tested.all(|slot| orbits.is_plain_field(slot, ty)) {
                 continue;
             }
-            let seen = slots
+            let seen: Mask = slots
                 .filter(|&slot| model.is_present(slot, state))
-                .fold(0, |all, slot| all | 1 << (state[slot] - domain.low));
-            let unseen = (field, full_mask(domain) & !seen);
+                .map(|slot| Mask::only(domain, state[slot]))
+                .collect();
+            let unseen = (field, seen.others(domain));
             counts.extend(
-                (unseen.1 != 0)
+                (!unseen.1.is_empty())
                     .then(|| Count::new(model, roster, Bound::AtMost(0), guards(model, field).chain([unseen]))),
             );
         }

@@ -1,7 +1,8 @@
 //! Reachable states, stored so that a cube is tested against 64 of them at a time.
 
 use super::count::Count;
-use super::cube::{Cube, Literal, bits, full_mask, is_small, mask_of, outcome};
+use super::cube::{Cube, Literal, outcome};
+use super::mask::{Mask, bits, has_masks};
 use super::orbits::{Orbits, Renaming};
 use crate::lang::model::{Model, SlotId, State, TypeId};
 
@@ -11,8 +12,11 @@ const CHUNK: usize = 32;
 enum Column {
     /// A slot that does not matter.
     Unused,
-    /// For each value, a bit for each state.
-    Small(Vec<Vec<u64>>),
+    /// For each value that some state has, a bit for each state.
+    Small {
+        seen: Mask,
+        planes: Vec<Vec<u64>>,
+    },
     Wide(Vec<i64>),
 }
 
@@ -31,8 +35,8 @@ impl<'a> Samples<'a> {
         let mut columns: Vec<Column> = model.slots.iter().map(|_| Column::Unused).collect();
         for &slot in slots {
             let domain = model.slots[slot].domain;
-            columns[slot] = match is_small(domain) {
-                true => Column::Small(vec![Vec::new(); domain.size() as usize]),
+            columns[slot] = match has_masks(model, slot) {
+                true => Column::Small { seen: Mask::EMPTY, planes: vec![Vec::new(); domain.size() as usize] },
                 false => Column::Wide(Vec::new()),
             };
         }
@@ -44,9 +48,10 @@ impl<'a> Samples<'a> {
         for ((column, slot), &value) in self.columns.iter_mut().zip(&self.model.slots).zip(state) {
             match column {
                 Column::Unused => {}
-                Column::Small(planes) => {
-                    if bit == 0 {
-                        planes.iter_mut().for_each(|plane| plane.push(0));
+                Column::Small { seen, planes } => {
+                    if bit == 0 || !seen.contains(slot.domain, value) {
+                        *seen = *seen | Mask::only(slot.domain, value);
+                        seen.bits().for_each(|plane| planes[plane].resize(word + 1, 0));
                     }
                     planes[(value - slot.domain.low) as usize][word] |= 1 << bit;
                 }
@@ -59,7 +64,7 @@ impl<'a> Samples<'a> {
     pub fn bytes(&self) -> usize {
         let bits = |column: &Column| match column {
             Column::Unused => 0,
-            Column::Small(planes) => planes.len(),
+            Column::Small { seen, .. } => seen.len(),
             Column::Wide(_) => 64,
         };
         self.count * self.columns.iter().map(bits).sum::<usize>() / 8
@@ -67,6 +72,14 @@ impl<'a> Samples<'a> {
 
     pub fn has(&self, slot: SlotId) -> bool {
         !matches!(self.columns[slot], Column::Unused)
+    }
+
+    /// The values that no sample has in a slot with masks.
+    pub fn unseen(&self, slot: SlotId) -> Mask {
+        match self.columns[slot] {
+            Column::Small { seen, .. } => seen.others(self.model.slots[slot].domain),
+            _ => Mask::EMPTY,
+        }
     }
 
     /// Whether the cube has few enough copies under renamings of `types`, and each reads only slots that are stored.
@@ -122,9 +135,9 @@ impl<'a> Samples<'a> {
         for cell in 0..channel.capacity {
             let matching = &mut [0; CHUNK][..length];
             matching.copy_from_slice(rows);
-            let is_filled = channel
-                .counter()
-                .map(|counter| (counter, mask_of(self.model.slots[counter].domain, |messages| messages > cell as i64)));
+            let is_filled = channel.counter().map(|counter| {
+                (counter, Mask::of(self.model.slots[counter].domain, |messages| messages > cell as i64))
+            });
             let tests = count.pattern().iter().map(|&(slot, mask)| (slot + cell * channel.width, mask));
             let has_match = is_filled.into_iter().chain(tests).all(|(slot, mask)| {
                 self.restrict(Literal::Among(slot, mask), start, matching);
@@ -143,25 +156,30 @@ impl<'a> Samples<'a> {
 
     /// Clears the bits of the states in which the literal is false. `rows` starts at word `start`.
     fn restrict(&self, literal: Literal, start: usize, rows: &mut [u64]) {
-        let ([a, b], low) = (literal.slots(), |slot: SlotId| self.model.slots[slot].domain.low);
+        let ([a, b], domain) = (literal.slots(), |slot: SlotId| self.model.slots[slot].domain);
         match (literal, &self.columns[a], &self.columns[b]) {
-            (Literal::Among(_, mask), Column::Small(planes), _) if mask.is_power_of_two() => {
-                rows.iter_mut().zip(&planes[mask.ilog2() as usize][start..]).for_each(|(word, plane)| *word &= plane);
-            }
-            (Literal::Among(_, mask), Column::Small(planes), _) if 2 * mask.count_ones() < planes.len() as u32 => {
-                let mut allowed = [0; CHUNK];
-                for value in bits(mask) {
-                    allowed.iter_mut().zip(&planes[value][start..]).for_each(|(word, plane)| *word |= plane);
+            (Literal::Among(_, mask), &Column::Small { seen, ref planes }, _) => {
+                let (inside, outside) = (seen & mask, seen - mask);
+                if outside.len() <= inside.len() {
+                    for excluded in outside.bits() {
+                        rows.iter_mut().zip(&planes[excluded][start..]).for_each(|(word, plane)| *word &= !plane);
+                    }
+                } else {
+                    let allowed = &mut [0; CHUNK][..rows.len()];
+                    for value in inside.bits() {
+                        allowed.iter_mut().zip(&planes[value][start..]).for_each(|(word, plane)| *word |= plane);
+                    }
+                    rows.iter_mut().zip(allowed).for_each(|(word, allowed)| *word &= *allowed);
                 }
-                rows.iter_mut().zip(allowed).for_each(|(word, allowed)| *word &= allowed);
             }
-            (Literal::Among(_, mask), Column::Small(planes), _) => {
-                for excluded in bits(full_mask(self.model.slots[a].domain) & !mask) {
-                    rows.iter_mut().zip(&planes[excluded][start..]).for_each(|(word, plane)| *word &= !plane);
-                }
-            }
-            (Literal::Compare(_, _, outcomes), Column::Small(left), Column::Small(right)) => {
-                let pairs = itertools::iproduct!((low(a)..).zip(left), (low(b)..).zip(right));
+            (
+                Literal::Compare(_, _, outcomes),
+                Column::Small { planes: left, .. },
+                Column::Small { planes: right, .. },
+            ) => {
+                let [left, right] = [(a, left), (b, right)]
+                    .map(|(slot, planes)| (domain(slot).low..).zip(planes).filter(|it| !it.1.is_empty()));
+                let pairs = itertools::iproduct!(left, right);
                 for ((_, left), (_, right)) in pairs.filter(|((x, _), (y, _))| outcomes & outcome(*x, *y) == 0) {
                     let both = left[start..].iter().zip(&right[start..]);
                     rows.iter_mut().zip(both).for_each(|(word, (left, right))| *word &= !(left & right));
@@ -169,7 +187,7 @@ impl<'a> Samples<'a> {
             }
             _ => {
                 let holds = |row| match literal {
-                    Literal::Among(_, mask) => mask >> (self.value(a, row) - low(a)) & 1 == 1,
+                    Literal::Among(_, mask) => mask.contains(domain(a), self.value(a, row)),
                     Literal::Within(_, low, high) => (low..=high).contains(&self.value(a, row)),
                     Literal::Compare(_, _, outcomes) => outcomes & outcome(self.value(a, row), self.value(b, row)) != 0,
                 };
@@ -184,8 +202,9 @@ impl<'a> Samples<'a> {
         let domain = self.model.slots[slot].domain;
         match &self.columns[slot] {
             Column::Unused => domain.default_value(),
-            Column::Small(planes) => {
-                domain.low + planes.iter().position(|plane| plane[row / 64] >> (row % 64) & 1 == 1).unwrap_or(0) as i64
+            Column::Small { seen, planes } => {
+                domain.low
+                    + seen.bits().find(|&plane| planes[plane][row / 64] >> (row % 64) & 1 == 1).unwrap_or(0) as i64
             }
             Column::Wide(values) => values[row],
         }

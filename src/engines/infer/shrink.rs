@@ -45,6 +45,7 @@ pub fn shrink(
         widener.drop_counts()?;
         widener.drop_literals()?;
         widener.loosen_counts()?;
+        widener.add_likely_values(|slot| samples.unseen(slot))?;
         let (short, mut order) = (widener.cube.clone(), widener.cube.literals().to_vec());
         widener.add_values(&order)?;
         widener.reshape_patterns()?;

@@ -1,9 +1,10 @@
 //! Growing a cube for as long as some test accepts it.
 
 use super::count::{Bound, Count};
-use super::cube::{Cube, Literal, bits, full_mask};
+use super::cube::{Cube, Literal};
+use super::mask::Mask;
 use crate::base::budget::Stop;
-use crate::lang::model::Model;
+use crate::lang::model::{Model, SlotId};
 
 pub struct Widener<'a, J> {
     model: &'a Model,
@@ -60,7 +61,7 @@ impl<'a, J: FnMut(&Cube) -> Result<bool, Stop>> Widener<'a, J> {
         for mut count in self.cube.counts().to_vec() {
             let droppable = if count.bound.is_upper() { Vec::new() } else { count.pattern().to_vec() };
             for (slot, _) in droppable.into_iter().rev() {
-                let weaker = count.with_mask(self.model, slot, full_mask(self.model.slots[slot].domain));
+                let weaker = count.with_mask(self.model, slot, Mask::full(self.model.slots[slot].domain));
                 self.attempt_count(&mut count, weaker)?;
             }
             loop {
@@ -81,15 +82,29 @@ impl<'a, J: FnMut(&Cube) -> Result<bool, Stop>> Widener<'a, J> {
     pub fn reshape_patterns(&mut self) -> Result<(), Stop> {
         for mut count in self.cube.counts().to_vec() {
             for (slot, mut mask) in count.pattern().to_vec() {
-                let others = full_mask(self.model.slots[slot].domain) & !mask;
-                for bit in bits(if count.bound.is_upper() { mask } else { others }) {
-                    let weaker = count.with_mask(self.model, slot, mask ^ 1 << bit);
+                let others = mask.others(self.model.slots[slot].domain);
+                for value in if count.bound.is_upper() { mask } else { others }.bits().map(Mask::bit) {
+                    let weaker = count.with_mask(self.model, slot, mask ^ value);
                     // Losing a guard loses the tests under it.
-                    let is_alike = mask != 1 << bit && weaker.pattern().len() == count.pattern().len();
+                    let is_alike = mask != value && weaker.pattern().len() == count.pattern().len();
                     if is_alike && self.attempt_count(&mut count, weaker)? {
-                        mask ^= 1 << bit;
+                        mask = mask ^ value;
                     }
                 }
+            }
+        }
+        Ok(())
+    }
+
+    /// Lets each literal allow all its slot's `likely` values at once, if that is accepted.
+    pub fn add_likely_values(&mut self, likely: impl Fn(SlotId) -> Mask) -> Result<(), Stop> {
+        for literal in self.cube.literals().to_vec() {
+            let Some((slot, mask)) = literal.as_among().filter(|&(slot, mask)| (likely(slot) - mask).len() > 1) else {
+                continue;
+            };
+            let wider = self.cube.replacing(self.model, literal, [Literal::Among(slot, mask | likely(slot))]);
+            if wider.literals().len() == self.cube.literals().len() {
+                self.attempt(wider)?;
             }
         }
         Ok(())
@@ -100,12 +115,10 @@ impl<'a, J: FnMut(&Cube) -> Result<bool, Stop>> Widener<'a, J> {
         for &like in likes {
             for atom in like.atoms(self.model) {
                 let Some(literal) = self.cube.literal_like(like) else { break };
-                let mut others = literal.atoms(self.model);
-                let Some(position) = others.iter().position(|other| *other == atom) else { continue };
-                others.remove(position);
+                let others = literal.without(self.model, atom);
                 // Losing the last atom is dropping the literal, and losing a guard loses the literals under it.
                 let wider = self.cube.replacing(self.model, literal, others);
-                if wider.literals().len() == self.cube.literals().len() {
+                if wider != self.cube && wider.literals().len() == self.cube.literals().len() {
                     self.attempt(wider)?;
                 }
             }
