@@ -80,7 +80,7 @@ impl Terms {
                 let values = self.domain(variable).values().enumerate();
                 self.literal(variable, values.filter(|(_, value)| tags.contains(*value)).map(|(bit, _)| 1 << bit).sum())
             }
-            (IntNode::Variable(variable), _) if self.is_listed(variable) => self.listed_among(term, tags),
+            (IntNode::Variable(variable), _) if self.is_listed(variable) => self.listed_among(variable, tags),
             (IntNode::If(condition, then, otherwise), _) => {
                 let key = (term, tags.clone());
                 if let Some(&known) = self.memberships.get(&key) {
@@ -100,12 +100,15 @@ impl Terms {
     }
 
     /// Lists the variable's values that are among the tags, or the others if those are fewer.
-    fn listed_among(&mut self, variable: Int, tags: &Tags) -> Bool {
-        let (inside, outside): (Vec<_>, Vec<_>) = self.range(variable).values().partition(|&it| tags.contains(it));
+    fn listed_among(&mut self, variable: Variable, tags: &Tags) -> Bool {
+        let confined = self.confined.get(&variable);
+        let values =
+            self.domain(variable).values().filter(|&it| confined.is_none_or(|(_, values)| values.contains(it)));
+        let (inside, outside): (Vec<_>, Vec<_>) = values.partition(|&it| tags.contains(it));
         let lists_others = outside.len() < inside.len();
         let equation = |value| {
-            let value = self.constant(value);
-            self.intern(BoolNode::Equal(variable, value))
+            let (held, value) = (self.read(variable), self.constant(value));
+            self.intern(BoolNode::Equal(held, value))
         };
         let equations: Vec<Bool> = if lists_others { outside } else { inside }.into_iter().map(equation).collect();
         self.or(equations).negated_if(lists_others)

@@ -1,6 +1,7 @@
 //! The symbolic reading of a model: every conjunct and rule instance as a term over the state's slots.
 
 mod cases;
+mod confine;
 mod evaluate;
 mod integers;
 mod leaves;
@@ -13,6 +14,7 @@ mod slice;
 mod terms;
 
 pub use cases::{Case, cases_taken};
+pub use confine::Confinement;
 pub use evaluate::Evaluator;
 pub use rewrite::Rewriter;
 pub use slice::{Reach, Slice};
@@ -81,25 +83,34 @@ pub struct Input {
 
 impl Ground {
     pub fn new(model: &Model, budget: &Budget) -> Result<Ground, Stop> {
-        Ground::lowered(model, true, budget)
+        Ground::lowered(model, true, |_, _| Confinement::new(), budget)
     }
 
     /// A step gives the interpreter's next state only up to the order of each bag's cells, and has far fewer terms.
     pub fn unsorted(model: &Model, budget: &Budget) -> Result<Ground, Stop> {
-        Ground::lowered(model, false, budget)
+        Ground::lowered(model, false, |_, _| Confinement::new(), budget)
     }
 
-    fn lowered(model: &Model, sorts_bags: bool, budget: &Budget) -> Result<Ground, Stop> {
+    /// `confinement` is given the conjuncts. See [`Self::confined`].
+    fn lowered(
+        model: &Model,
+        sorts_bags: bool,
+        confinement: impl FnOnce(&Terms, &[Bool]) -> Confinement,
+        budget: &Budget,
+    ) -> Result<Ground, Stop> {
         model.fits_a_solver()?;
         let mut terms = Terms::listing_enums(&model.types);
         model.slots.iter().for_each(|slot| _ = terms.new_variable(slot.domain));
         let mut lowering = Lowering::new(model, &mut terms, budget);
         lowering.sorts_bags = sorts_bags;
         let conjuncts = model.conjuncts.iter().map(|conjunct| lowering.formula(&conjunct.condition, &[], &[]));
-        let conjuncts = conjuncts.collect::<Result<_, _>>()?;
+        let conjuncts: Vec<Bool> = conjuncts.collect::<Result<_, _>>()?;
+        let is_inside = lowering.terms.confine(&confinement(lowering.terms, &conjuncts));
         let rules =
             model.instances.iter().map(|instance| lowering.rule(&model.rules[instance.rule], &instance.arguments));
-        let rules = rules.collect::<Result<_, _>>()?;
+        let mut rules: Vec<Transition> = rules.collect::<Result<_, _>>()?;
+        lowering.terms.release();
+        rules.iter_mut().for_each(|rule| rule.faults = lowering.terms.or([rule.faults, !is_inside]));
         let faults_in_loops = std::mem::take(&mut lowering.faults_in_loops);
         let starts = match model.starts.is_empty() && model.inits.is_empty() {
             true => vec![lowering.start(None)?],

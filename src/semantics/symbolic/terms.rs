@@ -121,6 +121,8 @@ pub struct Terms {
     domains: Vec<Domain>,
     /// The domains of the variables that are listed but not small.
     listed: Vec<Domain>,
+    /// While some variables are confined: the values of each, as a mask if it is small, and as tags.
+    pub(super) confined: FxHashMap<Variable, (u64, Tags)>,
     bools: Vec<BoolNode>,
     signatures: Vec<u128>,
     bool_ids: HashTable<u32>,
@@ -135,6 +137,7 @@ impl Default for Terms {
         Terms {
             domains: Vec::new(),
             listed: Vec::new(),
+            confined: FxHashMap::default(),
             bools: vec![BoolNode::True],
             signatures: vec![0],
             bool_ids: HashTable::new(),
@@ -241,8 +244,9 @@ impl Terms {
     }
 
     pub fn literal(&mut self, variable: Variable, mask: u64) -> Bool {
-        let negated = mask & 1 == 1;
-        let mask = (if negated { !mask } else { mask }) & self.full_mask(variable);
+        let values = self.confined.get(&variable).map_or(self.full_mask(variable), |(values, _)| *values);
+        let negated = mask & values & values.wrapping_neg() != 0;
+        let mask = (if negated { !mask } else { mask }) & values;
         let positive = if mask == 0 { Bool::FALSE } else { self.intern(BoolNode::Among(variable, mask)) };
         positive.negated_if(negated)
     }
