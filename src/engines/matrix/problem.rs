@@ -134,6 +134,8 @@ pub struct Prepared<'a> {
     pub model: &'a Model,
     pub ground: Ground,
     pub slice: Slice,
+    /// Only verdicts are wanted, so a proof may name every conjunct as a premise.
+    pub skips_premises: bool,
     pub(super) factors: Factors,
     /// Set by a run of the matrix.
     pub(super) symmetric: Option<Symmetric>,
@@ -146,6 +148,7 @@ impl<'a> Prepared<'a> {
             model,
             slice,
             factors: Factors::new(&ground.terms, &ground.conjuncts, model.slots.len()),
+            skips_premises: false,
             symmetric: None,
             ground,
         }

@@ -10,7 +10,7 @@ use crate::base::budget::{Budget, Stop};
 use crate::base::error::{Error, Result};
 use crate::lang::model::ConjunctId;
 use crate::semantics::concrete::Interpreter;
-use crate::semantics::solvers::{Answer, Solver};
+use crate::semantics::solvers::{Answer, Solver, follow_one_by_one};
 use crate::semantics::symbolic::{Bool, Evaluator, Rewriter, Terms, Transition, Variable};
 use crate::semantics::trace::disagreement;
 
@@ -23,6 +23,9 @@ const SPARE_GATES: usize = 1500;
 /// the conjuncts that it is asked about, and adds others when a counterexample breaks them, up to this many times.
 const MOST_REFINEMENTS: usize = 16;
 const ASSUMED_AT_ONCE: usize = 8;
+
+/// Fewer goals than this do not repay a solver of their own.
+const LEAST_GOALS_ONE_BY_ONE: usize = 32;
 
 pub struct Worker<'a> {
     prepared: &'a Prepared<'a>,
@@ -147,6 +150,15 @@ impl<'a> Worker<'a> {
 
     /// Asks about all goals at once. A counterexample removes the goals that it breaks, and the rest are asked again.
     fn solve(&mut self, problem: &Problem, mut goals: Vec<Goal>, column: &mut Column) -> Result<()> {
+        let Prepared { ground, slice, skips_premises, .. } = self.prepared;
+        if *skips_premises && problem.assumes_invariant() && goals.len() >= LEAST_GOALS_ONE_BY_ONE {
+            let (facts, wanted) =
+                (ground.conjuncts.iter().copied().chain([problem.context]), goals.iter().map(|it| it.term));
+            if follow_one_by_one(&self.terms, facts, wanted, slice.is_finite(), self.budget)? {
+                prove(column, &goals, &Vec::from_iter(0..ground.conjuncts.len()), false);
+                return Ok(());
+            }
+        }
         for hint in std::mem::take(&mut column.hints) {
             if self.refute(problem, &mut goals, &hint.values, column)? {
                 column.examples.push(hint);

@@ -3,6 +3,7 @@
 //! A listed variable is one-hot: a Boolean for each value. A wide one is a bit-vector, or an integer if any number in
 //! the problem has no bound. Gates become clauses here, in only the direction in which they are used.
 
+mod cases;
 pub mod cvc5;
 mod engine;
 mod interrupter;
@@ -20,6 +21,7 @@ use crate::semantics::symbolic::{Bool, BoolNode, Terms, Variable};
 use engine::{Engine, Literal, Solution};
 use words::Words;
 
+pub use cases::follow_one_by_one;
 pub use z3_api::z3_version;
 
 /// After a check with more conflicts than this, confirming its core would cost about as much again, so none is claimed.
