@@ -5,6 +5,8 @@ use std::ops::Range;
 use super::mask::has_masks;
 use crate::lang::model::{Domain, Model, SlotId, Type, TypeId};
 
+const LEAST_MESSAGE_SLOTS: usize = 3;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Kind {
     /// A queue, or a bag. The filled cells come first.
@@ -40,6 +42,11 @@ impl Channel {
 
     pub fn counter(self) -> Option<SlotId> {
         if let Kind::Counted(counter) = self.kind { Some(counter) } else { None }
+    }
+
+    /// Whether its cells are more likely entries of a list than messages, so that their positions may well matter.
+    pub fn is_list(self) -> bool {
+        self.counter().is_some() && self.width < LEAST_MESSAGE_SLOTS
     }
 
     pub fn is_roster(self) -> bool {

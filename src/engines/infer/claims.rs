@@ -3,14 +3,16 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::cells::names_a_cell;
 use super::cube::Cube;
 use super::decider::{Case, PremiseId};
 use super::orbits::Lemma;
 use super::system::{Move, System};
 use crate::base::budget::Stop;
 
-/// Pruning asks at most so many questions that backtracking cannot answer.
-const PRUNING_QUESTIONS: usize = 3000;
+/// Pruning may cost the solvers this much, or else this share of what finding the lemmas did.
+const LEAST_PRUNING_EFFORT: usize = 2_000_000;
+const PRUNING_SHARE: usize = 4;
 /// A lemma stays if doing without it takes more conflicts than this, since every later check would pay for those.
 const PRUNING_CONFLICTS: u64 = 500;
 
@@ -51,22 +53,35 @@ impl Claim {
 
 impl<'s, 'a> Claims<'s, 'a> {
     pub fn new(system: &'s mut System<'a>) -> Self {
-        Claims { claims: vec![Claim::new(None, system.wanted, Vec::new(), &system.mishaps)], system }
+        let mut claims = Claims { claims: vec![Claim::new(None, system.wanted, Vec::new(), &system.mishaps)], system };
+        claims.system.bounds.clone().into_iter().for_each(|bound| claims.add(bound));
+        claims
+    }
+
+    /// The goal and the system's bounds, which the final check needs word for word.
+    fn essential(&self) -> std::ops::RangeInclusive<ClaimId> {
+        GOAL..=self.system.bounds.len()
     }
 
     pub fn add(&mut self, lemma: Lemma) {
-        let system = &mut *self.system;
-        let copies = system.orbits.copies(&lemma.cube, &lemma.quantified);
-        let (mut covered, mut cases) = (FxHashSet::default(), Vec::new());
-        let alike = lemma.quantified.iter().copied().filter(|ty| system.symmetric.contains(ty)).collect_vec();
-        for copy in &copies {
-            if !covered.contains(copy) {
-                covered.extend(system.orbits.copies(copy, &alike));
-                cases.extend(system.entrances(copy));
-            }
+        let orbits = self.system.orbits;
+        if !self.system.redundant.is_clear() && names_a_cell(orbits, &lemma.cube) {
+            self.restore_redundant_rules();
         }
-        let holds = Cube::none_of(&copies, system.terms());
-        self.claims.push(Claim::new(Some(lemma), system.premise(holds), copies, &cases));
+        let copies = orbits.copies(&lemma.cube, &lemma.quantified);
+        let (cases, holds) = (self.system.breaches(&lemma, &copies), Cube::none_of(&copies, self.system.terms()));
+        self.claims.push(Claim::new(Some(lemma), self.system.premise(holds), copies, &cases));
+    }
+
+    /// Gives each lemma the cases that the system had left out.
+    fn restore_redundant_rules(&mut self) {
+        let restored = std::mem::take(&mut self.system.redundant);
+        for claim in self.claims.iter_mut().filter(|claim| claim.live) {
+            let all = claim.lemma.iter().flat_map(|lemma| self.system.breaches(lemma, &claim.copies));
+            let new = all.filter(|case| restored.contains(case.position)).map(|case| (case, None)).collect_vec();
+            claim.open += new.len();
+            claim.cases.extend(new);
+        }
     }
 
     fn live(&self) -> impl DoubleEndedIterator<Item = (ClaimId, &Claim)> {
@@ -105,7 +120,7 @@ impl<'s, 'a> Claims<'s, 'a> {
     pub fn keep_provable(&mut self) -> Result<bool, Stop> {
         while let Some(id) = self.next_unproved() {
             match self.prove(id)?.is_empty() {
-                false if id == GOAL => return Ok(false),
+                false if self.essential().contains(&id) => return Ok(false),
                 false => self.withdraw(id),
                 true => {}
             }
@@ -141,16 +156,20 @@ impl<'s, 'a> Claims<'s, 'a> {
     /// Once every claim is proved: drops lemmas until no smaller subset of them would do, or the effort for that is spent.
     /// The narrowest go first.
     pub fn pruned(mut self) -> Result<Vec<Lemma>, Stop> {
-        let (model, most_questions) = (self.system.model, self.system.hard_questions() + PRUNING_QUESTIONS);
+        let (model, spent) = (self.system.model, self.system.effort());
+        let most_effort = spent + LEAST_PRUNING_EFFORT.max(spent / PRUNING_SHARE);
         let order = self.lemmas().sorted_by(|a, b| a.1.cube.share(model).total_cmp(&b.1.cube.share(model)));
-        let (order, mut needed) = (order.map(|(id, _)| id).collect_vec(), FxHashSet::from_iter([GOAL]));
+        let (order, mut needed) = (order.map(|(id, _)| id).collect_vec(), FxHashSet::from_iter(self.essential()));
         self.system.limit_conflicts(Some(PRUNING_CONFLICTS));
+        self.drop_unused();
         for id in order {
-            self.drop_unused();
-            if self.system.hard_questions() > most_questions {
+            if self.system.effort() > most_effort {
                 break;
-            } else if self.claims[id].live && !self.do_without(id, &needed)? {
-                needed.insert(id);
+            } else if self.claims[id].live && !needed.contains(&id) {
+                if !self.do_without(id, &needed, most_effort)? {
+                    needed.insert(id);
+                }
+                self.drop_unused();
             }
         }
         self.system.limit_conflicts(None);
@@ -167,7 +186,7 @@ impl<'s, 'a> Claims<'s, 'a> {
     /// Drops the lemmas that the proof of the goal does not lead to.
     fn drop_unused(&mut self) {
         let by_premise: FxHashMap<PremiseId, ClaimId> = self.live().map(|(id, claim)| (claim.premise, id)).collect();
-        let (mut is_used, mut pending) = (vec![false; self.claims.len()], vec![GOAL]);
+        let (mut is_used, mut pending) = (vec![false; self.claims.len()], self.essential().collect_vec());
         while let Some(id) = pending.pop() {
             if !std::mem::replace(&mut is_used[id], true) {
                 let supports = self.claims[id].cases.iter().flat_map(|(_, support)| support.iter().flatten());
@@ -177,8 +196,8 @@ impl<'s, 'a> Claims<'s, 'a> {
         self.claims.iter_mut().zip(is_used).for_each(|(claim, is_used)| claim.live = is_used);
     }
 
-    /// Drops a lemma and those that cannot be proved without it, unless one of them is `needed`.
-    fn do_without(&mut self, id: ClaimId, needed: &FxHashSet<ClaimId>) -> Result<bool, Stop> {
+    /// Drops a lemma and those that cannot be proved without it, unless one of them is `needed` or the effort is spent.
+    fn do_without(&mut self, id: ClaimId, needed: &FxHashSet<ClaimId>, most_effort: usize) -> Result<bool, Stop> {
         let (mut dropped, mut next) = (vec![id], 0);
         self.claims[id].live = false;
         while let Some(premise) = dropped.get(next).map(|&id| self.claims[id].premise) {
@@ -188,7 +207,7 @@ impl<'s, 'a> Claims<'s, 'a> {
                 let relying = supports.positions(|support| support.iter().flatten().contains(&premise)).collect_vec();
                 if relying.is_empty() || self.is_easily_ruled_out(other, &relying)? {
                     continue;
-                } else if needed.contains(&other) {
+                } else if needed.contains(&other) || self.system.effort() > most_effort {
                     dropped.into_iter().for_each(|id| self.claims[id].live = true);
                     return Ok(false);
                 }

@@ -47,11 +47,11 @@ pub enum Decision {
 
 pub struct Decider {
     premises: Vec<Premise>,
+    /// By the position of a case, modulo `most_lanes`.
     lanes: Vec<Lane>,
+    most_lanes: usize,
     /// The positions of which some case was too much for backtracking.
     hard: FixedBitSet,
-    /// How many cases have gone to a solver.
-    pub hard_questions: usize,
     /// For one check of a solver.
     pub most_conflicts: Option<u64>,
     finite: bool,
@@ -68,15 +68,20 @@ impl Decider {
         let is_one_hot = terms.variables().all(|variable| terms.is_listed(variable) || !slice.contains(variable));
         Decider {
             premises: Vec::new(),
-            lanes: std::iter::repeat_with(Lane::default).take(if is_one_hot { LANES } else { 1 }).collect(),
+            lanes: Vec::new(),
+            most_lanes: if is_one_hot { LANES } else { 1 },
             hard: FixedBitSet::new(),
-            hard_questions: 0,
             most_conflicts: None,
             finite: slice.is_finite(),
             budget: budget.clone(),
             variables: terms.variables().collect(),
             typical: terms.variables().map(|variable| terms.domain(variable).default_value()).collect(),
         }
+    }
+
+    /// The work of the solvers so far. See [`Lane::effort`].
+    pub fn effort(&self) -> usize {
+        self.lanes.iter().map(|lane| lane.effort).sum()
     }
 
     pub fn premise(&mut self, terms: &mut Terms, term: Bool) -> PremiseId {
@@ -93,7 +98,7 @@ impl Decider {
         premises: &[PremiseId],
         cases: &[Case],
     ) -> Result<Vec<(usize, Decision)>, Stop> {
-        let (mut decisions, mut left, mut search) = (Vec::new(), vec![Vec::new(); self.lanes.len()], None);
+        let (mut decisions, mut left, mut search) = (Vec::new(), Vec::new(), None);
         for (number, case) in cases.iter().enumerate() {
             self.budget.check()?;
             let constraints = || premises.iter().flat_map(|&id| &self.premises[id].constraints).copied().collect();
@@ -115,13 +120,29 @@ impl Decider {
                 }
                 Outcome::Impossible(support) => decisions.push((number, Decision::Impossible(support))),
                 Outcome::Undecided => {
-                    self.hard_questions += 1;
                     self.hard.grow_and_insert(case.position);
-                    left[case.position % self.lanes.len()].push(number);
+                    let lane = case.position % self.most_lanes;
+                    left.resize(left.len().max(lane + 1), Vec::new());
+                    left[lane].push(number);
                 }
             }
         }
-        let assumed = &premises.iter().copied().sorted().collect_vec();
+        if !left.is_empty() {
+            decisions.extend(self.solve(terms, premises, cases, left)?);
+        }
+        Ok(decisions)
+    }
+
+    /// Has each lane decide the cases that are `left` for it, up to the first that is possible.
+    fn solve(
+        &mut self,
+        terms: &Terms,
+        premises: &[PremiseId],
+        cases: &[Case],
+        left: Vec<Vec<usize>>,
+    ) -> Result<Vec<(usize, Decision)>, Stop> {
+        let assumed = &premises.iter().copied().collect();
+        self.lanes.resize_with(self.lanes.len().max(left.len()), Lane::default);
         let Decider { premises, typical, budget, finite, most_conflicts, lanes, .. } = self;
         let shared =
             Shared { terms, premises, assumed, typical, finite: *finite, most_conflicts: *most_conflicts, budget };
@@ -137,9 +158,7 @@ impl Decider {
         };
         let busy = lanes.iter_mut().zip(left).filter(|(_, numbers)| !numbers.is_empty()).collect_vec();
         // Each lane does its work even if another gives up.
-        for solved in busy.into_par_iter().with_max_len(1).map(work).collect::<Vec<Result<_, Stop>>>() {
-            decisions.extend(solved?);
-        }
-        Ok(decisions)
+        let solved: Vec<Result<_, Stop>> = busy.into_par_iter().with_max_len(1).map(work).collect();
+        solved.into_iter().flatten_ok().collect()
     }
 }

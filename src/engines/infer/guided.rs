@@ -13,8 +13,8 @@ use super::orbits::{Lemma, Orbits};
 use super::rosters;
 use super::samples::Samples;
 use super::shrink::shrink;
+use super::survey::Sampling;
 use super::system::{Move, System};
-use super::walks::Walker;
 use crate::base::budget::{Budget, Stop};
 use crate::lang::model::{State, TypeId};
 
@@ -23,12 +23,11 @@ const LEAST_FOR_ALL: usize = 3;
 
 pub struct Guide<'g, 'a> {
     pub samples: &'g mut Samples<'a>,
-    /// Absent if the samples include every reachable state, up to the system's symmetry.
-    pub walker: Option<Walker<'a>>,
+    pub sampling: Sampling<'a>,
     /// How many more times a lemma may prove false before the guide gives up.
     pub patience: usize,
     /// The lemmas are meant for a larger instance too.
-    pub looks_ahead: bool,
+    pub is_shrunk: bool,
 }
 
 impl Guide<'_, '_> {
@@ -63,7 +62,7 @@ impl Guide<'_, '_> {
         } else if let Some(lemma) = excluding(self.samples, orbits, &described.pools, symmetric, budget)? {
             let names_all = |&&ty: &&TypeId| {
                 let size = orbits.model.types.domain(ty).size() as usize;
-                self.looks_ahead && size >= LEAST_FOR_ALL && orbits.named_in(&lemma.cube, &[ty]).len() == size
+                self.is_shrunk && size >= LEAST_FOR_ALL && orbits.named_in(&lemma.cube, &[ty]).len() == size
             };
             let about_all = lemma.quantified.iter().filter(names_all);
             let about_all =
@@ -80,7 +79,7 @@ impl Guide<'_, '_> {
     pub fn offer(&mut self, claims: &mut Claims, lemma: Lemma) -> Result<(), Stop> {
         if !self.samples.avoid(claims.system.orbits, &lemma.cube, &lemma.quantified) {
             return Ok(());
-        } else if self.walker.is_some()
+        } else if matches!(self.sampling, Sampling::Some(_))
             && let Some(start) = claims.system.start_against(&lemma)?
         {
             return self.learn_state(claims, start.state);
@@ -91,7 +90,7 @@ impl Guide<'_, '_> {
 
     /// Adds a reachable state and some that follow it, and withdraws the lemmas that they refute.
     fn learn_state(&mut self, claims: &mut Claims, state: State) -> Result<(), Stop> {
-        let states = self.walker.as_mut().map_or_else(|| vec![state.clone()], |walker| walker.run_from(state.clone()));
+        let states = self.sampling.run_from(state);
         states.iter().for_each(|state| self.samples.add(state));
         self.patience = self.patience.saturating_sub(1);
         let model = claims.system.model;

@@ -1,22 +1,24 @@
 //! Inference for one model of a fixed size.
 
+use super::bounds::is_large;
+use super::cells::taking_later_cells;
 use super::claims::Claims;
 use super::guided::Guide;
 use super::orbits::{Lemma, Orbits};
 use super::pdr::{Ending, Pdr};
 use super::samples::Samples;
+use super::survey::{Sampling, Survey};
 use super::system::{Shortcuts, System};
-use super::walks::Walker;
-use super::{Method, Progress, properties_first};
+use super::{Method, Progress};
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::Result;
-use crate::engines::explore::{Exploration, Query, Reduction, explore};
+use crate::engines::explore::Reduction;
 use crate::semantics::counterexample::Counterexample;
 
 /// How many states are enumerated to guide the search.
 const MOST_SAMPLES: usize = 400_000;
-/// How many random runs are added to those, if there are more.
-const WALKS: usize = 1000;
+/// So many are enumerated before it is known whether any are needed.
+const FIRST_SAMPLES: usize = 30_000;
 /// How many false lemmas [`Method::Auto`] puts up with before it turns to PDR.
 const PATIENCE: usize = 1000;
 
@@ -39,7 +41,20 @@ pub fn solve(
     progress: &Progress,
 ) -> Result<Finding> {
     let shortcuts = if method == Method::Pdr { Shortcuts::Avoided } else { shortcuts };
-    let mut system = System::new(orbits, shortcuts, budget)?;
+    let (is_large, mut survey) = (is_large(orbits.model), None);
+    if shortcuts == Shortcuts::Taken {
+        progress.update(|coverage| coverage.method = Method::Reachable);
+        let most_states = if is_large { MOST_SAMPLES } else { FIRST_SAMPLES };
+        let taken = Survey::take(orbits.model, Reduction::Checked, Some(most_states), budget, progress)?;
+        if let Some(found) = survey.insert(taken).violation()? {
+            return Ok(Finding::Violated(found));
+        }
+    }
+    let mut system = System::new(orbits, survey.as_ref().map(|survey| survey.hints(orbits, is_large)), budget)?;
+    // If this guess is wrong, a later size or a later attempt must make up for it.
+    if shortcuts == Shortcuts::Taken && (!is_shrunk || guesses.is_empty()) {
+        system.redundant = taking_later_cells(orbits);
+    }
     if let Some(start) = system.bad_start()? {
         return system.replay(&start, std::iter::empty()).map(Finding::Violated);
     }
@@ -47,14 +62,10 @@ pub fn solve(
     system.take_as_typical(&start.state);
     guesses.retain(|lemma| shortcuts == Shortcuts::Avoided || !orbits.depends_on_order(&lemma.cube));
     guesses.retain(|lemma| system.symmetric.iter().all(|ty| lemma.quantified.contains(ty)));
-    let mut instance = Instance {
-        samples: Samples::new(orbits, &system.slice.slots),
-        system,
-        shortcuts,
-        is_shrunk,
-        guesses,
-        progress,
-    };
+    let mut samples = Samples::new(orbits, &system.slice.slots);
+    let survey = survey.filter(|survey| (is_large || survey.is_complete()) && survey.symmetric() == system.symmetric);
+    let sampling = survey.map(|survey| survey.sample(&mut samples, budget)).transpose()?;
+    let mut instance = Instance { system, shortcuts, is_shrunk, samples, sampling, guesses, progress };
     if let Some(lemmas) = instance.inductive_guesses()? {
         return Ok(Finding::Guessed(lemmas));
     } else if method != Method::Pdr
@@ -62,7 +73,7 @@ pub fn solve(
     {
         return Ok(finding);
     } else if shortcuts == Shortcuts::Taken {
-        instance.system = System::new(orbits, Shortcuts::Avoided, budget)?;
+        instance.system = System::new(orbits, None, budget)?;
     }
     instance.by_pdr()
 }
@@ -72,6 +83,8 @@ struct Instance<'a> {
     shortcuts: Shortcuts,
     is_shrunk: bool,
     samples: Samples<'a>,
+    /// Absent until there are samples.
+    sampling: Option<Sampling<'a>>,
     guesses: Vec<Lemma>,
     progress: &'a Progress<'a>,
 }
@@ -81,7 +94,8 @@ impl<'a> Instance<'a> {
     fn inductive_guesses(&mut self) -> Result<Option<Vec<Lemma>>, Stop> {
         let mut claims = Claims::new(&mut self.system);
         for guess in &self.guesses {
-            if claims.system.start_against(guess)?.is_none() {
+            let (orbits, Lemma { cube, quantified }) = (claims.system.orbits, guess);
+            if !self.samples.meet(orbits, cube, quantified) && claims.system.start_against(guess)?.is_none() {
                 claims.add(guess.clone());
             }
         }
@@ -89,62 +103,35 @@ impl<'a> Instance<'a> {
     }
 
     /// Enumerates the states, up to just the system's symmetry. That shrinks if a state is found to tell values apart.
-    fn explore(&mut self, most_states: Option<usize>) -> Result<Exploration<'a>> {
-        if self.shortcuts == Shortcuts::Taken && !self.system.symmetric.is_empty() {
-            let exploration = self.explore_with(Reduction::Checked, most_states)?;
-            let reduced = exploration.symmetry.as_ref().map_or(&[][..], |symmetry| &symmetry.types);
-            self.system.symmetric.retain(|ty| reduced.contains(ty));
-            if self.system.symmetric == reduced || exploration.counterexample()?.is_some() {
-                return Ok(exploration);
+    fn survey(&mut self, most_states: Option<usize>) -> Result<Survey<'a>> {
+        let System { model, budget, symmetric, .. } = &mut self.system;
+        if self.shortcuts == Shortcuts::Taken && !symmetric.is_empty() {
+            let survey = Survey::take(model, Reduction::Checked, most_states, budget, self.progress)?;
+            symmetric.retain(|ty| survey.symmetric().contains(ty));
+            if symmetric == survey.symmetric() || survey.violation()?.is_some() {
+                return Ok(survey);
             }
         }
-        self.explore_with(Reduction::By(&self.system.symmetric), most_states)
-    }
-
-    fn explore_with(&self, symmetry: Reduction, most_states: Option<usize>) -> Result<Exploration<'a>> {
-        let (System { model, budget, .. }, goals) = (&self.system, properties_first(self.system.model));
-        let exploration = explore(model, &Query { goals, most_states, symmetry, ..Query::default() }, budget)?;
-        self.progress.update(|coverage| coverage.states = exploration.len());
-        match &exploration.stopped {
-            Some(stop) if !matches!(stop, Stop::GaveUp(_)) && exploration.counterexample()?.is_none() => {
-                Err(stop.clone().into())
-            }
-            _ => Ok(exploration),
-        }
-    }
-
-    /// Takes the states that were found as samples, and if they are not all, runs on from some of them.
-    fn sample(&mut self, exploration: &Exploration) -> Result<Option<Walker<'a>>, Stop> {
-        let (budget, count) = (self.system.budget, exploration.len());
-        let mut walker = (!exploration.is_complete()).then(|| Walker::new(self.system.model));
-        for id in 0..count {
-            let state = exploration.state(id);
-            if id % count.div_ceil(WALKS) != 0 {
-                self.samples.add(&state);
-                continue;
-            }
-            budget.check().and_then(|()| budget.check_memory(self.samples.bytes()))?;
-            match &mut walker {
-                Some(walker) => walker.run_from(state).iter().for_each(|state| self.samples.add(state)),
-                None => self.samples.add(&state),
-            }
-        }
-        Ok(walker)
+        Survey::take(model, Reduction::By(symmetric), most_states, budget, self.progress)
     }
 
     /// `None` leaves the question to PDR.
     fn by_reachable_states(&mut self, method: Method) -> Result<Option<Finding>> {
         self.progress.update(|coverage| coverage.method = Method::Reachable);
-        let exploration = self.explore(Some(MOST_SAMPLES))?;
-        if let Some(found) = exploration.counterexample()? {
-            return Ok(Some(Finding::Violated(found)));
-        }
-        let (walker, patience) =
-            (self.sample(&exploration)?, if method == Method::Auto { PATIENCE } else { usize::MAX });
-        drop(exploration);
-        let looks_ahead = self.is_shrunk;
+        let sampling = match self.sampling.take() {
+            Some(sampling) => sampling,
+            None => {
+                let survey = self.survey(Some(MOST_SAMPLES))?;
+                if let Some(found) = survey.violation()? {
+                    return Ok(Some(Finding::Violated(found)));
+                }
+                survey.sample(&mut self.samples, self.system.budget)?
+            }
+        };
+        let patience = if method == Method::Auto { PATIENCE } else { usize::MAX };
+        let is_shrunk = self.is_shrunk;
         let (mut claims, mut guide) =
-            (Claims::new(&mut self.system), Guide { samples: &mut self.samples, walker, patience, looks_ahead });
+            (Claims::new(&mut self.system), Guide { samples: &mut self.samples, sampling, patience, is_shrunk });
         self.guesses.drain(..).try_for_each(|guess| guide.offer(&mut claims, guess))?;
         let report = |lemmas| self.progress.update(|coverage| coverage.lemmas = lemmas);
         if guide.strengthen(&mut claims, &report)? {
@@ -155,7 +142,7 @@ impl<'a> Instance<'a> {
         }
         let missed =
             || Stop::GaveUp("the reachable states give neither an invariant nor a violation; try --method pdr".into());
-        Ok(Some(Finding::Violated(self.explore(None)?.counterexample()?.ok_or_else(missed)?)))
+        Ok(Some(Finding::Violated(self.survey(None)?.violation()?.ok_or_else(missed)?)))
     }
 
     fn by_pdr(&mut self) -> Result<Finding> {

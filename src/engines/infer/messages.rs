@@ -10,9 +10,6 @@ use super::orbits::Orbits;
 use super::samples::Samples;
 use crate::lang::model::{Model, SlotId};
 
-/// A cell with fewer slots is more likely an entry of a list than a message, and its position may well matter.
-const LEAST_MESSAGE_SLOTS: usize = 3;
-
 /// Ways to describe one state, all of which hold in it.
 pub struct Descriptions {
     /// Each state in this is in the cube that was given, once its bags are put in the order of the state's.
@@ -91,7 +88,7 @@ impl<'a> Contents<'a> {
 
     /// Whether counts can stand in for a literal about this channel.
     fn hides(&self, literal: &Literal) -> bool {
-        self.channel.counter().is_none() || self.channel.width >= LEAST_MESSAGE_SLOTS || literal.as_among().is_none()
+        !self.channel.is_list() || literal.as_among().is_none()
     }
 
     /// What the literals say of each filled cell that they speak of.

@@ -1,13 +1,16 @@
 //! Strengthens a model's conjuncts to an inductive invariant, or finds a run that violates one.
 //!
-//! `sizes` learns on small instances first, and has the result checked by `matrix` or `any_size`, so nothing else
+//! `sizes` learns on small instances first, and has the result checked by `check` or `any_size`, so nothing else
 //! here is trusted. `instance` solves one size by `guided` or `pdr`. Both ask `system`, which asks `decider`,
 //! and both learn lemmas (`orbits`) that forbid cubes (`cube`). `messages` turns what a cube says of the cells of `channels`
 //! into a `count` of their messages. `claims` drops those that are not needed, and
 //! `conjuncts` writes the rest.
 
 mod backtrack;
+mod bounds;
+mod cells;
 mod channels;
+mod check;
 mod claims;
 mod conjuncts;
 mod count;
@@ -26,8 +29,10 @@ mod phrase;
 mod phrase_counts;
 mod rosters;
 mod samples;
+mod search;
 mod shrink;
 mod sizes;
+mod survey;
 mod system;
 mod walks;
 mod widen;

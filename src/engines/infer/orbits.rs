@@ -81,6 +81,15 @@ impl<'a> Orbits<'a> {
         has_masks(self.model, slot) && holds.is_none() && matches!(coordinates[..], [only] if only.ty == ty)
     }
 
+    pub fn holds_an_index(&self, slot: SlotId) -> bool {
+        self.placements[slot].holds.is_some()
+    }
+
+    /// The same slot in the first element of each array over an index.
+    pub fn in_first_elements(&self, slot: SlotId) -> SlotId {
+        slot - self.placements[slot].coordinates.iter().map(|at| (at.value - 1) as usize * at.stride).sum::<usize>()
+    }
+
     /// Whether a literal of the cube reads a cell of such a bag.
     pub fn depends_on_order(&self, cube: &Cube) -> bool {
         let bags = self.channels.iter().filter(|&&channel| self.is_unordered(channel));

@@ -85,9 +85,7 @@ impl<'s, 'a> Pdr<'s, 'a> {
     /// Whether frame `level` may exclude the cube.
     fn can_block(&mut self, cube: &Cube, level: usize) -> Result<bool, Stop> {
         let System { orbits, symmetric, .. } = &*self.system;
-        let is_reachable =
-            self.samples.can_test(orbits, cube, symmetric) && !self.samples.avoid(orbits, cube, symmetric);
-        if is_reachable || self.system.start_in(cube)?.is_some() {
+        if self.samples.meet(orbits, cube, symmetric) || self.system.start_in(cube)?.is_some() {
             return Ok(false);
         }
         let entrances = self.system.entrances(cube);

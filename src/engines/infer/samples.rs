@@ -104,6 +104,11 @@ impl<'a> Samples<'a> {
             && orbits.renamings(cube, types).iter().all(|renaming| self.row_in(orbits, cube, renaming).is_none())
     }
 
+    /// Whether the cube can be tested, and [`Self::find`] would find something.
+    pub fn meet(&self, orbits: &Orbits, cube: &Cube, types: &[TypeId]) -> bool {
+        self.can_test(orbits, cube, types) && !self.avoid(orbits, cube, types)
+    }
+
     fn row_in(&self, orbits: &Orbits, cube: &Cube, renaming: &Renaming) -> Option<usize> {
         let literals: Vec<Literal> = cube.literals().iter().map(|&literal| orbits.literal(renaming, literal)).collect();
         let counts: Vec<Count> = cube.counts().iter().map(|count| orbits.count(renaming, count)).collect();

@@ -127,7 +127,7 @@ impl Learner<'_> {
     fn objection(&self, text: &str) -> Result<Option<String>> {
         let design = self.design.with_text("(inferred)", text)?;
         let (verdict, stop, failing_sizes) = if self.open.is_empty() {
-            let checked = matrix::prove(&design.model()?, self.budget)?;
+            let checked = super::check::whole_matrix(&design.model()?, self.budget)?;
             (checked.verdict(), checked.stop().cloned(), None)
         } else {
             let checked = any_size::prove(&design, self.open, self.budget)?;

@@ -1,8 +1,10 @@
 //! The questions that both methods ask of a model, about its initial states and its single steps.
 
+use fixedbitset::FixedBitSet;
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::bounds::Bounds;
 use super::cube::{Cube, Literal};
 use super::decider::{Case, Decider, Decision, PremiseId};
 use super::forecast::{Forecast, may_change};
@@ -10,7 +12,6 @@ use super::lift::lift;
 use super::orbits::{Lemma, Orbits};
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::Result;
-use crate::engines::explore::{Query, Reduction, explore};
 use crate::lang::model::{Model, State, TypeId};
 use crate::semantics::concrete::Interpreter;
 use crate::semantics::counterexample::Counterexample;
@@ -24,9 +25,17 @@ const BYTES_PER_TERM: usize = 200;
 /// What the system may take for granted. The final check takes neither.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Shortcuts {
-    /// That symmetry among the reachable states extends to all, and that no lemma reads a bag's cells.
+    /// That symmetry among the reachable states extends to all, and that the order of messages in a bag or an
+    /// array does not matter.
     Taken,
     Avoided,
+}
+
+/// What an enumeration of states has shown, for a system that takes its shortcuts.
+pub struct Hints {
+    /// The index types whose values the reachable states treat alike.
+    pub symmetric: Vec<TypeId>,
+    pub bounds: Bounds,
 }
 
 /// A case that happens from a particular state.
@@ -52,6 +61,10 @@ pub struct System<'a> {
     pub slice: Slice,
     /// Index types whose values the model has been checked to treat alike.
     pub symmetric: Vec<TypeId>,
+    /// Every step is a mishap unless these and the user's conjuncts hold.
+    pub bounds: Vec<Lemma>,
+    /// Rule instances that break a lemma only if others do, as long as no lemma names a cell.
+    pub redundant: FixedBitSet,
     /// The user's conjuncts.
     pub wanted: PremiseId,
     pub initial: PremiseId,
@@ -67,14 +80,17 @@ pub struct System<'a> {
 }
 
 impl<'a> System<'a> {
-    pub fn new(orbits: &'a Orbits<'a>, shortcuts: Shortcuts, budget: &'a Budget) -> Result<Self> {
+    /// Without hints it takes no shortcut.
+    pub fn new(orbits: &'a Orbits<'a>, hints: Option<Hints>, budget: &'a Budget) -> Result<Self> {
         let model = orbits.model;
-        let is_unsorted = shortcuts == Shortcuts::Taken && orbits.has_unordered_bags();
-        let mut ground = if is_unsorted { Ground::unsorted(model, budget)? } else { Ground::new(model, budget)? };
+        let is_unsorted = hints.is_some() && orbits.has_unordered_bags();
+        let (symmetric, bounds) = hints.map(|hints| (hints.symmetric, hints.bounds)).unzip();
+        let bounds = bounds.unwrap_or_default();
+        let mut ground = Ground::confined(model, !is_unsorted, &bounds.confinement(model), budget)?;
         let slice = Slice::new(model, &ground, ground.conjuncts.iter().copied());
-        let mut symmetric = match shortcuts {
-            Shortcuts::Taken => symmetric_when_reachable(model, budget)?,
-            Shortcuts::Avoided => symmetric_everywhere(model, &mut ground, &slice, budget)?,
+        let mut symmetric = match symmetric {
+            Some(types) => types,
+            None => symmetric_everywhere(model, &mut ground, &slice, budget)?,
         };
         // The order of a bag's cells follows the values in them.
         let sorts_bags = !is_unsorted && !model.slots_of_sorted_bags().is_empty();
@@ -84,6 +100,7 @@ impl<'a> System<'a> {
             let later = (0..model.instances.len()).filter(|&instance| model.takes_a_later_cell(instance));
             later.for_each(|instance| ground.rules[instance] = Transition::never());
         }
+        let bounds = bounds.lemmas(orbits, &within_slice, &ground.stated_confinement());
         let mut through = ground.rules.iter().map(Rewriter::through).collect_vec();
         let mishaps = mishaps(&mut ground, &mut through, budget)?;
         let terms = &mut ground.terms;
@@ -100,6 +117,8 @@ impl<'a> System<'a> {
             ground,
             slice,
             symmetric,
+            bounds,
+            redundant: FixedBitSet::new(),
             wanted,
             initial,
             mishaps,
@@ -117,6 +136,19 @@ impl<'a> System<'a> {
 
     pub fn premise(&mut self, term: Bool) -> PremiseId {
         self.decider.premise(&mut self.ground.terms, term)
+    }
+
+    /// The ways for a step to break a lemma with these copies, up to symmetry.
+    pub fn breaches(&mut self, lemma: &Lemma, copies: &[Cube]) -> Vec<Case> {
+        let (mut covered, mut cases) = (FxHashSet::default(), Vec::new());
+        let alike = lemma.quantified.iter().copied().filter(|ty| self.symmetric.contains(ty)).collect_vec();
+        for copy in copies {
+            if !covered.contains(copy) {
+                covered.extend(self.orbits.copies(copy, &alike));
+                cases.extend(self.entrances(copy));
+            }
+        }
+        cases
     }
 
     /// The ways for a step to enter the cube from outside.
@@ -137,16 +169,19 @@ impl<'a> System<'a> {
             .collect_vec();
         before.extend(&rosters);
         let mut found = Vec::new();
-        for (position, rule) in self.ground.rules.iter().enumerate() {
+        for (position, rule) in self.ground.rules.iter().enumerate().filter(|it| !self.redundant.contains(it.0)) {
             let rosters = rosters.iter().map(|&term| self.through[position].bool(terms, term)).collect_vec();
             let after = images.iter().map(|images| images[position]).chain(rosters);
-            let changes_counts = counts.iter().any(|(count, ..)| may_change(rule, count));
-            if after.clone().any(|term| term == Bool::FALSE)
-                || !changes_counts && after.clone().eq(before.iter().copied())
-            {
+            if after.clone().any(|term| term == Bool::FALSE) {
                 continue;
             }
-            let counts = counts.iter().map(|&(count, now, next)| if may_change(rule, count) { next } else { now });
+            let changed = counts.iter().map(|(count, ..)| may_change(rule, count)).collect_vec();
+            let changes_counts = changed.contains(&true);
+            if !changes_counts && after.clone().eq(before.iter().copied()) {
+                continue;
+            }
+            let counts =
+                counts.iter().zip(changed).map(|(&(_, now, next), is_changed)| if is_changed { next } else { now });
             let term = terms.and(after.chain(counts).chain([rule.fires, outside]));
             if term != Bool::FALSE {
                 let link = if changes_counts { self.forecast.link(terms, position, rule) } else { Bool::TRUE };
@@ -193,8 +228,8 @@ impl<'a> System<'a> {
         self.decider.most_conflicts = most;
     }
 
-    pub fn hard_questions(&self) -> usize {
-        self.decider.hard_questions
+    pub fn effort(&self) -> usize {
+        self.decider.effort()
     }
 
     /// Has moves resemble this state wherever they may.
@@ -265,12 +300,6 @@ fn cases(terms: impl Iterator<Item = Bool>) -> Vec<Case> {
         .filter(|(_, term)| *term != Bool::FALSE)
         .map(|(position, term)| Case { position, term, link: Bool::TRUE })
         .collect()
-}
-
-fn symmetric_when_reachable(model: &Model, budget: &Budget) -> Result<Vec<TypeId>> {
-    let query =
-        Query { goals: model.goals(true), most_states: Some(1), symmetry: Reduction::Checked, ..Query::default() };
-    Ok(explore(model, &query, budget)?.symmetry.map(|symmetry| symmetry.types).unwrap_or_default())
 }
 
 fn symmetric_everywhere(
