@@ -23,7 +23,8 @@ ROWS: dict[str, tuple[Callable[[Bench], results.Row], list[str]]] = {
     "certify": (certify.built_ins, ["cvc5"]),
     "bmc": (circuits.bmc, ["berkeley-abc", "z3"]),
     "infer": (circuits.infer, ["berkeley-abc"]),
-    "protocols": (protocols.inference, []),
+    "protocols": (protocols.inference, ["berkeley-abc", "prlimit"]),
+    "slots": (protocols.slots, ["berkeley-abc", "prlimit"]),
     "dispatch": (protocols.dispatch, []),
     "explore": (explore.sizes, ["rumur", "cc"]),
     "vcxlgen": (vcxlgen.beside_rumur, ["rumur", "cc"]),
@@ -40,7 +41,8 @@ EPILOGUE = """\
 CXLPROVE names the binary (default target/release/cxlprove). The rows matrix, recheck and cells need the paper's
 Isabelle theories in CXLPROVE_ISABELLE_DIR. The rows dispatch, vcxlgen, large and larger need a clone of vCXLGen in
 CXLPROVE_VCXLGEN_DIR, and protocols and cmurphi a clone of CMurphi, with src/mu built, in CXLPROVE_CMURPHI_DIR. The rows
-vcxlgen and cmurphi keep the peers' verifiers in CXLPROVE_PEER_CACHE, a folder outside the repository.
+vcxlgen and cmurphi keep the peers' verifiers in CXLPROVE_PEER_CACHE, a folder outside the repository. The row slots needs
+mesi-slots.cxl in CXLPROVE_SLOTS_DIR. It and protocols also run rIC3, if that is on PATH.
 Use a quiet machine. Example: scripts/bench bmc infer"""
 
 
@@ -53,7 +55,8 @@ def setting(binary: Path) -> str:
     names = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
     machine = f"{len(os.sched_getaffinity(0))} cores of {names[0] if names else platform.machine()}, {memory:.0f} GiB"
-    tools = [(str(binary), "--version"), ("z3", "--version"), ("berkeley-abc", "-q", "version"), ("rumur", "--version")]
+    tools = [(str(binary), "--version"), ("z3", "--version"), ("berkeley-abc", "-q", "version")]
+    tools += [("rumur", "--version"), ("rIC3", "--version")]
     versions = "; ".join(filter(None, (version(*tool) for tool in tools)))
     return f"Measured on {datetime.date.today()} on {machine}, with {versions}."
 

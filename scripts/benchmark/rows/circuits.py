@@ -1,15 +1,23 @@
 """`bmc` and `infer`, beside tools that take the model as a circuit."""
 
+import shutil
 from collections.abc import Callable, Sequence
 from functools import partial
+from pathlib import Path
 
 from .. import unrolling
-from ..measure import Bench, Run, require
+from ..measure import Bench, Command, Run, require
 from ..results import Row
 
 ENCODINGS = ["one-hot", "binary"]
 RELAXATIONS = {8: "perfect_tracking@HostSharedRdOwnSelf", 15: "perfect_tracking@HostShared_CleanEvictNoData_Last"}
 """By the length of the shortest violation."""
+PEER_GIGABYTES = 8
+RIC3_SAFE = 20
+"""Its exit code."""
+
+Variants = dict[str, Callable[[float], Run]]
+"""Ways to run a peer, each for at most so many seconds."""
 
 
 def circuit(bench: Bench, model: Sequence[str], encoding: str, extension: str) -> str:
@@ -18,12 +26,38 @@ def circuit(bench: Bench, model: Sequence[str], encoding: str, extension: str) -
     return name
 
 
-def abc(bench: Bench, model: Sequence[str], scripts: Sequence[str]) -> dict[str, Callable[[float], Run]]:
+def abc(bench: Bench, model: Sequence[str], scripts: Sequence[str]) -> Variants:
     files = {encoding: circuit(bench, model, encoding, "aig") for encoding in ENCODINGS}
     return {
         f"ABC `{script}`, {encoding}": partial(bench.run, ["berkeley-abc", "-c", f"read {file}; {script}"])
         for script in scripts
         for encoding, file in files.items()
+    }
+
+
+def prove(bench: Bench, command: Command, is_proof: Callable[[Run], bool], limit: float) -> Run:
+    """A peer's run under the memory cap, which must end in a proof if it ends."""
+    capped = ["prlimit", f"--as={PEER_GIGABYTES << 30}", *command]
+    run = bench.run(capped, limit, codes=range(256))
+    require(not run.finished or is_proof(run), f"{command[0]} ended with {run.code} and no proof")
+    return run
+
+
+def provers(bench: Bench, model: Path) -> dict[str, Variants]:
+    """ABC, and rIC3 if it is installed, on the model's circuit in each encoding."""
+    files = {encoding: circuit(bench, [str(model)], encoding, "aig") for encoding in ENCODINGS}
+
+    def by_abc(file: str, limit: float) -> Run:
+        command = ["berkeley-abc", "-c", f"read {file}; pdr"]
+        return prove(bench, command, lambda run: "Property proved" in run.output, limit)
+
+    def by_ric3(file: str, limit: float) -> Run:
+        return prove(bench, ["rIC3", "-e", "ic3", file], lambda run: run.code == RIC3_SAFE, limit)
+
+    peers = {"ABC `pdr`": by_abc} | ({"rIC3": by_ric3} if shutil.which("rIC3") else {})
+    return {
+        peer: {f"{peer}, {encoding}": partial(once, file) for encoding, file in files.items()}
+        for peer, once in peers.items()
     }
 
 
