@@ -18,8 +18,11 @@ pub enum Listing {
 }
 
 pub fn list(question: &Question, budget: &Budget) -> Result<Listing> {
+    if question.plain {
+        return Ok(Listing::Clear(0));
+    }
     let operations = question.model.written_out_size();
-    if question.plain || operations < LEAST_OPERATIONS {
+    if operations < LEAST_OPERATIONS {
         return Ok(Listing::Clear(0));
     }
     let query = Query {

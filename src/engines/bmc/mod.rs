@@ -61,7 +61,7 @@ pub fn check(question: &Question, budget: &Budget, progress: &dyn Fn(usize)) -> 
         match listing {
             Listing::Violated(found) => Ok(Some(found)),
             Listing::Clear(lengths) if lengths > question.depth => Ok(None),
-            Listing::Clear(_) => search::run(question, budget, &mut covered),
+            Listing::Clear(lengths) => search::run(question, lengths, budget, &mut covered),
         }
     });
     let verdict = match found {

@@ -14,7 +14,13 @@ use crate::semantics::trace::{Trace, disagreement};
 /// Proving the model's own invariants pays only once the layers have left this many depths to the solver.
 const PATIENCE: usize = 4;
 
-pub fn run(question: &Question, budget: &Budget, covered: &mut dyn FnMut(usize)) -> Result<Option<Counterexample>> {
+/// No violation has fewer than `cleared` steps, so the solver is not asked for one.
+pub fn run(
+    question: &Question,
+    cleared: usize,
+    budget: &Budget,
+    covered: &mut dyn FnMut(usize),
+) -> Result<Option<Counterexample>> {
     let mut ground = Ground::new(question.model, budget)?;
     let wanted = ground.terms.and(question.goals.iter().map(|&goal| ground.conjuncts[goal]));
     let slice = Slice::new(question.model, &ground, [wanted]);
@@ -29,7 +35,7 @@ pub fn run(question: &Question, budget: &Budget, covered: &mut dyn FnMut(usize))
     let unrolling = Unrolling::new(terms, &slice, budget);
     let (proved, hard_depths) = Default::default();
     let mut search =
-        Search { question, budget, slice: &slice, conjuncts, wanted, unrolling, layers, proved, hard_depths };
+        Search { question, cleared, budget, slice: &slice, conjuncts, wanted, unrolling, layers, proved, hard_depths };
     for length in 0..=question.depth {
         match search.deepen(length, if length == 0 { &start } else { &step })? {
             Depth::Violated(moves) => return replay(question, &search.unrolling.terms, &moves).map(Some),
@@ -50,6 +56,7 @@ enum Depth<'s> {
 
 struct Search<'s> {
     question: &'s Question<'s>,
+    cleared: usize,
     budget: &'s Budget,
     slice: &'s Slice,
     conjuncts: Vec<Bool>,
@@ -58,7 +65,7 @@ struct Search<'s> {
     layers: Option<Layers>,
     /// The conjuncts that have been proved for this model.
     proved: Vec<Bool>,
-    /// How many depths the solver has had to decide.
+    /// How many depths the layers have left undecided.
     hard_depths: usize,
 }
 
@@ -66,8 +73,12 @@ impl<'s> Search<'s> {
     /// Decides the runs of `length` steps, of which `last` is the last. It is asserted to fire only now that all
     /// shorter violations are ruled out, so a run that gets stuck early hides nothing.
     fn deepen(&mut self, length: usize, last: &'s Step<'s>) -> Result<Depth<'s>> {
+        let is_open = length >= self.cleared;
         let may_fault = length == 0 || self.allows(Target::Fault);
-        if may_fault && let Some(moves) = self.unrolling.find_fault(last)? {
+        if is_open
+            && may_fault
+            && let Some(moves) = self.unrolling.find_fault(last)?
+        {
             return Ok(Depth::Violated(moves));
         }
         self.extend(length, last)?;
@@ -75,7 +86,10 @@ impl<'s> Search<'s> {
             return Err(self.question.model.no_initial_state());
         }
         let may_violate = self.allows(Target::Violation);
-        if may_violate && let Some(moves) = self.unrolling.find_false(self.wanted)? {
+        if is_open
+            && may_violate
+            && let Some(moves) = self.unrolling.find_false(self.wanted)?
+        {
             return Ok(Depth::Violated(moves));
         }
         let is_last = match may_fault || may_violate {
@@ -91,6 +105,7 @@ impl<'s> Search<'s> {
 
     fn extend(&mut self, length: usize, last: &'s Step<'s>) -> Result<()> {
         let mut frame = Frame { step: last, idle: Vec::new(), lemmas: self.proved.clone() };
+        frame.lemmas.extend((length < self.cleared).then_some(self.wanted));
         if let Some(layers) = &mut self.layers {
             if length > 0 {
                 layers.advance(&mut self.unrolling.terms, self.budget)?;
@@ -130,4 +145,32 @@ fn replay(question: &Question, terms: &Terms, moves: &[Move]) -> Result<Countere
         trace.step(&interpreter, taken.position, choices(taken, trace.last_state()))?;
     }
     trace.into_counterexample(&interpreter, question.goals)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engines::random::{RandomModel, seeds};
+    use crate::load::design::Design;
+
+    fn shortest(text: &str, cleared: usize) -> Option<usize> {
+        let model = Design::default().with_text("model", text).unwrap().model().unwrap();
+        let question = Question { model: &model, goals: &model.goals(false), depth: 5, plain: false };
+        run(&question, cleared, &Budget::default(), &mut |_| {}).unwrap().map(|found| found.trace.steps.len())
+    }
+
+    #[test]
+    fn the_solver_is_not_asked_about_what_is_cleared() {
+        let model =
+            "var n: 0..9\nrule Up when n < 9 { n = n + 1 }\nrule Down when n == 0 { n = n - 1 }\nproperty p = n < 3";
+        assert_eq!([0, 1, 2, 3].map(|cleared| shortest(model, cleared)), [1, 1, 3, 3].map(Some));
+    }
+
+    #[test]
+    fn what_is_cleared_hides_no_violation_of_random_models() {
+        for text in seeds(40).map(|seed| RandomModel::new(seed).to_string()) {
+            let steps = shortest(&text, 0);
+            (1..=steps.unwrap_or(3)).for_each(|cleared| assert_eq!(shortest(&text, cleared), steps, "{text}"));
+        }
+    }
 }
