@@ -15,6 +15,7 @@ mod paths;
 mod ranks;
 mod reduction;
 mod search;
+mod standstill;
 mod starts;
 mod starvation;
 mod store;
@@ -82,6 +83,13 @@ impl Query<'_> {
         self.deadlock.is_some() || self.fair.is_some()
     }
 
+    fn allows_level(&self, depth: usize) -> Result<(), Stop> {
+        match self.most_steps {
+            Some(most) if depth > most => Err(Stop::GaveUp(format!("there are states after {depth} steps"))),
+            _ => Ok(()),
+        }
+    }
+
     /// The slots that slicing keeps, even if nothing reads them.
     fn kept_slots(&self, model: &Model) -> Vec<SlotId> {
         let fair = self.fair.filter(|_| !model.progress.is_empty());
@@ -128,6 +136,8 @@ pub struct Exploration<'m> {
     deadlocks: Vec<u32>,
     fired: FixedBitSet,
     finding: Option<Finding>,
+    /// A search that kept more state, because `finding` is in doubt. It gives the verdict.
+    closer: Option<Box<Exploration<'m>>>,
     targets: Vec<Target>,
     /// Kept only if there are targets, and only while memory lasts.
     edges: Edges,
@@ -153,6 +163,11 @@ pub struct Exploration<'m> {
 
 /// Searches the states that the model can reach. Running out of budget gives what was covered until then.
 pub fn explore<'m>(model: &'m Model, query: &Query, budget: &Budget) -> Result<Exploration<'m>> {
+    let search = |query: &Query| explore_in_memory(model, query, budget);
+    search(query)?.looking_closer(query, search)
+}
+
+fn explore_in_memory<'m>(model: &'m Model, query: &Query, budget: &Budget) -> Result<Exploration<'m>> {
     explore_by(model, query, budget, |exploration, query, _| {
         exploration.search(query, budget).map(|()| exploration.fire_permuted_states(budget))
     })
@@ -254,6 +269,7 @@ impl<'m> Exploration<'m> {
             deadlocks: Vec::new(),
             fired: FixedBitSet::with_capacity(system.interpreter.model.rules.len()),
             finding: None,
+            closer: None,
             targets: Vec::new(),
             edges: Edges::default(),
             elsewhere: counts::Elsewhere::default(),

@@ -119,8 +119,8 @@ impl Exploration<'_> {
             if self.finding.is_none() && self.stopped.is_none() {
                 self.cleared_levels = level.depth;
             }
-            if query.most_steps.is_some_and(|most| level.depth > most) && self.finding.is_none() {
-                return Err(Stop::GaveUp(format!("there are states after {} steps", level.depth)));
+            if self.finding.is_none() {
+                query.allows_level(level.depth)?;
             }
         }
         Ok(())

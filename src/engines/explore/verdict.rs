@@ -1,17 +1,14 @@
 //! What a search shows.
 
+use super::standstill::Standstill;
 use super::starvation::Starvation;
-use super::{Deadlock, Exploration, Finding, StateId, Target};
+use super::{Exploration, Finding, StateId, Target};
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::{Error, Result};
 use crate::lang::model::CoverId;
-use crate::semantics::concrete::{Memory, Odometer};
 use crate::semantics::fairness::Livelock;
 use crate::semantics::streams::{self, Copies};
-use crate::semantics::trace::{Trace, Violation, disagreement};
-
-/// The most choices of one rule instance that are tried to confirm that it stutters.
-const MOST_CHOICES: usize = 1 << 20;
+use crate::semantics::trace::{Trace, Violation};
 
 pub enum Verdict {
     Proved,
@@ -37,6 +34,9 @@ pub enum Failure {
 impl Exploration<'_> {
     /// This runs the checks for starvation and for fair cycles, if the query asked for them.
     pub fn verdict(&self, budget: &Budget) -> Result<Verdict> {
+        if let Some(closer) = &self.closer {
+            return closer.verdict(budget);
+        }
         match self.settle(budget).and_then(|verdict| self.under_fairness(verdict, budget)) {
             Err(Error::Stopped(stop)) => Ok(Verdict::Unknown(stop)),
             Err(Error::Internal(_)) if self.assumes_symmetry() => Ok(Verdict::Unknown(Stop::GaveUp(
@@ -67,37 +67,11 @@ impl Exploration<'_> {
         Ok(found.map_or(so_far, |(livelock, trace)| Verdict::Violated(Failure::Liveness(livelock), trace)))
     }
 
-    /// The end of a trace has the state that was sliced away, and is not renamed.
     fn confirm_deadlock(&self, trace: Trace) -> Result<Verdict> {
-        let (mut memory, mut failure) = (Memory::new(trace.last_state()), Failure::Deadlock);
-        for instance in 0..self.model().instances.len() {
-            let rule = self.plain.rule(instance);
-            if !rule.guard.evaluate(&mut memory)? {
-                continue;
-            } else if self.deadlock != Some(Deadlock::Stuttering) {
-                return Err(disagreement("a rule is enabled in its last state"));
-            }
-            let mut odometer = Odometer::new(|_| true);
-            for tried in 1.. {
-                rule.execute(&mut memory, &mut odometer)?;
-                let changed = memory.changed().next();
-                if changed.is_some_and(|slot| self.slots.contains(&slot)) || !memory.advanced().is_empty() {
-                    return Err(disagreement("a rule leads on from its last state"));
-                } else if changed.is_some() || odometer.incomplete || tried > MOST_CHOICES {
-                    let name = self.model().instance_name(instance);
-                    let reason = format!(
-                        "a state may be left only by {name}, in what slicing leaves out; `keep` makes that count"
-                    );
-                    return Ok(Verdict::Unknown(Stop::GaveUp(reason)));
-                }
-                memory.undo();
-                if !odometer.advance() {
-                    break;
-                }
-            }
-            failure = Failure::Stuttering;
-        }
-        Ok(Verdict::Violated(failure, trace))
+        Ok(match self.standstill(&trace)? {
+            Standstill::Real(failure) => Verdict::Violated(failure, trace),
+            Standstill::InDoubt(doubt) => Verdict::Unknown(doubt.reason(self.model())),
+        })
     }
 
     pub fn assumes_symmetry(&self) -> bool {

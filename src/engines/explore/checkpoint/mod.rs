@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use super::fingerprint::{Difference, Digest, Fingerprint};
 use super::reduction::Searches;
 use super::search::Level;
-use super::{Exploration, Query, explore_by};
+use super::{Exploration, Query, explore_by, explore_in_memory};
 use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::lang::model::Model;
@@ -62,7 +62,7 @@ impl Checkpoints<'_> {
             Err(cause) => (self.notify)(Notice::Unlocked(cause)),
             Ok(()) => {}
         }
-        explore_by(model, query, budget, |exploration, query, searches| {
+        let exploration = explore_by(model, query, budget, |exploration, query, searches| {
             let mut second =
                 (searches == Searches::Doubt).then(|| Log::open(self.folder.join(SECOND_FILE))).transpose()?;
             let keeper = Keeper {
@@ -73,7 +73,8 @@ impl Checkpoints<'_> {
                 is_failing: false,
             };
             keeper.search(exploration, query, budget).map(|()| exploration.fire_permuted_states(budget))
-        })
+        })?;
+        exploration.looking_closer(query, |query| explore_in_memory(model, query, budget))
     }
 }
 

@@ -30,11 +30,15 @@ impl Team {
         budget: &Budget,
     ) -> Result<Exploration<'m>> {
         let query = &Query { exhaustive: false, ..query.clone() };
-        let mut exploration = explore_by(model, query, budget, |exploration, query, _| {
-            self.confirm_agreement(exploration, design, query)?;
-            exploration.targets.clear();
-            Share::new(self, exploration, query, budget).search()
-        })?;
+        let search = |query: &Query| {
+            explore_by(model, query, budget, |exploration, query, _| {
+                self.confirm_agreement(exploration, design, query)?;
+                exploration.targets.clear();
+                Share::new(self, exploration, query, budget).search()
+            })
+        };
+        // All ranks have the same trace, and so the same doubt about it.
+        let mut exploration = search(query)?.looking_closer(query, search)?;
         // A copy that may differ from its stream can enable a rule in a state that is really stuck.
         if self.rank == 0 && query.deadlock.is_some() && exploration.is_complete() {
             exploration.stopped =

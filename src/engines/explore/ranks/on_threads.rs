@@ -58,8 +58,15 @@ fn on_ranks<T: Send>(ranks: usize, work: impl Fn(&Team) -> Result<T> + Sync) -> 
 /// What must not depend on the number of ranks.
 #[derive(Debug, PartialEq)]
 enum Outcome {
-    Proved { counts: Counts, never_fired: Vec<RuleId> },
-    Violated { steps: usize },
+    Proved {
+        counts: Counts,
+        never_fired: Vec<RuleId>,
+    },
+    Violated {
+        steps: usize,
+    },
+    /// The reason names a rule that is enabled at the end of a trace, and traces differ.
+    StutterInDoubt,
     Unknown(Stop),
 }
 
@@ -70,6 +77,7 @@ fn outcome(exploration: &Exploration) -> Result<Outcome> {
             Outcome::Proved { counts: exploration.counts(), never_fired: exploration.never_fired() }
         }
         Verdict::Violated(_, trace) => Outcome::Violated { steps: trace.steps.len() },
+        Verdict::Unknown(stop) if stop.to_string().contains("slicing leaves out") => Outcome::StutterInDoubt,
         Verdict::Unknown(stop) => Outcome::Unknown(stop),
         Verdict::Uncovered(_) => unreachable!("these models have no cover"),
     })
@@ -90,13 +98,7 @@ fn agreed(text: &str, ranks: usize, query: Query) -> Outcome {
     let query = Query { goals: model.goals(false), ..query };
     let alone = outcome(&explore(&model, &query, &budget).unwrap()).unwrap();
     for result in on_ranks(ranks, |team| shared(team, &model, &query, &budget)) {
-        let pair = [&result.unwrap(), &alone];
-        // Of two equally near states that stutter in the slice, only one may do so in the whole model.
-        let is_doubt = |it: &&Outcome| matches!(it, Outcome::Unknown(stop) if stop.to_string().contains("slicing"));
-        let is_violation = |it: &&Outcome| matches!(it, Outcome::Violated { .. });
-        if !pair.iter().all(|it| is_doubt(it) || is_violation(it)) || !pair.iter().any(is_doubt) {
-            assert_eq!(pair[0], pair[1], "on {ranks} ranks:\n{text}");
-        }
+        assert_eq!(result.unwrap(), alone, "on {ranks} ranks:\n{text}");
     }
     alone
 }
@@ -113,6 +115,31 @@ fn ranks_agree_with_one_process_on_random_models() {
     });
     let proved = outcomes.filter(|outcome| matches!(outcome, Outcome::Proved { .. })).count();
     assert!((10..140).contains(&proved), "{proved}");
+}
+
+#[test]
+fn a_stutter_in_doubt_hides_no_equally_near_violation() {
+    let query = Query { deadlock: Some(Deadlock::Stuttering), ..Query::default() };
+    for (ranks, odd) in (2..5).cartesian_product(1..5) {
+        let fan = "var at: 0..4\nvar ticks: nat\nvar seen: bool\nrule Go(to: 1..4) when at == 0 { at = to }\n";
+        let tick = |guard: &str| format!("{fan}rule Tick when at != 0 && {guard} {{ ticks = ticks + 1 }}\n");
+        let outcome = |text: String| agreed(&text, ranks, query.clone());
+        let (others, all) = (tick(&format!("at != {odd}")), tick("true"));
+        assert_eq!(outcome(all.clone()), Outcome::StutterInDoubt);
+        assert_eq!(outcome(others.clone()), Outcome::Violated { steps: 1 });
+        assert_eq!(outcome(format!("{all}property p = at != {odd}")), Outcome::Violated { steps: 1 });
+        assert_eq!(
+            outcome(format!("{all}rule Fail when at == {odd} {{ at = at - 5 }}")),
+            Outcome::Violated { steps: 2 }
+        );
+        assert_eq!(outcome(format!("{others}rule Flip when at == {odd} {{ seen = !seen }}")), Outcome::StutterInDoubt);
+        // Only one of the ways to this state makes it stutter.
+        let by_one_way = format!(
+            "var at: 0..5\nvar seen: bool\nrule Go(to: 1..4) when at == 0 {{ at = to; seen = to == {odd} }}\n\
+             rule Join when at > 0 && at < 5 {{ at = 5 }}\nrule See when at == 5 {{ seen = true }}"
+        );
+        assert_eq!(outcome(by_one_way), Outcome::Violated { steps: 2 });
+    }
 }
 
 /// Its middle level takes each of two ranks several rounds.

@@ -97,6 +97,9 @@ impl<'a, 'm> Share<'a, 'm> {
             if !standings.any(|rank| rank.expanded < rank.level_end) {
                 if standings.finder().is_some() || !standings.any(|rank| rank.expanded < rank.counts.states) {
                     break;
+                } else if let Err(stop) = self.query.allows_level(depth) {
+                    self.own.stopped.get_or_insert(stop);
+                    break;
                 }
                 (self.level_end, depth) = (self.own.len(), depth + 1);
             }
