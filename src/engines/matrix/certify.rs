@@ -3,7 +3,8 @@
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::outcome::{Cell, Column, Matrix, Verdict};
+use super::column::{Cell, Column};
+use super::outcome::{Matrix, Verdict};
 use super::problem::Selection;
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::{Error, Result};

@@ -4,7 +4,7 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use super::outcome::Column;
+use super::column::Column;
 use super::problem::{Prepared, Problem, Subject};
 use super::symmetric::Symmetric;
 use crate::lang::model::{InstanceId, Model, TypeId};
@@ -33,8 +33,15 @@ impl Classes {
         Classes(problems.iter().enumerate().map(representative).collect())
     }
 
-    pub fn is_represented(&self, problem: usize) -> bool {
-        self.0[problem].is_some()
+    /// The open problems that no other stands for.
+    pub fn representatives<'p>(&self, problems: &'p mut [(Problem, Column)]) -> Vec<&'p mut (Problem, Column)> {
+        let is_due = |((_, column), first): &(&mut (_, Column), &Option<usize>)| first.is_none() && column.is_open();
+        problems.iter_mut().zip(&self.0).filter(is_due).map(|(problem, _)| problem).collect()
+    }
+
+    /// The problems that another stands for.
+    pub fn represented<'p>(&self, problems: &'p mut [(Problem, Column)]) -> Vec<&'p mut (Problem, Column)> {
+        problems.iter_mut().zip(&self.0).filter_map(|(problem, first)| first.and(Some(problem))).collect()
     }
 
     /// Gives each problem the proofs of the one that stands for it. A failure is found again for each.

@@ -3,7 +3,8 @@
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::outcome::{Column, Matrix, Proof};
+use super::column::{Column, Proof};
+use super::outcome::Matrix;
 use super::problem::{Selection, Subject};
 use super::witness;
 use crate::base::budget::{Budget, Stop};
@@ -18,7 +19,7 @@ pub fn run(model: &Model, selection: &Selection, budget: &Budget, progress: &(dy
     let (encoding, interpreter) = (Encoding::new(model, budget)?, Interpreter::new(model));
     let decide = |(subject, mut column): (Subject, Column)| {
         let mut decider = Decider { model, encoding: &encoding, interpreter: &interpreter, budget, calls: 0 };
-        let cells = column.open_rows().len();
+        let cells = column.counts().total;
         match decider.decide(subject, &mut column) {
             Err(Error::Stopped(stop)) => column.stop = Some(stop),
             decided => decided?,
@@ -63,19 +64,19 @@ impl Decider<'_> {
                 return Ok(());
             }
         }
-        column.prove([0], Proof { premises: Vec::new(), assumes_goal: false, cached: false });
+        column.prove_the_rest(Proof { premises: Vec::new(), assumes_goal: false, cached: false });
         Ok(())
     }
 
     /// Asks about all open rows at once. A counterexample fails the rows that it breaks, and the rest are asked again.
     fn step(&mut self, subject: Subject, origin: Origin, column: &mut Column) -> Result<()> {
         let step = self.encoding.step(origin);
-        let mut rows = column.open_rows();
+        let mut rows = column.open_rows().ones().collect_vec();
         while !rows.is_empty() && self.refute(subject, &step, &rows, column)? {
-            rows = column.open_rows();
+            rows = column.open_rows().ones().collect_vec();
         }
         let premises = if let Origin::Rule(_) = origin { self.model.goals(true) } else { Vec::new() };
-        column.prove(rows, Proof { premises, assumes_goal: false, cached: false });
+        column.prove_the_rest(Proof { premises, assumes_goal: false, cached: false });
         Ok(())
     }
 

@@ -2,7 +2,6 @@
 //! and a step disturbs few of them.
 
 use fixedbitset::FixedBitSet;
-use itertools::Itertools;
 
 use crate::lang::model::{ConjunctId, SlotId};
 use crate::semantics::symbolic::{Bool, Reach, Terms};
@@ -10,7 +9,7 @@ use crate::semantics::symbolic::{Bool, Reach, Terms};
 pub struct Factors {
     /// In the order of the conjuncts.
     all: Vec<(ConjunctId, Bool)>,
-    /// For each slot, positions in `all`.
+    /// For each slot, positions in `all`, in ascending order.
     readers: Vec<Vec<u32>>,
     /// For each conjunct, the slots that it reads.
     pub reads: Vec<FixedBitSet>,
@@ -36,12 +35,26 @@ impl Factors {
         Factors { all, readers, reads }
     }
 
-    /// For each conjunct, its factors that read one of the slots.
-    pub fn reading(&self, slots: impl Iterator<Item = SlotId>) -> Vec<Vec<Bool>> {
-        let mut found = vec![Vec::new(); self.reads.len()];
-        for &position in slots.map(|slot| &self.readers[slot]).kmerge().dedup() {
-            let (conjunct, factor) = self.all[position as usize];
-            found[conjunct].push(factor);
+    /// Those of `conjuncts` that read one of the slots, in ascending order, each with its factors that do.
+    pub fn reading(
+        &self,
+        slots: impl Iterator<Item = SlotId>,
+        conjuncts: &FixedBitSet,
+    ) -> Vec<(ConjunctId, Vec<Bool>)> {
+        let Some((first, last)) = conjuncts.minimum().zip(conjuncts.maximum()) else { return Vec::new() };
+        let [start, end] = [first, last + 1].map(|bound| self.all.partition_point(|&(conjunct, _)| conjunct < bound));
+        let mut disturbed = FixedBitSet::with_capacity(end - start);
+        for readers in slots.map(|slot| &self.readers[slot]) {
+            let [from, to] = [start, end].map(|bound| readers.partition_point(|&position| (position as usize) < bound));
+            readers[from..to].iter().for_each(|&position| disturbed.insert(position as usize - start));
+        }
+        let mut found: Vec<(ConjunctId, Vec<Bool>)> = Vec::new();
+        for (conjunct, factor) in disturbed.ones().map(|offset| self.all[start + offset]) {
+            match found.last_mut() {
+                Some((latest, factors)) if *latest == conjunct => factors.push(factor),
+                _ if conjuncts.contains(conjunct) => found.push((conjunct, vec![factor])),
+                _ => {}
+            }
         }
         found
     }

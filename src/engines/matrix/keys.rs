@@ -4,15 +4,14 @@ use fixedbitset::FixedBitSet;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::outcome::Column;
+use super::column::Column;
 use super::problem::{Prepared, Problem, Subject};
-use crate::engines::cache::{Digester, Example, Key, Naming};
+use crate::engines::cache::{Digester, Example, Key, Labels, Naming};
 use crate::lang::model::SlotId;
 use crate::semantics::symbolic::{Bool, Variable};
 
-pub struct Keys<'a> {
-    prepared: &'a Prepared<'a>,
-    digesters: [Digester<'a>; 2],
+pub struct Keys {
+    labels: [Labels; 2],
     /// Each conjunct, and then `false`.
     pub formulas: Vec<Key>,
     contexts: FxHashMap<Bool, Key>,
@@ -22,8 +21,8 @@ pub struct Keys<'a> {
     pub read_slots: Vec<SlotId>,
 }
 
-impl<'a> Keys<'a> {
-    pub fn new(prepared: &'a Prepared, problems: &[(Problem, Column)]) -> Self {
+impl Keys {
+    pub fn new(prepared: &Prepared, problems: &[(Problem, Column)]) -> Self {
         let ground = &prepared.ground;
         let mut digesters = Naming::BOTH.map(|naming| Digester::new(prepared.model, ground, naming));
         // Digesting the conjuncts is most of the work, and the two namings are independent.
@@ -35,18 +34,19 @@ impl<'a> Keys<'a> {
         prepared.factors.reads.iter().for_each(|reads| read.union_with(reads));
         let mut update_key = |&(slot, value)| {
             let slot = Variable::slot(slot);
-            let label = Key::new(digesters.each_ref().map(|digester| digester.label(slot)));
+            let label = Key::new(digesters.each_ref().map(|digester| digester.labels.label(slot)));
             (label, Key::new(digesters.each_mut().map(|digester| digester.int(value, Some(slot)))))
         };
         let updates = problems.iter().filter_map(|(problem, _)| {
             let updates = problem.step(ground)?.updates.iter().filter(|(slot, _)| read.contains(*slot));
             Some((problem.subject, updates.map(&mut update_key).collect()))
         });
-        Keys { prepared, formulas, contexts, updates: updates.collect(), read_slots: read.ones().collect(), digesters }
+        let (updates, read_slots) = (updates.collect(), read.ones().collect());
+        Keys { labels: digesters.map(|digester| digester.labels), formulas, contexts, updates, read_slots }
     }
 
-    pub fn digester(&self, naming: Naming) -> &Digester<'a> {
-        &self.digesters[naming as usize]
+    pub fn labels(&self, naming: Naming) -> &Labels {
+        &self.labels[naming as usize]
     }
 
     pub fn context(&self, problem: &Problem) -> Key {
@@ -68,29 +68,16 @@ impl<'a> Keys<'a> {
 
     /// The position in [`Self::formulas`] of the goal of the problem's first row.
     pub fn first_goal(&self, problem: &Problem) -> usize {
-        if problem.step(&self.prepared.ground).is_some() { 0 } else { self.formulas.len() - 1 }
-    }
-
-    /// The variables that an example for the problem gives values to.
-    pub fn example_variables(&self, problem: &Problem) -> impl Iterator<Item = Variable> {
-        let ground = &self.prepared.ground;
-        let steps = match problem.subject {
-            Subject::Rule(instance) | Subject::Safety(instance) => &ground.rules[instance..=instance],
-            Subject::Start(start) | Subject::StartSafety(start) => &ground.starts[start..=start],
-            Subject::NoStart => &ground.starts,
-            Subject::Blocked(_) => &[],
-        };
-        let inputs = steps.iter().flat_map(|step| step.inputs.iter().map(|input| input.variable));
-        self.prepared.slice.slots.iter().map(|&slot| Variable::slot(slot)).chain(inputs)
+        if problem.subject.has_step() { 0 } else { self.formulas.len() - 1 }
     }
 
     /// `values` has one for each variable.
-    pub fn example(&self, problem: &Problem, values: &[i64]) -> Example {
+    pub fn example(&self, prepared: &Prepared, problem: &Problem, values: &[i64]) -> Example {
         let entry = |variable: Variable| {
-            let label = Key::new(self.digesters.each_ref().map(|digester| digester.label(variable)));
-            (label, self.digesters.each_ref().map(|digester| digester.encode(variable, values[variable.index()])))
+            let label = Key::new(self.labels.each_ref().map(|labels| labels.label(variable)));
+            (label, self.labels.each_ref().map(|labels| labels.encode(variable, values[variable.index()])))
         };
-        let values = self.example_variables(problem).map(entry).collect();
+        let values = prepared.example_variables(problem).map(entry).collect();
         Example { context: self.context(problem), step: self.step(problem), values }
     }
 }

@@ -1,5 +1,6 @@
 //! What a run of the matrix found.
 
+use super::column::{Cell, Column, Counts};
 use super::problem::{Selection, Subject};
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::Result;
@@ -14,161 +15,6 @@ pub enum Verdict {
     Failed,
     /// Something is undecided, or was not selected.
     Unknown,
-}
-
-/// Why a cell holds.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Proof {
-    /// Conjuncts that suffice as assumptions. Cells decided together share them, so they need not be minimal.
-    pub premises: Vec<ConjunctId>,
-    /// Each cell also assumes its own conjunct. With no premises, the step cannot make that conjunct false.
-    pub assumes_goal: bool,
-    pub cached: bool,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum Cell<'a> {
-    /// Outside the selection.
-    Unchecked,
-    Holds(&'a Proof),
-    /// One replayed step from a state that meets every conjunct, or for initiation an initial state.
-    Fails(&'a Trace),
-    Unknown,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Mark {
-    Unchecked,
-    Open,
-    Holds(u32),
-    Fails(u32),
-    /// Refuted, in a problem that wants an example.
-    Possible,
-}
-
-/// A value for every variable, by which some cells fail.
-#[derive(Clone, Debug)]
-pub(super) struct Refutation {
-    pub values: Vec<i64>,
-    /// The cache has it, in the current format.
-    pub is_saved: bool,
-}
-
-/// The rows are said to follow from the premises.
-#[derive(Clone, Debug)]
-pub(super) struct Claim {
-    pub rows: Vec<usize>,
-    pub premises: Vec<ConjunctId>,
-}
-
-/// The cells about one step: one for each conjunct, or a single one for a safety check.
-#[derive(Clone, Debug, Default)]
-pub struct Column {
-    pub(super) marks: Vec<Mark>,
-    pub(super) proofs: Vec<Proof>,
-    pub(super) witnesses: Vec<Trace>,
-    pub(super) examples: Vec<Refutation>,
-    /// Saved examples that still meet the premises and the context, to be tried before the solver.
-    pub(super) hints: Vec<Refutation>,
-    /// Saved proofs that may be wrong, to be checked before they are used.
-    pub(super) claims: Vec<Claim>,
-    /// Some of its proofs were claims, so the cache does not have them yet.
-    pub(super) has_confirmed_claims: bool,
-    /// Why some cells are unknown.
-    pub stop: Option<Stop>,
-}
-
-impl Column {
-    pub fn cell(&self, row: usize) -> Cell<'_> {
-        match self.marks.get(row) {
-            None | Some(Mark::Unchecked | Mark::Possible) => Cell::Unchecked,
-            Some(Mark::Open) => Cell::Unknown,
-            Some(Mark::Holds(proof)) => Cell::Holds(&self.proofs[*proof as usize]),
-            Some(Mark::Fails(witness)) => Cell::Fails(&self.witnesses[*witness as usize]),
-        }
-    }
-
-    /// Empty for a column outside the selection.
-    pub fn cells(&self) -> impl Iterator<Item = Cell<'_>> {
-        (0..self.marks.len()).map(|row| self.cell(row))
-    }
-
-    pub(super) fn is_open(&self) -> bool {
-        self.marks.contains(&Mark::Open)
-    }
-
-    pub(super) fn open_rows(&self) -> Vec<usize> {
-        itertools::Itertools::positions(self.marks.iter(), |mark| *mark == Mark::Open).collect()
-    }
-
-    /// Marks those of `rows` that are open as proved. Returns whether there were any.
-    pub(super) fn prove(&mut self, rows: impl IntoIterator<Item = usize>, proof: Proof) -> bool {
-        let (mark, mut any) = (Mark::Holds(self.proofs.len() as u32), false);
-        for row in rows {
-            if self.marks.get(row) == Some(&Mark::Open) {
-                (self.marks[row], any) = (mark, true);
-            }
-        }
-        if any {
-            self.proofs.push(proof);
-        }
-        any
-    }
-
-    /// Closes the open cells that hold in a column that says the same.
-    pub(super) fn adopt_proofs(&mut self, twin: &Column) {
-        for (id, proof) in (0..).zip(&twin.proofs) {
-            let rows = itertools::Itertools::positions(twin.marks.iter(), |mark| *mark == Mark::Holds(id));
-            self.prove(rows, Proof { cached: false, ..proof.clone() });
-        }
-    }
-
-    pub(super) fn show_possible(&mut self) {
-        self.marks = vec![Mark::Possible];
-    }
-
-    /// Takes back the failures whose witness is in doubt.
-    fn reopen(&mut self, is_doubtful: impl Fn(&Trace) -> bool, reason: Stop) {
-        for mark in &mut self.marks {
-            if matches!(*mark, Mark::Fails(witness) if is_doubtful(&self.witnesses[witness as usize])) {
-                *mark = Mark::Open;
-                self.stop.get_or_insert_with(|| reason.clone());
-            }
-        }
-    }
-
-    pub(super) fn refute(&mut self, rows: &[usize], witness: Trace) {
-        rows.iter().for_each(|&row| self.marks[row] = Mark::Fails(self.witnesses.len() as u32));
-        self.witnesses.push(witness);
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
-pub struct Counts {
-    pub total: usize,
-    pub holds: usize,
-    pub fails: usize,
-    pub unknown: usize,
-    /// Those of `holds` that came from the cache.
-    pub cached: usize,
-}
-
-impl<'a> FromIterator<Cell<'a>> for Counts {
-    fn from_iter<I: IntoIterator<Item = Cell<'a>>>(cells: I) -> Self {
-        let mut counts = Counts::default();
-        for cell in cells {
-            match cell {
-                Cell::Unchecked => continue,
-                Cell::Holds(proof) => {
-                    (counts.holds, counts.cached) = (counts.holds + 1, counts.cached + usize::from(proof.cached))
-                }
-                Cell::Fails(_) => counts.fails += 1,
-                Cell::Unknown => counts.unknown += 1,
-            }
-            counts.total += 1;
-        }
-        counts
-    }
 }
 
 /// A failing obligation.
@@ -269,17 +115,17 @@ impl Matrix {
     }
 
     pub fn cell_counts(&self) -> Counts {
-        self.rules.iter().flat_map(Column::cells).collect()
+        self.rules.iter().map(Column::counts).sum()
     }
 
     pub fn initiation_counts(&self) -> Counts {
-        (0..self.conjuncts).map(|conjunct| self.initiation(conjunct)).collect()
+        (0..self.conjuncts).map(|conjunct| self.initiation(conjunct).into()).sum()
     }
 
     /// One for each rule instance. The safety of `init` blocks counts only where it is not known to hold.
     pub fn safety_counts(&self) -> Counts {
         let starts = self.start_safety.iter().flat_map(Column::cells).filter(|cell| !matches!(cell, Cell::Holds(_)));
-        self.safety.iter().flat_map(Column::cells).chain(starts).collect()
+        self.safety.iter().flat_map(Column::cells).chain(starts).map(Counts::from).sum()
     }
 
     /// Initial states first, then each rule instance in turn.
@@ -290,9 +136,9 @@ impl Matrix {
         let start_faults = self.start_safety.iter().filter_map(|column| failure(None, None, column.cell(0)));
         let initiation = (0..self.conjuncts).filter_map(|row| failure(None, Some(row), self.initiation(row)));
         let steps = self.rules.iter().zip(&self.safety).enumerate().flat_map(|(instance, (column, safety))| {
-            let cells =
-                column.cells().enumerate().filter_map(move |(row, cell)| failure(Some(instance), Some(row), cell));
-            failure(Some(instance), None, safety.cell(0)).into_iter().chain(cells)
+            let instance = Some(instance);
+            let cells = column.failures().map(move |(row, witness)| Failure { instance, conjunct: Some(row), witness });
+            failure(instance, None, safety.cell(0)).into_iter().chain(cells)
         });
         start_faults.chain(initiation).chain(steps)
     }
@@ -308,14 +154,9 @@ impl Matrix {
     }
 
     pub fn verdict(&self) -> Verdict {
-        let all_hold =
-            |column: &Column| !column.marks.contains(&Mark::Open) && !column.marks.contains(&Mark::Unchecked);
-        let has_failure = |column: &Column| {
-            !column.witnesses.is_empty() && column.marks.iter().any(|mark| matches!(mark, Mark::Fails(_)))
-        };
-        if self.columns().any(has_failure) {
+        if self.columns().any(|column| column.failures().next().is_some()) {
             Verdict::Failed
-        } else if !self.partial && self.stop().is_none() && self.columns().all(all_hold) {
+        } else if !self.partial && self.stop().is_none() && self.columns().all(Column::holds) {
             Verdict::Proved
         } else {
             Verdict::Unknown

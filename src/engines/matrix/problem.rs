@@ -1,10 +1,12 @@
 //! The obligations of a model, all in one form: *premises and a context imply each goal after some updates*.
 
+use fixedbitset::FixedBitSet;
+
+use super::column::Column;
 use super::factors::Factors;
-use super::outcome::{Column, Mark};
 use super::symmetric::Symmetric;
 use crate::lang::model::{ConjunctId, InstanceId, Model, RuleId};
-use crate::semantics::symbolic::{Bool, Ground, Slice, Transition};
+use crate::semantics::symbolic::{Bool, Ground, Slice, Transition, Variable};
 
 /// Which obligations to decide. Every conjunct is assumed, selected or not.
 #[derive(Clone, Debug, Default)]
@@ -43,13 +45,11 @@ impl Selection {
             .chain(starts)
             .chain(steps)
             .chain((0..model.rules.len()).map(Subject::Blocked));
-        let mut rows =
-            vec![if self.conjuncts.is_empty() { Mark::Open } else { Mark::Unchecked }; model.conjuncts.len()];
-        self.conjuncts.iter().for_each(|&conjunct| rows[conjunct] = Mark::Open);
-        let open = |subject| {
-            let marks =
-                if let Subject::Rule(_) | Subject::Start(_) = subject { rows.clone() } else { vec![Mark::Open] };
-            (subject, Column { marks, ..Column::default() })
+        let mut rows = FixedBitSet::with_capacity(model.conjuncts.len());
+        rows.set_range(.., self.conjuncts.is_empty());
+        rows.extend(self.conjuncts.iter().copied());
+        let open = |subject: Subject| {
+            (subject, Column::new(if subject.has_step() { rows.clone() } else { FixedBitSet::from_iter([0]) }))
         };
         all.filter(|&subject| self.includes(model, subject)).map(open).collect()
     }
@@ -98,6 +98,11 @@ pub enum Subject {
 }
 
 impl Subject {
+    /// Whether it has a row for each conjunct.
+    pub fn has_step(self) -> bool {
+        matches!(self, Subject::Rule(_) | Subject::Start(_))
+    }
+
     pub fn is_safety(self) -> bool {
         matches!(self, Subject::Safety(_) | Subject::StartSafety(_))
     }
@@ -123,6 +128,10 @@ impl Problem {
         }
     }
 
+    pub fn gains_by_symmetry(&self) -> bool {
+        matches!(self.subject, Subject::Rule(_) | Subject::Safety(_))
+    }
+
     /// Whether refuting it is good news, which needs an example and no replay.
     pub fn wants_example(&self) -> bool {
         matches!(self.subject, Subject::Blocked(_) | Subject::NoStart)
@@ -135,7 +144,7 @@ pub struct Prepared<'a> {
     pub ground: Ground,
     pub slice: Slice,
     pub(super) factors: Factors,
-    /// Set by a run of the matrix.
+    /// Set by a run of the matrix that has a use for it.
     pub(super) symmetric: Option<Symmetric>,
 }
 
@@ -149,6 +158,19 @@ impl<'a> Prepared<'a> {
             symmetric: None,
             ground,
         }
+    }
+
+    /// The variables that an example for the problem gives values to.
+    pub(super) fn example_variables(&self, problem: &Problem) -> impl Iterator<Item = Variable> {
+        let ground = &self.ground;
+        let steps = match problem.subject {
+            Subject::Rule(instance) | Subject::Safety(instance) => &ground.rules[instance..=instance],
+            Subject::Start(start) | Subject::StartSafety(start) => &ground.starts[start..=start],
+            Subject::NoStart => &ground.starts,
+            Subject::Blocked(_) => &[],
+        };
+        let inputs = steps.iter().flat_map(|step| step.inputs.iter().map(|input| input.variable));
+        self.slice.slots.iter().map(|&slot| Variable::slot(slot)).chain(inputs)
     }
 
     /// The selected problems, each with its selected cells open.

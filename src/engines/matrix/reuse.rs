@@ -6,9 +6,10 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use itertools::Itertools;
+use rayon::prelude::*;
 
+use super::column::Column;
 use super::keys::Keys;
-use super::outcome::{Column, Mark};
 use super::problem::{Prepared, Problem};
 use super::recall::Recall;
 use crate::engines::cache::{Format, Group, Record, Segment, Store, Stored};
@@ -17,6 +18,8 @@ use crate::engines::cache::{Format, Group, Record, Segment, Store, Stored};
 const SAVE_INTERVAL: Duration = Duration::from_millis(250);
 /// When a model's entries are spread over twice this many files, the older ones are merged into one.
 const FILES_KEPT_APART: usize = 16;
+/// Each is in memory whole.
+const FILES_READ_AT_ONCE: usize = 8;
 
 #[derive(Default)]
 struct Unsaved {
@@ -33,7 +36,7 @@ struct Found {
 
 pub struct Reuse<'a> {
     store: &'a Store,
-    keys: Keys<'a>,
+    keys: Keys,
     unsaved: Mutex<Unsaved>,
     /// Files to remove once `unsaved`, which has all that was used of them, is stored.
     merged: Vec<Stored>,
@@ -43,19 +46,21 @@ pub struct Reuse<'a> {
 
 impl<'a> Reuse<'a> {
     /// Closes the cells that the store has proofs for. Only a `whole` run knows which files it can merge.
-    pub fn recall(store: &'a Store, prepared: &'a Prepared, problems: &mut [(Problem, Column)], whole: bool) -> Self {
+    pub fn recall(store: &'a Store, prepared: &Prepared, problems: &mut [(Problem, Column)], whole: bool) -> Self {
         let keys = Keys::new(prepared, problems);
         let mut recall = Recall::new(prepared, &keys, problems);
         let mut related = Vec::new();
-        for stored in store.list().into_iter().sorted_by_key(|stored| Reverse(stored.format)) {
+        let files = store.list().into_iter().sorted_by_key(|stored| Reverse(stored.format)).collect_vec();
+        for files in files.chunks(rayon::current_num_threads().min(FILES_READ_AT_ONCE)) {
             if recall.is_complete() {
                 break;
             }
-            if let Some(segment) = stored.read(|start| recall.wants(start)) {
+            let read = |stored| Some((stored, Stored::read(stored, |start| recall.wants(start))?));
+            for (stored, segment) in files.par_iter().filter_map(read).collect::<Vec<_>>() {
                 if recall.apply(&segment, stored.format) {
                     stored.touch();
                 }
-                related.extend((stored.format == Format::CURRENT && recall.covers(&segment)).then_some(stored));
+                related.extend((stored.format == Format::CURRENT && recall.covers(&segment)).then(|| stored.clone()));
             }
         }
         let merged = if whole && related.len() > 2 * FILES_KEPT_APART {
@@ -77,21 +82,14 @@ impl<'a> Reuse<'a> {
 
     /// Notes a column's proofs and examples for saving. An unknown cell has neither.
     pub fn remember(&self, problem: &Problem, column: &Column) {
-        let groups = column.proofs.iter().map(|proof| Group {
-            premises: proof.premises.iter().map(|&conjunct| conjunct as u32).collect(),
-            assumes_goal: proof.assumes_goal,
-            goals: Vec::new(),
-        });
-        let mut groups: Vec<Group> = groups.collect();
-        let first_goal = self.keys.first_goal(problem);
-        for (goal, mark) in (first_goal as u32..).zip(&column.marks) {
-            if let Mark::Holds(proof) = *mark
-                && (self.rewrites || column.has_confirmed_claims || !column.proofs[proof as usize].cached)
-            {
-                groups[proof as usize].goals.push(goal);
-            }
-        }
-        groups.retain(|group| !group.goals.is_empty());
+        let (first_goal, saves_all) = (self.keys.first_goal(problem), self.rewrites || column.has_confirmed_claims);
+        let groups =
+            column.proofs().iter().filter(|(proof, _)| saves_all || !proof.cached).map(|(proof, rows)| Group {
+                premises: proof.premises.iter().map(|&conjunct| conjunct as u32).collect(),
+                assumes_goal: proof.assumes_goal,
+                goals: rows.ones().map(|row| (first_goal + row) as u32).collect(),
+            });
+        let groups = groups.collect_vec();
         let examples = column.examples.iter().filter(|example| self.rewrites || !example.is_saved);
         let (thread, mut unsaved) = (rayon::current_thread_index(), self.unsaved());
         unsaved.examples.extend(examples.map(|it| Found { thread, problem: *problem, values: it.values.clone() }));
@@ -105,29 +103,29 @@ impl<'a> Reuse<'a> {
     }
 
     /// Returns whether all that was noted is now stored.
-    fn save(&self) -> bool {
+    fn save(&self, prepared: &Prepared) -> bool {
         let Unsaved { records, mut examples } = std::mem::take(&mut *self.unsaved());
         // One solver's examples are alike, which makes them small if they stand together.
         examples.sort_by_key(|found| found.thread);
-        let examples = examples.into_iter().map(|found| self.keys.example(&found.problem, &found.values));
+        let examples = examples.into_iter().map(|found| self.keys.example(prepared, &found.problem, &found.values));
         let segment = Segment { formulas: self.keys.formulas.clone(), records, examples: examples.collect() };
         (segment.records.is_empty() && segment.examples.is_empty()) || self.store.add(&segment)
     }
 
     /// Runs `work`, saving what it has remembered from time to time and at its end.
-    pub fn saving<T>(&self, work: impl FnOnce() -> T) -> T {
+    pub fn saving<T>(&self, prepared: &Prepared, work: impl FnOnce() -> T) -> T {
         let (running, stopped) = channel::<()>();
         let result = std::thread::scope(|scope| {
             scope.spawn(move || {
                 let start = Instant::now();
                 while stopped.recv_timeout(SAVE_INTERVAL.max(start.elapsed() / 20)) == Err(RecvTimeoutError::Timeout) {
-                    self.save();
+                    self.save(prepared);
                 }
             });
             let _running = running;
             work()
         });
-        if self.save() && self.store.problem.get().is_none() {
+        if self.save(prepared) && self.store.problem.get().is_none() {
             self.merged.iter().for_each(|stored| drop(stored.remove()));
         }
         self.store.trim();

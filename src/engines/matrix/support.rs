@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::outcome::Column;
+use super::column::Column;
 use super::problem::{Prepared, Problem, Selection};
 use super::worker::{Goal, Worker};
 use crate::base::budget::Budget;

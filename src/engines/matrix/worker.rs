@@ -3,12 +3,12 @@
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
-use super::outcome::{Claim, Column, Proof, Refutation};
+use super::column::{Claim, Column, Proof, Refutation};
 use super::problem::{Prepared, Problem, Subject};
 use super::witness;
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::{Error, Result};
-use crate::lang::model::ConjunctId;
+use crate::lang::model::{ConjunctId, InstanceId};
 use crate::semantics::concrete::Interpreter;
 use crate::semantics::solvers::{Answer, Solver};
 use crate::semantics::symbolic::{Bool, Evaluator, Rewriter, Terms, Transition, Variable};
@@ -30,7 +30,8 @@ pub struct Worker<'a> {
     budget: &'a Budget,
     terms: Terms,
     solver: Option<Solver>,
-
+    /// A solver that has grown beyond this is replaced.
+    most_gates: usize,
     /// The conjuncts that problems assume so far.
     assumed: FixedBitSet,
     refinements: usize,
@@ -48,8 +49,9 @@ pub struct Goal {
 
 /// Marks the goals as following from the premises.
 fn prove(column: &mut Column, goals: &[Goal], premises: &[ConjunctId], cached: bool) {
-    for assumes_goal in [false, true] {
-        let rows = goals.iter().filter(|goal| goal.assumes_itself == assumes_goal).map(|goal| goal.row);
+    for assumes_goal in [true, false] {
+        let mut rows = FixedBitSet::with_capacity(column.open_rows().len());
+        rows.extend(goals.iter().filter(|goal| goal.assumes_itself == assumes_goal).map(|goal| goal.row));
         column.prove(rows, Proof { premises: premises.to_vec(), assumes_goal, cached });
     }
 }
@@ -67,15 +69,24 @@ impl<'a> Worker<'a> {
         if assumed.count_zeroes(..) < MOST_REFINEMENTS * ASSUMED_AT_ONCE {
             assumed.insert_range(..);
         }
-        let terms = prepared.ground.terms.clone();
-        Worker { prepared, interpreter, budget, terms, solver: None, assumed, refinements: 0, solver_calls: 0 }
+        // The conjuncts' terms come first, so the last of them says how many there are.
+        let invariant = prepared.ground.conjuncts.iter().map(|term| term.index()).max().unwrap_or(0);
+        Worker {
+            prepared,
+            interpreter,
+            budget,
+            terms: prepared.ground.terms.clone(),
+            solver: None,
+            most_gates: GATES_PER_TERM * invariant + SPARE_GATES,
+            assumed,
+            refinements: 0,
+            solver_calls: 0,
+        }
     }
 
     /// Decides the open cells of `column`. Those that a limit leaves open have their reason in `column.stop`.
     pub fn decide(&mut self, problem: &Problem, column: &mut Column) -> Result<()> {
-        // The conjuncts' terms come first, so the last of them says how many there are.
-        let invariant = self.prepared.ground.conjuncts.iter().map(|term| term.index()).max().unwrap_or(0);
-        if self.solver.as_ref().is_some_and(|solver| solver.size() > GATES_PER_TERM * invariant + SPARE_GATES) {
+        if self.solver.as_ref().is_some_and(|solver| solver.size() > self.most_gates) {
             (self.terms, self.solver) = (self.prepared.ground.terms.clone(), None);
         }
         let decided = self.budget.check().map_err(Error::from).and_then(|()| {
@@ -92,32 +103,41 @@ impl<'a> Worker<'a> {
     /// Closes the cells that need no solver, and returns the rest.
     pub fn goals(&mut self, problem: &Problem, column: &mut Column) -> Vec<Goal> {
         if problem.context == Bool::FALSE {
-            column.prove(column.open_rows(), Proof { premises: Vec::new(), assumes_goal: false, cached: false });
+            column.prove_the_rest(Proof { premises: Vec::new(), assumes_goal: false, cached: false });
+            return Vec::new();
         }
-        let (rows, conjuncts) = (column.open_rows(), &self.prepared.ground.conjuncts);
-        let Some(step) = problem.step(&self.prepared.ground) else {
-            return rows.into_iter().map(|row| Goal { row, term: Bool::FALSE, assumes_itself: false }).collect();
+        let (ground, rows) = (&self.prepared.ground, column.open_rows().ones());
+        let goals = match problem.subject {
+            Subject::Rule(instance) => self.disturbed(instance, column),
+            Subject::Start(start) => {
+                let (_, mut after) = self.rewriters(&ground.starts[start]);
+                let mut term = |row: usize| after.bool(&mut self.terms, ground.conjuncts[row]);
+                rows.map(|row| Goal { row, term: term(row), assumes_itself: false }).collect()
+            }
+            _ => rows.map(|row| Goal { row, term: Bool::FALSE, assumes_itself: false }).collect(),
         };
-        let enough = match (problem.subject, &self.prepared.symmetric) {
-            (Subject::Rule(instance), Some(symmetric)) => symmetric.factors_for(self.prepared.model, instance),
-            _ => None,
-        };
-        let disturbed = enough.unwrap_or(&self.prepared.factors).reading(step.updates.iter().map(|(slot, _)| *slot));
-        let (mut before, mut after) = self.rewriters(step);
-        let goal = |row| match problem.assumes_invariant() {
-            true => self.news(&mut before, &mut after, row, &disturbed[row]),
-            false => Goal { row, term: after.bool(&mut self.terms, conjuncts[row]), assumes_itself: false },
-        };
-        let (closed, goals): (Vec<_>, Vec<_>) = rows.into_iter().map(goal).partition(|goal| goal.term == Bool::TRUE);
+        let (closed, goals): (Vec<_>, Vec<_>) = goals.into_iter().partition(|goal| goal.term == Bool::TRUE);
         prove(column, &closed, &[], false);
         goals
     }
 
+    /// Closes the cells whose conjuncts read nothing that the rule instance writes, and returns the rest.
+    fn disturbed(&mut self, instance: InstanceId, column: &mut Column) -> Vec<Goal> {
+        let Prepared { model, ground, factors, symmetric, .. } = self.prepared;
+        let enough = symmetric.as_ref().and_then(|symmetric| symmetric.factors_for(model, instance));
+        let (step, mut undisturbed) = (&ground.rules[instance], column.open_rows().clone());
+        let disturbed = enough.unwrap_or(factors).reading(step.updates.iter().map(|(slot, _)| *slot), &undisturbed);
+        disturbed.iter().for_each(|&(row, _)| undisturbed.remove(row));
+        column.prove(undisturbed, Proof { premises: Vec::new(), assumes_goal: true, cached: false });
+        if disturbed.is_empty() {
+            return Vec::new();
+        }
+        let (mut before, mut after) = self.rewriters(step);
+        disturbed.iter().map(|(row, factors)| self.news(&mut before, &mut after, *row, factors)).collect()
+    }
+
     /// What some factors of a conjunct say after the step, apart from what they say, word for word, before it.
     fn news(&mut self, before: &mut Rewriter, after: &mut Rewriter, row: usize, factors: &[Bool]) -> Goal {
-        if factors.is_empty() {
-            return Goal { row, term: Bool::TRUE, assumes_itself: true };
-        }
         let terms = &mut self.terms;
         let (mut known, mut wanted) = (FxHashSet::default(), Vec::new());
         for &factor in factors {
@@ -178,7 +198,7 @@ impl<'a> Worker<'a> {
 
     /// Closes the goals that a claim is about, if its premises do give them.
     fn confirm(&mut self, problem: &Problem, goals: &mut Vec<Goal>, claim: Claim, column: &mut Column) -> Result<()> {
-        let is_claimed = |goal: &Goal| claim.rows.binary_search(&goal.row).is_ok();
+        let is_claimed = |goal: &Goal| claim.rows.contains(goal.row);
         let claimed: Vec<Goal> = goals.iter().copied().filter(is_claimed).collect();
         if !claimed.is_empty()
             && let Some(premises) = self.core(problem, &claimed, &claim.premises)?
