@@ -95,6 +95,24 @@ fn an_edit_re_solves_only_what_it_touches() {
 }
 
 #[test]
+fn a_conjunct_that_repeats_another_has_its_cells_wherever_it_stands() {
+    let repeat = "invariant again = level < 3\n";
+    for edited in [format!("{repeat}{MODEL}"), format!("{MODEL}{repeat}")] {
+        let result = after_edit(&edited, "");
+        assert_eq!((&result["solver_calls"], cached(&result)), (&json!(0), 20), "{edited}");
+    }
+}
+
+#[test]
+fn rules_that_are_checked_one_by_one_fill_the_cache_for_the_whole() {
+    let workspace = Workspace::with_model(MODEL);
+    for rule in ["Raise", "Start", "Shine", "Reset", "Flip"] {
+        workspace.run(&format!("matrix model.cxl --rule {rule}")).exits(0);
+    }
+    assert_eq!(cached(&workspace.run("matrix model.cxl --json").exits(0).json()), 15);
+}
+
+#[test]
 fn a_change_in_a_helper_a_type_or_a_setting_is_seen() {
     assert_eq!(after_edit(&MODEL.replace("level < LIMIT", "level <= LIMIT"), "")["verdict"], "failed");
     assert_eq!(after_edit(MODEL, "--set LIMIT=1")["verdict"], "failed");

@@ -61,10 +61,13 @@ pub fn details(
     explaining: Explaining,
     budget: &Budget,
 ) -> Result<Vec<Detail>> {
+    // What matters in a state depends on every rule.
+    let lowered = if failures.is_empty() { Ok(()) } else { prepared.lower_all_rules(budget) };
     let explained = failures.into_iter().map(|failure| (failure, matrix::explain(prepared, &failure))).collect_vec();
     let (most_states, budget) = search_limits(explaining, budget);
     let of_a_rule = explained.iter().any(|(failure, _)| failure.instance.is_some());
     let diagnosed = of_a_rule.then(|| {
+        lowered?;
         let found = matrix::reachable_states(prepared, most_states, &budget)?;
         let cases = matrix::diagnose(prepared, &found, &explained, &budget)?;
         Ok((without_doubtful_runs(prepared.model, cases, &budget)?, found))

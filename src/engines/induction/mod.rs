@@ -67,6 +67,7 @@ pub enum Checked {
 
 pub struct Finite {
     pub model: Model,
+    /// After a selection of rules, the others may not be lowered yet.
     pub ground: Ground,
     pub matrix: Matrix,
     pub details: Vec<Detail>,
@@ -101,7 +102,7 @@ pub fn check(design: &Design, request: &Request, observer: &dyn Observer, budget
 /// [`check`] for a caller that needs sizes.
 pub fn finite(model: Model, request: &Request, observer: &dyn Observer, budget: &Budget) -> Result<Finite> {
     let selection = request.selection(&model, observer)?;
-    let mut prepared = Prepared::new(&model, Ground::unsorted(&model, budget)?);
+    let mut prepared = Prepared::for_selection(&model, &selection, budget)?;
     let (cells, progress) = (selection.cells(&model), |cells| observer.advance(cells));
     observer.begin(cells, "cells");
     let matrix = match request.encoding {

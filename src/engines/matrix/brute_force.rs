@@ -5,7 +5,7 @@ mod random_containers;
 
 use itertools::Itertools;
 
-use super::{Cell, Matrix, Selection, datatypes, prove};
+use super::{Cell, Matrix, Prepared, Selection, datatypes, prove, run};
 use crate::base::budget::Budget;
 use crate::engines::random;
 use crate::lang::model::{Model, State};
@@ -81,5 +81,22 @@ fn every_cell_of_a_model_with_containers_agrees_with_brute_force() {
         assert_eq!(holding(&prove(&model, &budget).unwrap()), expected, "seed {seed}:\n{text}");
         let second = datatypes::run(&model, &Selection::default(), &budget, &|_| {}).unwrap();
         assert_eq!(holding(&second), expected, "with datatypes, seed {seed}:\n{text}");
+    }
+}
+
+#[test]
+fn random_rules_that_are_lowered_one_by_one_agree_with_brute_force() {
+    let (budget, plain) = (Budget::default(), random::seeds(60).map(|seed| random::RandomModel::new(seed).to_string()));
+    for text in plain.chain(random::seeds(4).map(|seed| random_containers::model(seed, 2))) {
+        let model = Design::default().with_text("random", &text).unwrap().model().unwrap();
+        let (expected, only) = (by_brute_force(&model), |rule| Selection { rules: vec![rule], ..Selection::default() });
+        let mut prepared = Prepared::for_selection(&model, &only(0), &budget).unwrap();
+        for rule in 0..model.rules.len() {
+            let found = holding(&run(&mut prepared, &only(rule), None, &budget, &|_| {}).unwrap());
+            for instance in model.instances.iter().positions(|instance| instance.rule == rule) {
+                assert_eq!(found[instance], expected[instance], "{}:\n{text}", model.instance_name(instance));
+            }
+            assert_eq!(prepared.ground.is_whole(), rule + 1 == model.rules.len());
+        }
     }
 }

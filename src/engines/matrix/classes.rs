@@ -5,7 +5,8 @@ use std::collections::hash_map::Entry;
 use rustc_hash::FxHashMap;
 
 use super::column::Column;
-use super::problem::{Prepared, Problem, Subject};
+use super::prepared::Prepared;
+use super::problem::{Problem, Subject};
 use super::symmetric::Symmetric;
 use crate::lang::model::{InstanceId, Model, TypeId};
 use crate::semantics::symmetry::index_type;

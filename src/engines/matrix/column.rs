@@ -28,7 +28,7 @@ pub enum Cell<'a> {
     Unknown,
 }
 
-/// A value for every variable, by which some cells fail.
+/// A value for every variable, by which some cells fail. One that shows a rule enabled ends with the slots.
 #[derive(Clone, Debug)]
 pub(super) struct Refutation {
     pub values: Vec<i64>,
@@ -50,6 +50,9 @@ pub struct Column {
     /// It has a bit for every row.
     open: FixedBitSet,
     proofs: Vec<(Proof, FixedBitSet)>,
+    /// How many rows have a proof, and how many of those have it from the cache.
+    proved: usize,
+    cached: usize,
     /// For each row that fails, a position in `witnesses`.
     failures: BTreeMap<usize, usize>,
     witnesses: Vec<Trace>,
@@ -62,6 +65,11 @@ pub struct Column {
     pub(super) has_confirmed_claims: bool,
     /// Why some cells are unknown.
     pub stop: Option<Stop>,
+}
+
+/// Several times as fast as `count_ones`, which masks each block.
+fn size(rows: &FixedBitSet) -> usize {
+    rows.as_slice().iter().map(|block| block.count_ones() as usize).sum()
 }
 
 impl Column {
@@ -88,18 +96,13 @@ impl Column {
     }
 
     pub(super) fn counts(&self) -> Counts {
-        let mut counts = Counts { fails: self.failures.len(), unknown: self.open.count_ones(..), ..Counts::default() };
-        for (proof, rows) in &self.proofs {
-            let rows = rows.count_ones(..);
-            counts.holds += rows;
-            counts.cached += if proof.cached { rows } else { 0 };
-        }
-        Counts { total: counts.holds + counts.fails + counts.unknown, ..counts }
+        let (fails, unknown) = (self.failures.len(), if self.is_open() { size(&self.open) } else { 0 });
+        Counts { total: self.proved + fails + unknown, holds: self.proved, fails, unknown, cached: self.cached }
     }
 
     /// Whether every row has a proof.
     pub(super) fn holds(&self) -> bool {
-        self.counts().holds == self.open.len()
+        self.proved == self.open.len()
     }
 
     /// Each proof, with the rows that it closed.
@@ -123,9 +126,12 @@ impl Column {
     /// Marks those of `rows` that are open as proved. Returns whether there were any.
     pub(super) fn prove(&mut self, mut rows: FixedBitSet, proof: Proof) -> bool {
         rows.intersect_with(&self.open);
-        if rows.is_clear() {
+        let count = size(&rows);
+        if count == 0 {
             return false;
         }
+        self.proved += count;
+        self.cached += if proof.cached { count } else { 0 };
         self.open.difference_with(&rows);
         match self.proofs.last_mut() {
             Some((latest, proved)) if *latest == proof => proved.union_with(&rows),

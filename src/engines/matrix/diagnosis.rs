@@ -5,9 +5,9 @@ mod other_sizes;
 
 use super::explanation::Explanation;
 use super::outcome::Failure;
-use super::problem::Prepared;
+use super::prepared::Prepared;
 use crate::base::budget::Budget;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::source::Span;
 use crate::engines::explore::{self, Exploration, Query, StateId};
 use crate::lang::model::{ConjunctId, Model, RuleId};
@@ -47,6 +47,9 @@ impl Breach {
 
 /// Up to `most_states` reachable states, whether or not they meet the conjuncts.
 pub fn reachable_states<'m>(prepared: &Prepared<'m>, most_states: usize, budget: &Budget) -> Result<Exploration<'m>> {
+    if !prepared.ground.is_whole() {
+        return Err(Error::Internal("a search was sliced by only some of the rules".into()));
+    }
     let query = Query { most_states: Some(most_states), exhaustive: true, ..Query::default() };
     explore::explore_slice(prepared.model, &prepared.ground, &prepared.slice, &query, budget)
 }

@@ -1,7 +1,7 @@
 //! Cuts a counterexample to induction down to the few facts that matter.
 
 use super::outcome::Failure;
-use super::problem::Prepared;
+use super::prepared::Prepared;
 use crate::lang::model::SlotId;
 use crate::semantics::symbolic::{Bool, Evaluator, Reach, Rewriter, Variable};
 

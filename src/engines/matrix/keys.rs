@@ -5,7 +5,8 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::column::Column;
-use super::problem::{Prepared, Problem, Subject};
+use super::prepared::Prepared;
+use super::problem::{Problem, Subject};
 use crate::engines::cache::{Digester, Example, Key, Labels, Naming};
 use crate::lang::model::SlotId;
 use crate::semantics::symbolic::{Bool, Variable};

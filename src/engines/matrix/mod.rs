@@ -11,6 +11,7 @@ mod explanation;
 mod factors;
 mod keys;
 mod outcome;
+mod prepared;
 mod problem;
 mod recall;
 mod reuse;
@@ -25,7 +26,8 @@ pub use column::{Cell, Column, Counts, Proof};
 pub use diagnosis::{Diagnosis, OtherSizes, diagnose, reachable_states};
 pub use explanation::{Explanation, Fact, explain};
 pub use outcome::{Failure, Matrix, Verdict};
-pub use problem::{Prepared, Selection, Shard};
+pub use prepared::Prepared;
+pub use problem::{Selection, Shard};
 
 use crate::base::budget::Budget;
 use crate::base::error::Result;
@@ -51,7 +53,7 @@ pub fn run(
     budget: &Budget,
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<Matrix> {
-    let mut problems = prepared.problems(selection);
+    let mut problems = prepared.problems(selection, budget)?;
     let reuse = store.map(|store| Reuse::recall(store, prepared, &mut problems, !selection.is_partial()));
     let count_cells = |problem: &Problem, column: &Column| {
         if let Subject::Rule(_) = problem.subject {

@@ -3,10 +3,8 @@
 use fixedbitset::FixedBitSet;
 
 use super::column::Column;
-use super::factors::Factors;
-use super::symmetric::Symmetric;
 use crate::lang::model::{ConjunctId, InstanceId, Model, RuleId};
-use crate::semantics::symbolic::{Bool, Ground, Slice, Transition, Variable};
+use crate::semantics::symbolic::{Bool, Ground, Transition};
 
 /// Which obligations to decide. Every conjunct is assumed, selected or not.
 #[derive(Clone, Debug, Default)]
@@ -34,6 +32,13 @@ impl Selection {
     pub fn cells(&self, model: &Model) -> usize {
         let rows = if self.conjuncts.is_empty() { model.conjuncts.len() } else { self.conjuncts.len() };
         rows * (0..model.instances.len()).filter(|&instance| self.includes(model, Subject::Rule(instance))).count()
+    }
+
+    /// The rules that some selected obligation is about.
+    pub(super) fn asked_rules(&self, model: &Model) -> FixedBitSet {
+        let instances = (0..model.instances.len()).filter(|&instance| self.includes(model, Subject::Rule(instance)));
+        let blocked = (0..model.rules.len()).filter(|&rule| self.includes(model, Subject::Blocked(rule)));
+        instances.map(|instance| model.instances[instance].rule).chain(blocked).collect()
     }
 
     /// The selected subjects, each with its selected cells open.
@@ -135,60 +140,5 @@ impl Problem {
     /// Whether refuting it is good news, which needs an example and no replay.
     pub fn wants_example(&self) -> bool {
         matches!(self.subject, Subject::Blocked(_) | Subject::NoStart)
-    }
-}
-
-/// A model, prepared for deciding problems about it.
-pub struct Prepared<'a> {
-    pub model: &'a Model,
-    pub ground: Ground,
-    pub slice: Slice,
-    pub(super) factors: Factors,
-    /// Set by a run of the matrix that has a use for it.
-    pub(super) symmetric: Option<Symmetric>,
-}
-
-impl<'a> Prepared<'a> {
-    pub fn new(model: &'a Model, ground: Ground) -> Self {
-        let slice = Slice::new(model, &ground, ground.conjuncts.iter().copied());
-        Prepared {
-            model,
-            slice,
-            factors: Factors::new(&ground.terms, &ground.conjuncts, model.slots.len()),
-            symmetric: None,
-            ground,
-        }
-    }
-
-    /// The variables that an example for the problem gives values to.
-    pub(super) fn example_variables(&self, problem: &Problem) -> impl Iterator<Item = Variable> {
-        let ground = &self.ground;
-        let steps = match problem.subject {
-            Subject::Rule(instance) | Subject::Safety(instance) => &ground.rules[instance..=instance],
-            Subject::Start(start) | Subject::StartSafety(start) => &ground.starts[start..=start],
-            Subject::NoStart => &ground.starts,
-            Subject::Blocked(_) => &[],
-        };
-        let inputs = steps.iter().flat_map(|step| step.inputs.iter().map(|input| input.variable));
-        self.slice.slots.iter().map(|&slot| Variable::slot(slot)).chain(inputs)
-    }
-
-    /// The selected problems, each with its selected cells open.
-    pub fn problems(&mut self, selection: &Selection) -> Vec<(Problem, Column)> {
-        let (model, Ground { terms, rules, starts, .. }) = (self.model, &mut self.ground);
-        let mut guards = vec![Vec::new(); model.rules.len()];
-        model.instances.iter().zip(&*rules).for_each(|(instance, step)| guards[instance.rule].push(step.enabled));
-        let problem = |(subject, column)| {
-            let context = match subject {
-                Subject::Rule(instance) => rules[instance].fires,
-                Subject::Safety(instance) => rules[instance].faults,
-                Subject::Start(start) => starts[start].fires,
-                Subject::StartSafety(start) => starts[start].faults,
-                Subject::Blocked(rule) => terms.or(guards[rule].iter().copied()),
-                Subject::NoStart => terms.or(starts.iter().flat_map(|start| [start.enabled, start.faults])),
-            };
-            (Problem { subject, context }, column)
-        };
-        selection.columns(model).into_iter().map(problem).collect()
     }
 }

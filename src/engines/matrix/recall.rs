@@ -10,7 +10,8 @@ use smallvec::SmallVec;
 
 use super::column::{Claim, Column, Proof};
 use super::keys::Keys;
-use super::problem::{Prepared, Problem};
+use super::prepared::Prepared;
+use super::problem::Problem;
 use crate::engines::cache::{Digest, Format, Key, Naming, Record, Segment};
 use crate::semantics::symbolic::Variable;
 use formulas::Translation;
@@ -46,6 +47,8 @@ pub struct Recall<'r> {
     starts: FxHashSet<u64>,
     /// For each problem, whether it has an open cell.
     open: FixedBitSet,
+    /// A value for each variable.
+    defaults: Vec<i64>,
     /// By the values of [`Keys::read_slots`], whether a state meets every conjunct.
     meets_invariant: FxHashMap<Vec<i64>, bool>,
     outdated: bool,
@@ -54,6 +57,7 @@ pub struct Recall<'r> {
 impl<'r> Recall<'r> {
     pub fn new(prepared: &'r Prepared, keys: &'r Keys, problems: &'r mut [(Problem, Column)]) -> Self {
         let contexts = Lookup::new(&problems.iter().map(|(problem, _)| keys.context(problem)).collect_vec());
+        let terms = &prepared.ground.terms;
         Recall {
             prepared,
             keys,
@@ -62,6 +66,7 @@ impl<'r> Recall<'r> {
             contexts,
             open: problems.iter().positions(|(_, column)| column.is_open()).collect(),
             problems,
+            defaults: terms.variables().map(|variable| terms.domain(variable).default_value()).collect(),
             meets_invariant: FxHashMap::default(),
             outdated: false,
         }

@@ -10,7 +10,8 @@ use rayon::prelude::*;
 
 use super::column::Column;
 use super::keys::Keys;
-use super::problem::{Prepared, Problem};
+use super::prepared::Prepared;
+use super::problem::Problem;
 use super::recall::Recall;
 use crate::engines::cache::{Format, Group, Record, Segment, Store, Stored};
 

@@ -7,7 +7,8 @@ use rayon::prelude::*;
 
 use super::classes::Classes;
 use super::column::Column;
-use super::problem::{Prepared, Problem, Subject};
+use super::prepared::Prepared;
+use super::problem::{Problem, Subject};
 use super::worker::Worker;
 use crate::base::budget::Budget;
 use crate::base::error::Result;

@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::column::Column;
-use super::problem::{Prepared, Problem, Selection};
+use super::prepared::Prepared;
+use super::problem::{Problem, Selection};
 use super::worker::{Goal, Worker};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
@@ -52,7 +53,7 @@ fn analyse<T>(
     work: impl FnOnce(Analysis) -> Result<T>,
 ) -> Result<T> {
     use super::problem::Subject::{Rule, Safety};
-    let (problems, interpreter) = (prepared.problems(selection), Interpreter::new(prepared.model));
+    let (problems, interpreter) = (prepared.problems(selection, budget)?, Interpreter::new(prepared.model));
     let mut worker = Worker::new(prepared, &interpreter, &Default::default(), budget);
     let duty = |(problem, mut column): (Problem, Column)| {
         let (Rule(instance) | Safety(instance)) = problem.subject else { return None };

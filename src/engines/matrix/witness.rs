@@ -1,6 +1,7 @@
 //! Confirms in the interpreter what a solver found.
 
-use super::problem::{Prepared, Subject};
+use super::prepared::Prepared;
+use super::problem::Subject;
 use crate::base::error::Result;
 use crate::lang::model::{ConjunctId, State};
 use crate::semantics::concrete::{Interpreter, Memory};

@@ -3,8 +3,9 @@
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
-use super::column::{Claim, Column, Proof, Refutation};
-use super::problem::{Prepared, Problem, Subject};
+use super::column::{Claim, Column, Proof};
+use super::prepared::Prepared;
+use super::problem::{Problem, Subject};
 use super::witness;
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::{Error, Result};
@@ -186,12 +187,12 @@ impl<'a> Worker<'a> {
                 continue;
             } else if problem.wants_example() {
                 column.show_possible();
-                column.examples.push(Refutation { values, is_saved: false });
+                column.examples.push(self.prepared.example(problem, values, false));
                 break;
             } else if !self.refute(problem, &mut goals, &values, column)? {
                 return Err(disagreement("it breaks no goal"));
             }
-            column.examples.push(Refutation { values, is_saved: false });
+            column.examples.push(self.prepared.example(problem, values, false));
         }
         Ok(())
     }

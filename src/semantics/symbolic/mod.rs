@@ -18,6 +18,7 @@ pub use rewrite::Rewriter;
 pub use slice::{Reach, Slice};
 pub use terms::{Bool, BoolNode, Int, IntNode, Terms, Variable};
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use crate::base::budget::{Budget, Stop};
@@ -39,6 +40,8 @@ pub struct Ground {
     pub starts: Vec<Transition>,
     /// By the variable of a loop or a quantifier, the ways for a conjunct or a rule to fail a safety check within it.
     pub faults_in_loops: FxHashMap<LocalId, Vec<Bool>>,
+    /// The rules that [`Self::unsorted_for`] has put off. Their places in `rules` mean nothing.
+    put_off: FixedBitSet,
 }
 
 /// One step, as terms over the state before it and its inputs.
@@ -81,15 +84,43 @@ pub struct Input {
 
 impl Ground {
     pub fn new(model: &Model, budget: &Budget) -> Result<Ground, Stop> {
-        Ground::lowered(model, true, budget)
+        Ground::lowered(model, true, FixedBitSet::new(), budget)
     }
 
     /// A step gives the interpreter's next state only up to the order of each bag's cells, and has far fewer terms.
     pub fn unsorted(model: &Model, budget: &Budget) -> Result<Ground, Stop> {
-        Ground::lowered(model, false, budget)
+        Ground::lowered(model, false, FixedBitSet::new(), budget)
     }
 
-    fn lowered(model: &Model, sorts_bags: bool, budget: &Budget) -> Result<Ground, Stop> {
+    /// [`Self::unsorted`] with only these rules. Any other must go through [`Self::lower_rules`] before it is used.
+    pub fn unsorted_for(model: &Model, rules: &FixedBitSet, budget: &Budget) -> Result<Ground, Stop> {
+        Ground::lowered(model, false, (0..model.rules.len()).filter(|&rule| !rules.contains(rule)).collect(), budget)
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.put_off.is_clear()
+    }
+
+    /// Lowers those of `rules` that were put off, all or none. Returns whether there were any.
+    pub fn lower_rules(&mut self, model: &Model, rules: &FixedBitSet, budget: &Budget) -> Result<bool, Stop> {
+        let due = &self.put_off & rules;
+        if due.is_clear() {
+            return Ok(false);
+        }
+        let (mut lowering, mut steps) = (Lowering::new(model, &mut self.terms, budget), Vec::new());
+        lowering.sorts_bags = false;
+        for (id, instance) in model.instances.iter().enumerate().filter(|(_, instance)| due.contains(instance.rule)) {
+            steps.push((id, lowering.rule(&model.rules[instance.rule], &instance.arguments)?));
+        }
+        steps.into_iter().for_each(|(id, step)| self.rules[id] = step);
+        for (variable, faults) in lowering.faults_in_loops {
+            self.faults_in_loops.entry(variable).or_default().extend(faults);
+        }
+        self.put_off.difference_with(&due);
+        Ok(true)
+    }
+
+    fn lowered(model: &Model, sorts_bags: bool, put_off: FixedBitSet, budget: &Budget) -> Result<Ground, Stop> {
         model.fits_a_solver()?;
         let mut terms = Terms::default();
         model.slots.iter().for_each(|slot| _ = terms.new_variable(slot.domain));
@@ -97,15 +128,17 @@ impl Ground {
         lowering.sorts_bags = sorts_bags;
         let conjuncts = model.conjuncts.iter().map(|conjunct| lowering.formula(&conjunct.condition, &[], &[]));
         let conjuncts = conjuncts.collect::<Result<_, _>>()?;
-        let rules =
-            model.instances.iter().map(|instance| lowering.rule(&model.rules[instance.rule], &instance.arguments));
+        let rules = model.instances.iter().map(|instance| match put_off.contains(instance.rule) {
+            true => Ok(Transition::never()),
+            false => lowering.rule(&model.rules[instance.rule], &instance.arguments),
+        });
         let rules = rules.collect::<Result<_, _>>()?;
         let faults_in_loops = std::mem::take(&mut lowering.faults_in_loops);
         let starts = match model.starts.is_empty() && model.inits.is_empty() {
             true => vec![lowering.start(None)?],
             false => model.starts.iter().map(|start| lowering.start(Some(start))).collect::<Result<_, _>>()?,
         };
-        Ok(Ground { terms, conjuncts, rules, starts, faults_in_loops })
+        Ok(Ground { terms, conjuncts, rules, starts, faults_in_loops, put_off })
     }
 
     /// Lowers one condition without free names, and nothing else of the model.

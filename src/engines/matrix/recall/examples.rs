@@ -5,7 +5,6 @@ use rustc_hash::FxHashMap;
 
 use super::Recall;
 use crate::engines::cache::{Digest, Examples, Format, Naming};
-use crate::engines::matrix::column::Refutation;
 use crate::semantics::symbolic::{Bool, Evaluator, Variable};
 
 /// Saved examples to try on one problem, besides those that were found for its very step.
@@ -32,8 +31,7 @@ impl Recall<'_> {
     }
 
     fn apply_example(&mut self, id: usize, value_of: impl Fn(Variable) -> Option<i64>, format: Format) -> bool {
-        let (terms, problem) = (&self.prepared.ground.terms, self.problems[id].0);
-        let mut values = terms.variables().map(|variable| terms.domain(variable).default_value()).collect_vec();
+        let (problem, mut values) = (self.problems[id].0, self.defaults.clone());
         for variable in self.prepared.example_variables(&problem) {
             if let Some(value) = value_of(variable) {
                 values[variable.index()] = value;
@@ -44,7 +42,8 @@ impl Recall<'_> {
         {
             return false;
         }
-        let (column, example) = (&mut self.problems[id].1, Refutation { values, is_saved: format == Format::CURRENT });
+        let (column, example) =
+            (&mut self.problems[id].1, self.prepared.example(&problem, values, format == Format::CURRENT));
         if problem.wants_example() {
             column.show_possible();
             column.examples.push(example);
