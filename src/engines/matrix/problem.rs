@@ -1,10 +1,10 @@
 //! The obligations of a model, all in one form: *premises and a context imply each goal after some updates*.
 
-use super::factors::Factors;
-use super::outcome::{Column, Mark};
-use super::symmetric::Symmetric;
+use fixedbitset::FixedBitSet;
+
+use super::column::Column;
 use crate::lang::model::{ConjunctId, InstanceId, Model, RuleId};
-use crate::semantics::symbolic::{Bool, Ground, Slice, Transition};
+use crate::semantics::symbolic::{Bool, Ground, Transition};
 
 /// Which obligations to decide. Every conjunct is assumed, selected or not.
 #[derive(Clone, Debug, Default)]
@@ -34,6 +34,13 @@ impl Selection {
         rows * (0..model.instances.len()).filter(|&instance| self.includes(model, Subject::Rule(instance))).count()
     }
 
+    /// The rules that some selected obligation is about.
+    pub(super) fn asked_rules(&self, model: &Model) -> FixedBitSet {
+        let instances = (0..model.instances.len()).filter(|&instance| self.includes(model, Subject::Rule(instance)));
+        let blocked = (0..model.rules.len()).filter(|&rule| self.includes(model, Subject::Blocked(rule)));
+        instances.map(|instance| model.instances[instance].rule).chain(blocked).collect()
+    }
+
     /// The selected subjects, each with its selected cells open.
     pub(super) fn columns(&self, model: &Model) -> Vec<(Subject, Column)> {
         let starts = (0..model.start_count()).flat_map(|id| [Subject::Start(id), Subject::StartSafety(id)]);
@@ -43,13 +50,11 @@ impl Selection {
             .chain(starts)
             .chain(steps)
             .chain((0..model.rules.len()).map(Subject::Blocked));
-        let mut rows =
-            vec![if self.conjuncts.is_empty() { Mark::Open } else { Mark::Unchecked }; model.conjuncts.len()];
-        self.conjuncts.iter().for_each(|&conjunct| rows[conjunct] = Mark::Open);
-        let open = |subject| {
-            let marks =
-                if let Subject::Rule(_) | Subject::Start(_) = subject { rows.clone() } else { vec![Mark::Open] };
-            (subject, Column { marks, ..Column::default() })
+        let mut rows = FixedBitSet::with_capacity(model.conjuncts.len());
+        rows.set_range(.., self.conjuncts.is_empty());
+        rows.extend(self.conjuncts.iter().copied());
+        let open = |subject: Subject| {
+            (subject, Column::new(if subject.has_step() { rows.clone() } else { FixedBitSet::from_iter([0]) }))
         };
         all.filter(|&subject| self.includes(model, subject)).map(open).collect()
     }
@@ -98,6 +103,11 @@ pub enum Subject {
 }
 
 impl Subject {
+    /// Whether it has a row for each conjunct.
+    pub fn has_step(self) -> bool {
+        matches!(self, Subject::Rule(_) | Subject::Start(_))
+    }
+
     pub fn is_safety(self) -> bool {
         matches!(self, Subject::Safety(_) | Subject::StartSafety(_))
     }
@@ -123,53 +133,12 @@ impl Problem {
         }
     }
 
+    pub fn gains_by_symmetry(&self) -> bool {
+        matches!(self.subject, Subject::Rule(_) | Subject::Safety(_))
+    }
+
     /// Whether refuting it is good news, which needs an example and no replay.
     pub fn wants_example(&self) -> bool {
         matches!(self.subject, Subject::Blocked(_) | Subject::NoStart)
-    }
-}
-
-/// A model, prepared for deciding problems about it.
-pub struct Prepared<'a> {
-    pub model: &'a Model,
-    pub ground: Ground,
-    pub slice: Slice,
-    /// Only verdicts are wanted, so a proof may name every conjunct as a premise.
-    pub skips_premises: bool,
-    pub(super) factors: Factors,
-    /// Set by a run of the matrix.
-    pub(super) symmetric: Option<Symmetric>,
-}
-
-impl<'a> Prepared<'a> {
-    pub fn new(model: &'a Model, ground: Ground) -> Self {
-        let slice = Slice::new(model, &ground, ground.conjuncts.iter().copied());
-        Prepared {
-            model,
-            slice,
-            factors: Factors::new(&ground.terms, &ground.conjuncts, model.slots.len()),
-            skips_premises: false,
-            symmetric: None,
-            ground,
-        }
-    }
-
-    /// The selected problems, each with its selected cells open.
-    pub fn problems(&mut self, selection: &Selection) -> Vec<(Problem, Column)> {
-        let (model, Ground { terms, rules, starts, .. }) = (self.model, &mut self.ground);
-        let mut guards = vec![Vec::new(); model.rules.len()];
-        model.instances.iter().zip(&*rules).for_each(|(instance, step)| guards[instance.rule].push(step.enabled));
-        let problem = |(subject, column)| {
-            let context = match subject {
-                Subject::Rule(instance) => rules[instance].fires,
-                Subject::Safety(instance) => rules[instance].faults,
-                Subject::Start(start) => starts[start].fires,
-                Subject::StartSafety(start) => starts[start].faults,
-                Subject::Blocked(rule) => terms.or(guards[rule].iter().copied()),
-                Subject::NoStart => terms.or(starts.iter().flat_map(|start| [start.enabled, start.faults])),
-            };
-            (Problem { subject, context }, column)
-        };
-        selection.columns(model).into_iter().map(problem).collect()
     }
 }

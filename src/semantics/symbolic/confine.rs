@@ -2,6 +2,7 @@
 //!
 //! A large program has much code that its constants, or its protocol, never lead to. Knowing the values drops that code.
 
+use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
 use super::{Bool, Evaluator, Ground, Reach, Terms, Variable};
@@ -15,7 +16,7 @@ impl Ground {
     /// As [`Ground::new`] or [`Ground::unsorted`], except that every rule instance *faults* in a state outside the
     /// confinement, where nothing else about it means anything. So a proof that none faults shows that none is outside.
     pub fn confined(model: &Model, sorts_bags: bool, values: &Confinement, budget: &Budget) -> Result<Ground, Stop> {
-        Ground::lowered(model, sorts_bags, |_, _| values.clone(), budget)
+        Ground::lowered(model, sorts_bags, FixedBitSet::new(), |_, _| values.clone(), budget)
     }
 
     /// What the conjuncts say of single slots.
@@ -25,8 +26,12 @@ impl Ground {
 
     /// Unsorted, and [`Ground::confined`] to the [`Ground::stated_confinement`].
     pub fn confined_by_conjuncts(model: &Model, budget: &Budget) -> Result<Ground, Stop> {
-        Ground::lowered(model, false, implied_by, budget)
+        Ground::lowered(model, false, FixedBitSet::new(), implied_by, budget)
     }
+}
+
+pub(super) fn unconfined(_: &Terms, _: &[Bool]) -> Confinement {
+    Confinement::new()
 }
 
 fn implied_by(terms: &Terms, conjuncts: &[Bool]) -> Confinement {
