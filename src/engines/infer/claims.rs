@@ -10,9 +10,8 @@ use super::orbits::Lemma;
 use super::system::{Move, System};
 use crate::base::budget::Stop;
 
-/// Pruning may cost the solvers this much, or else this share of what finding the lemmas did.
-const LEAST_PRUNING_EFFORT: usize = 2_000_000;
-const PRUNING_SHARE: usize = 4;
+/// Pruning may cost the solvers this much, and for each lemma that goes, what the average one cost to prove.
+const PRUNING_EFFORT: usize = 2_000_000;
 /// A lemma stays if doing without it takes more conflicts than this, since every later check would pay for those.
 const PRUNING_CONFLICTS: u64 = 500;
 
@@ -111,14 +110,19 @@ impl<'s, 'a> Claims<'s, 'a> {
         &self.claims[id].copies
     }
 
-    /// The newest, which finds a false lemma soonest and leaves fewer in the end.
-    pub fn next_unproved(&self) -> Option<ClaimId> {
+    /// Taking this next finds a false lemma soonest.
+    pub fn newest_unproved(&self) -> Option<ClaimId> {
         self.live().rfind(|(_, claim)| claim.open > 0).map(|(id, _)| id)
+    }
+
+    /// Taking this next finds the lemmas near the goal first, which makes for fewer that hold only by chance.
+    pub fn oldest_unproved(&self) -> Option<ClaimId> {
+        self.live().find(|(_, claim)| claim.open > 0).map(|(id, _)| id)
     }
 
     /// Withdraws the lemmas that the others cannot prove. Returns whether the rest prove the goal.
     pub fn keep_provable(&mut self) -> Result<bool, Stop> {
-        while let Some(id) = self.next_unproved() {
+        while let Some(id) = self.newest_unproved() {
             match self.prove(id)?.is_empty() {
                 false if self.essential().contains(&id) => return Ok(false),
                 false => self.withdraw(id),
@@ -157,12 +161,13 @@ impl<'s, 'a> Claims<'s, 'a> {
     /// The narrowest go first.
     pub fn pruned(mut self) -> Result<Vec<Lemma>, Stop> {
         let (model, spent) = (self.system.model, self.system.effort());
-        let most_effort = spent + LEAST_PRUNING_EFFORT.max(spent / PRUNING_SHARE);
         let order = self.lemmas().sorted_by(|a, b| a.1.cube.share(model).total_cmp(&b.1.cube.share(model)));
         let (order, mut needed) = (order.map(|(id, _)| id).collect_vec(), FxHashSet::from_iter(self.essential()));
         self.system.limit_conflicts(Some(PRUNING_CONFLICTS));
         self.drop_unused();
+        let used = self.lemmas().count();
         for id in order {
+            let most_effort = spent + PRUNING_EFFORT + (used - self.lemmas().count()) * (spent / used.max(1));
             if self.system.effort() > most_effort {
                 break;
             } else if self.claims[id].live && !needed.contains(&id) {

@@ -6,10 +6,11 @@
 
 use itertools::Itertools;
 
+use super::cells::names_a_cell;
 use super::claims::{ClaimId, Claims, GOAL};
-use super::cube::Cube;
+use super::cube::{Cube, Part};
 use super::messages::describe;
-use super::orbits::{Lemma, Orbits};
+use super::orbits::{Lemma, Named, Orbits};
 use super::rosters;
 use super::samples::Samples;
 use super::shrink::shrink;
@@ -34,7 +35,11 @@ impl Guide<'_, '_> {
     /// Whether every claim got proved. If not, the guide has given up or a reachable state breaks the goal.
     /// `progress` is told the number of lemmas.
     pub fn strengthen(&mut self, claims: &mut Claims, progress: &dyn Fn(usize)) -> Result<bool, Stop> {
-        while let Some(id) = claims.next_unproved() {
+        let next = match self.sampling {
+            Sampling::All if invites_coincidences(claims.system.orbits) => Claims::oldest_unproved,
+            _ => Claims::newest_unproved,
+        };
+        while let Some(id) = next(claims) {
             progress(claims.lemmas().count());
             let known = claims.added();
             for step in claims.prove(id)? {
@@ -60,6 +65,7 @@ impl Guide<'_, '_> {
             let next = claims.system.successor(&Move { state, ..step })?;
             self.learn_state(claims, next)?;
         } else if let Some(lemma) = excluding(self.samples, orbits, &described.pools, symmetric, budget)? {
+            let lemma = about_fewer(self.samples, claims.system, &described.pools, &lemma)?.unwrap_or(lemma);
             let names_all = |&&ty: &&TypeId| {
                 let size = orbits.model.types.domain(ty).size() as usize;
                 self.is_shrunk && size >= LEAST_FOR_ALL && orbits.named_in(&lemma.cube, &[ty]).len() == size
@@ -99,6 +105,31 @@ impl Guide<'_, '_> {
         claims.lemmas().map(|(id, _)| id).filter(is_false).collect_vec().into_iter().for_each(|id| claims.withdraw(id));
         claims.system.budget.check_memory(self.samples.bytes())
     }
+}
+
+/// Counts of messages offer many short lemmas that hold only by chance, and each of those needs more of its kind.
+fn invites_coincidences(orbits: &Orbits) -> bool {
+    !orbits.channels.is_empty()
+}
+
+/// A lemma against one of the cubes that leaves out one of the index values which `lemma` names. It is likelier to be
+/// a law of the protocol than a coincidence of so few nodes, even if it is longer.
+fn about_fewer(samples: &Samples, system: &System, cubes: &[Cube], lemma: &Lemma) -> Result<Option<Lemma>, Stop> {
+    let System { model, orbits, symmetric, budget, .. } = system;
+    if !invites_coincidences(orbits) {
+        return Ok(None);
+    }
+    let named = orbits.named_in(&lemma.cube, &lemma.quantified);
+    let is_one_of_several = |left_out: &&Named| named.iter().filter(|(ty, _)| *ty == left_out.0).count() > 1;
+    let without = |(cube, left_out): (&Cube, &Named)| {
+        let is_kept = |value: &Named| value != left_out && (value.0 != left_out.0 || named.contains(value));
+        let stays = |part: &Part| orbits.named(std::slice::from_ref(part), &lemma.quantified).iter().all(is_kept);
+        Cube::of_parts(model, &cube.parts().into_iter().filter(stays).collect_vec())
+    };
+    let smaller =
+        cubes.iter().cartesian_product(named.iter().rev().filter(is_one_of_several)).map(without).collect_vec();
+    let found = excluding(samples, orbits, &smaller, symmetric, budget)?;
+    Ok(found.filter(|fewer| fewer.quantified == lemma.quantified && !names_a_cell(orbits, &fewer.cube)))
 }
 
 /// A lemma that every sample satisfies, against the first of the cubes that has one. It quantifies over as many index types as the samples

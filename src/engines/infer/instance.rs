@@ -66,7 +66,10 @@ pub fn solve(
     let survey = survey.filter(|survey| (is_large || survey.is_complete()) && survey.symmetric() == system.symmetric);
     let sampling = survey.map(|survey| survey.sample(&mut samples, budget)).transpose()?;
     let mut instance = Instance { system, shortcuts, is_shrunk, samples, sampling, guesses, progress };
-    if let Some(lemmas) = instance.inductive_guesses()? {
+    // Trying the guesses alone tells that a small size is settled, or spares an enumeration. Otherwise it is done twice.
+    if (is_shrunk || instance.sampling.is_none())
+        && let Some(lemmas) = instance.inductive_guesses()?
+    {
         return Ok(Finding::Guessed(lemmas));
     } else if method != Method::Pdr
         && let Some(finding) = instance.by_reachable_states(method)?

@@ -11,8 +11,6 @@ use crate::semantics::solvers::{Answer, Solver};
 use crate::semantics::symbolic::{Bool, Evaluator, Terms, Variable};
 
 const FACTORS_AT_ONCE: usize = 32;
-/// The solver is replaced once the gates of old questions have grown it by half, and by this many more.
-const SPARE_GATES: usize = 800;
 
 /// What all lanes read.
 pub struct Shared<'a> {
@@ -82,7 +80,7 @@ impl Lane {
             self.loaded.extend(broken);
             self.loaded.sort();
         };
-        self.most_gates.get_or_insert(backend.size() * 3 / 2 + SPARE_GATES);
+        self.most_gates.get_or_insert(backend.most_gates());
         Ok(decision)
     }
 }
@@ -99,6 +97,14 @@ impl Backend {
         match self {
             Backend::Search(search) => search.size(),
             Backend::Solver(solver) => solver.size(),
+        }
+    }
+
+    /// The size at which the gates of later questions will have slowed it down by more than replacing it costs.
+    fn most_gates(&self) -> usize {
+        match self {
+            Backend::Search(search) => search.size() * 7 / 6 + 300,
+            Backend::Solver(solver) => solver.size() * 3 / 2 + 800,
         }
     }
 
