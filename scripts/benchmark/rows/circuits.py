@@ -15,6 +15,8 @@ RELAXATIONS = {8: "perfect_tracking@HostSharedRdOwnSelf", 15: "perfect_tracking@
 PEER_GIGABYTES = 8
 RIC3_SAFE = 20
 """Its exit code."""
+SIGNALLED = 128
+"""Higher exit codes stand for signals, which is how both peers end when memory runs out."""
 
 Variants = dict[str, Callable[[float], Run]]
 """Ways to run a peer, each for at most so many seconds."""
@@ -36,9 +38,11 @@ def abc(bench: Bench, model: Sequence[str], scripts: Sequence[str]) -> Variants:
 
 
 def prove(bench: Bench, command: Command, is_proof: Callable[[Run], bool], limit: float) -> Run:
-    """A peer's run under the memory cap, which must end in a proof if it ends."""
+    """A peer's run under the memory cap, which must end in a proof if it ends. One that aborts counts as stopped."""
     capped = ["prlimit", f"--as={PEER_GIGABYTES << 30}", *command]
     run = bench.run(capped, limit, codes=range(256))
+    if run.code > SIGNALLED:
+        return Run(limit, None, "")
     require(not run.finished or is_proof(run), f"{command[0]} ended with {run.code} and no proof")
     return run
 
@@ -66,7 +70,7 @@ def bmc_peers(bench: Bench, depth: int, scripts: Sequence[str]) -> list[tuple[st
     model = ["builtin:paper-rules", "--relax", RELAXATIONS[depth]]
     name, by_abc = bench.race(abc(bench, model, scripts), each=18, total=115)
     require(not by_abc.finished or f"asserted in frame {depth}." in by_abc.output, "ABC and cxlprove differ")
-    variants = {}
+    variants: Variants = {}
     for encoding in ENCODINGS:
         text = unrolling.script(bench.read(circuit(bench, model, encoding, "aag")), depth, "QF_FD")
         script = bench.write(f"{encoding}.smt2", text)

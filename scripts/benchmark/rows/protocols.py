@@ -28,7 +28,7 @@ def inference_row(models: str) -> Row:
     return Row(
         f"`infer` on {models}, final check included, once, for at most {INFER_SECONDS} s. Each peer gets\n"
         f"`export --to aiger` in both encodings, one core and {PEER_GIGABYTES} GiB. It is stopped at our own time, so the row says\n"
-        f"only who is ahead.{skipped}"
+        f"only who is ahead. A peer that aborts, as at that cap, counts as stopped.{skipped}"
     )
 
 
