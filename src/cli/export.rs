@@ -7,12 +7,14 @@ use serde_json::{Value, json};
 
 use super::session::{Exit, ModelArgument, Session};
 use crate::base::error::{Error, Result};
+use crate::engines::any_size;
 use crate::engines::matrix::{self, Verdict};
 use crate::export::aiger::Syntax;
 use crate::export::isar::{self, Outline};
 use crate::export::smtlib::{self, Certificate};
 use crate::export::{aiger, murphi};
 use crate::lang::model::Model;
+use crate::load::design::Design;
 use crate::report::text::{counted, good};
 use crate::semantics::streams::Copies;
 use crate::semantics::symbolic::Ground;
@@ -90,7 +92,8 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     }
     session.check_writable(output)?;
     let design = session.design(&arguments.model)?;
-    let model = design.model()?;
+    let is_for_any_size = !design.open_sizes().is_empty() && *to == Format::Smtlib && arguments.encoding.is_none();
+    let model = if is_for_any_size { any_size::Problem::new(&design)?.model } else { design.model()? };
     session.record_sizes(&design, &model);
     if Copies::of(&model, &session.budget)?.is_some() {
         session
@@ -100,6 +103,7 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
         session.warn("the export leaves out the covers; `explore` tests them");
     }
     let Export { contents, summary, mut fields } = match to {
+        Format::Smtlib if is_for_any_size => certificate_for_any_size(&design, session)?,
         Format::Smtlib => certificate(&model, arguments, session)?,
         Format::Isar => outline(&model, arguments, session)?,
         Format::Murphi | Format::Aiger => machine(&model, arguments, session)?,
@@ -138,11 +142,21 @@ fn machine(model: &Model, arguments: &Arguments, session: &Session) -> Result<Ex
 
 fn certificate(model: &Model, arguments: &Arguments, session: &Session) -> Result<Export> {
     let (budget, matrix) = (&session.budget, matrix::prove(model, &session.budget)?);
-    let Certificate { text, obligations } = match arguments.encoding {
+    let certificate = match arguments.encoding {
         Some(Encoding::Datatypes) => smtlib::datatypes::certificate(model, budget)?,
         _ => smtlib::certificate(model, &Ground::new(model, budget)?, &matrix, budget)?,
     };
-    let warning = match matrix.verdict() {
+    Ok(certified(certificate, matrix.verdict(), session))
+}
+
+fn certificate_for_any_size(design: &Design, session: &Session) -> Result<Export> {
+    let options = any_size::Options { keeps_arguments: true, uses_all_time: false, store: None };
+    let outcome = any_size::prove(design, options, &session.budget)?;
+    Ok(certified(smtlib::any_size::certificate(&outcome, &session.budget)?, outcome.verdict(), session))
+}
+
+fn certified(Certificate { text, obligations }: Certificate, verdict: Verdict, session: &Session) -> Export {
+    let warning = match verdict {
         Verdict::Proved => None,
         Verdict::Failed => {
             Some("the conjuncts are not inductive, so a solver will answer `sat`; see `cxlprove matrix`")
@@ -150,6 +164,6 @@ fn certificate(model: &Model, arguments: &Arguments, session: &Session) -> Resul
         Verdict::Unknown => Some("some obligations are undecided, and assume every conjunct"),
     };
     warning.into_iter().for_each(|warning| session.warn(warning));
-    let fields = json!({ "obligations": obligations, "verdict": matrix.verdict() });
-    Ok(Export { contents: text.into_bytes(), summary: counted(obligations, "obligation"), fields })
+    let fields = json!({ "obligations": obligations, "verdict": verdict });
+    Export { contents: text.into_bytes(), summary: counted(obligations, "obligation"), fields }
 }

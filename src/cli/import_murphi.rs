@@ -38,7 +38,7 @@ pub fn run(Arguments { file, output }: &Arguments, session: &Session) -> Result<
     if !faults.is_empty() {
         return Err(sources.reject(faults));
     }
-    let model = check(&sources, &[Arc::new(parsed)], settings, Streams::Arbitrary)?;
+    let model = check(&sources, &[Arc::new(parsed)], settings, &[], Streams::Arbitrary)?;
     session.write_file(output, text.as_bytes())?;
     let (rules, conjuncts) = (model.rules.len(), model.conjuncts.len());
     let fields = || {

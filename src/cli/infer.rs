@@ -39,10 +39,7 @@ pub fn run(arguments: &Arguments, session: &Session) -> Result<Exit> {
     let (name, folder) = (arguments.model.name(), output.parent().unwrap_or(Path::new(".")));
     // The output cannot `use` standard input, and so holds a copy of it.
     let uses = (!files::is_standard_input(name)).then(|| use_line(name, folder)).transpose()?;
-    let model = match &any_size::open_indices(&design)[..] {
-        [] => design.model()?,
-        open => any_size::Problem::new(&design, open)?.model,
-    };
+    let model = if design.open_sizes().is_empty() { design.model()? } else { any_size::Problem::new(&design)?.model };
     session.record_scope(&design, &model, &Tested::goals(model.goals(true)));
     let outcome = {
         let line = session.status();

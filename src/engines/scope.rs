@@ -87,8 +87,7 @@ impl Scope {
 }
 
 fn constantly_true(design: &Design, model: &Model, properties: &[ConjunctId], budget: &Budget) -> Vec<ConjunctId> {
-    let (mut found, open) =
-        (vacuity::constantly_true(model, properties, budget), crate::engines::any_size::open_indices(design));
+    let (mut found, open) = (vacuity::constantly_true(model, properties, budget), design.open_sizes());
     for size in (1..=LARGEST_SIZE_TRIED).filter(|_| !open.is_empty()) {
         // A size that the model refuses has no states.
         if !found.is_empty()

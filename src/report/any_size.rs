@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 
 use super::conditions::proved;
 use super::html::{Entry, Page, Tone};
-use super::matrix::{counts_text, failure_json, failure_name, failure_text, false_part, warnings};
+use super::matrix::{counts_text, failure_json, failure_name, failure_text, false_part, warnings, work_text};
 use super::text::{bad, bold, caution, counted, grouped, some_of, table};
 use crate::base::budget::Stop;
 use crate::engines::any_size::{Doubt, Failure, Obligation, Outcome};
@@ -26,15 +26,6 @@ fn is_initiation(obligation: Obligation) -> bool {
 
 fn is_safety(obligation: Obligation) -> bool {
     obligation.conjunct.is_none()
-}
-
-/// "swmr after ISDData"
-pub fn obligation_name(model: &Model, Obligation { rule, conjunct }: Obligation) -> String {
-    match (conjunct.map(|id| model.conjuncts[id].header.title()), rule.map(|id| model.rules[id].header.title())) {
-        (Some(conjunct), Some(rule)) => format!("{conjunct} after {rule}"),
-        (Some(conjunct), None) => format!("{conjunct} in the initial states"),
-        (None, rule) => format!("the safety checks of {}", rule.as_deref().unwrap_or("the initial states")),
-    }
 }
 
 /// "Device=3"
@@ -91,7 +82,12 @@ fn reason(outcome: &Outcome, doubt: &Doubt) -> String {
 
 fn headline(outcome: &Outcome) -> String {
     let model = &outcome.model;
-    let sizes = format!("for any size of {}", outcome.indices.iter().join(" and "));
+    let conditions = if outcome.conditions.is_empty() {
+        String::new()
+    } else {
+        format!(" with {}", outcome.conditions.join(" and "))
+    };
+    let sizes = format!("for any size of {}{conditions}", outcome.indices.iter().join(" and "));
     let properties = model.goals(false).into_iter().map(|id| model.conjuncts[id].header.title()).collect_vec();
     match (outcome.failures().next(), outcome.stop()) {
         (Some((_, smallest)), stop) => {
@@ -122,7 +118,7 @@ fn summary(outcome: &Outcome) -> String {
         kinds.into_iter().filter(|(_, counts)| counts.total > 0).map(|(kind, counts)| (kind, counts_text(counts)));
     let holding = sizes_that_hold(outcome).map(|sizes| ("holds at", sizes));
     let rows = [("matrix", size)].into_iter().chain(counts).chain(holding);
-    let rows = rows.chain([("work", counted(outcome.solver_calls, "solver call"))]);
+    let rows = rows.chain([("work", work_text(outcome.solver_calls, outcome.counts(is_cell)))]);
     let rows = rows.chain(advice(outcome).map(|advice| ("next", advice.to_owned())));
     let rows = table(&rows.map(|(name, value)| vec![format!("  {name}"), value]).collect_vec());
     let warnings =
@@ -138,8 +134,7 @@ fn safety_counts(outcome: &Outcome) -> Counts {
 
 fn listing(title: &str, model: &Model, entries: Vec<(Obligation, String)>) -> Option<String> {
     let more = entries.len().checked_sub(LISTED + 1).map(|more| format!("  and {} more\n", grouped(more + 1)));
-    let rows =
-        entries.into_iter().take(LISTED).map(|(it, note)| vec![format!("  {}", obligation_name(model, it)), note]);
+    let rows = entries.into_iter().take(LISTED).map(|(it, note)| vec![format!("  {}", it.name(model)), note]);
     let rows = table(&rows.collect_vec());
     (!rows.is_empty()).then(|| format!("{title}:\n{rows}{}", more.unwrap_or_default()))
 }
@@ -163,7 +158,7 @@ pub fn text(outcome: &Outcome, details: &Details) -> String {
 /// The summary, with an entry for each failure and each undecided obligation.
 pub fn page(outcome: &Outcome, details: &Details) -> Page {
     let entry =
-        |obligation, tone, verdict: String| Entry::new(obligation_name(&outcome.model, obligation), tone, verdict);
+        |obligation: Obligation, tone, verdict: String| Entry::new(obligation.name(&outcome.model), tone, verdict);
     let failures = outcome.failures().map(|(obligation, failure)| {
         let entry = entry(obligation, Tone::Bad, format!("fails at {}", sizes_text(outcome, failure)));
         match details.get(&obligation) {
@@ -203,6 +198,7 @@ pub fn json(outcome: &Outcome, details: &Details) -> Value {
     let mut fields = json!({
         "verdict": outcome.verdict(),
         "any": outcome.indices,
+        "conditions": outcome.conditions,
         "partial": outcome.partial,
         "reason": outcome.stop().map(|stop| stop.to_string()),
         "conjuncts": model.conjuncts.len(),

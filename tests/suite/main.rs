@@ -13,6 +13,7 @@ mod checkpoints;
 mod cluster;
 mod common;
 mod containers;
+mod counting;
 mod editors;
 mod explore;
 mod export;

@@ -3,24 +3,24 @@
 use crate::common::{Run, Workspace, external_inputs, repository};
 use serde_json::{Value, json};
 
-const PRELUDE: &str = "index Node = 2\nvar on: [Node]bool\nvar flag: bool\nvar pointer: Node\n";
+pub const PRELUDE: &str = "index Node = 2\nvar on: [Node]bool\nvar flag: bool\nvar pointer: Node\n";
 
-fn run(model: &str, flags: &str) -> Run {
+pub fn run(model: &str, flags: &str) -> Run {
     Workspace::with_model(&format!("{PRELUDE}{model}")).run(&format!("matrix model.cxl --set Node=any {flags}"))
 }
 
 #[track_caller]
-fn proves(model: &str) {
+pub fn proves(model: &str) {
     assert_eq!(run(model, "--json").exits(0).json()["verdict"], "proved");
 }
 
 /// The smallest size at which anything fails.
 #[track_caller]
-fn fails_at(model: &str) -> i64 {
+pub fn fails_at(model: &str) -> i64 {
     smallest_size(&run(model, "--json").exits(1).json(), "Node")
 }
 
-fn smallest_size(result: &Value, index: &str) -> i64 {
+pub fn smallest_size(result: &Value, index: &str) -> i64 {
     let failures = [result, &result["initiation"], &result["safety"]].map(|it| it["failures"].as_array().unwrap());
     failures.into_iter().flatten().map(|failure| failure["sizes"][index].as_i64().unwrap()).min().unwrap()
 }
@@ -154,10 +154,8 @@ fn numbers_are_exact() {
 }
 
 #[test]
-fn models_that_depend_on_the_size_or_the_order_are_refused() {
+fn models_that_depend_on_the_order_are_refused() {
     for (model, reason) in [
-        ("var count: 0..Node", "reads the size as a number"),
-        ("const N = Node + 1", "reads the size as a number"),
         ("rule R { on[1] = true }", "names a value by its number"),
         ("property p = pointer == 2", "names a value by its number"),
         ("var o: option<Node> property p = o !is 1 | none", "names a value by its number"),
@@ -167,7 +165,7 @@ fn models_that_depend_on_the_size_or_the_order_are_refused() {
         ("rule R { for n: Node { on[n] = !on[pointer] } }", "may read what another writes to `on`"),
         ("rule R { for n: Node { on[n] = forall o: Node. !on[o] } }", "may read what another writes to `on`"),
         ("var q: queue<Node, 2> rule R { for n: Node { q.push(n) } }", "may read what another writes to `q`"),
-        ("rule R { var c = 0; for n: Node { c = c + 1 } }", "another writes to a local variable"),
+        ("rule R { var c = 0; for n: Node { c = c * 2 } }", "another writes to a local variable"),
         ("var g: [Node][Node]bool rule R { for a: Node { for b: Node { g[a][b] = g[b][a] } } }", "writes to `g`"),
         ("rule R { for n: Node { on[n] = true; if n == pointer { return } } }", "may return early, and changes `on`"),
     ] {

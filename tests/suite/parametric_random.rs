@@ -110,6 +110,93 @@ fn pointer_model(seed: u64) -> String {
     model
 }
 
+const COUNTING_PRELUDE: &str = "\
+index Node = 2
+enum Note { Ping(from: Node), Tally(count: 0..Node), Ack }
+var on: [Node]bool
+var members: set<Node>
+var total: 0..Node
+var debt: [Node]-Node..Node
+var held: option<0..Node>
+var net: bag<Note, Node>
+var inbox: [Node]bag<bool, Node + 1>
+var few: bag<Node, 2>
+";
+
+/// Numbers, some about the node `n`.
+const QUANTITIES: &[&str] = &[
+    "0",
+    "1",
+    "2",
+    "Node",
+    "Node - 1",
+    "total",
+    "debt[n]",
+    "members.len",
+    "net.len",
+    "inbox[n].len",
+    "(count m: Node. on[m])",
+    "(count m: Node. m != n && on[m])",
+    "(count m in members. !on[m])",
+    "(count m: Node. m in few)",
+    "(count m in net. m == Ping(n))",
+    "(count m in net. m is Tally(c) && c == total)",
+    "(count m: Node. !inbox[m].empty)",
+    "(count m: Node, b in inbox[m]. b)",
+    "(if on[n] then 1 else 0)",
+    "(if held == total || net.full then 1 else 0)",
+];
+
+const COUNTING_STATEMENTS: &[&str] = &[
+    "on[n] = !on[n]",
+    "if !on[n] { on[n] = true; total += 1 }",
+    "if on[n] { on[n] = false; total -= 1 }",
+    "members.add(n)",
+    "members.remove(o)",
+    "total = members.len",
+    "total = any 0..Node",
+    "debt[n] = default",
+    "debt[o] -= 1",
+    "held = total",
+    "net.add(Ping(n))",
+    "net.add(Tally(total))",
+    "if Ping(o) in net { net.remove(Ping(o)) }",
+    "net.remove_if(m => m is Ack | Tally)",
+    "net = [Ack]",
+    "if !few.full { few.add(n) }",
+    "inbox[n].remove(true)",
+    "inbox[n] = inbox[o]",
+    "if inbox[n] == inbox[o] { total = 0 }",
+    "for m in members { inbox[m].add(on[m]) }",
+    "for m: Node { on[m] = m in members }",
+    "total = 0; for m: Node { if on[m] { total += 1 } }",
+    "for m: Node { if on[m] && m != n { debt[n] += 1 } }",
+    "for m: Node { if m in members { members.remove(m); total -= 1 } }",
+    "for m: Node { if on[m] { held = held! + 1 } }",
+    "for a: Node { for b: Node { if on[a] && b in members { debt[b] += 1 } } }",
+];
+
+/// A model that dwells on counts, and on ranges and bags that grow.
+fn counting_model(seed: u64) -> String {
+    let mut random = Random(seed);
+    let comparison = |random: &mut Random| {
+        let [a, b, c] = [(); 3].map(|()| random.pick(QUANTITIES));
+        let left = if random.below(3) == 0 { format!("{a} + {b}") } else { a.to_owned() };
+        format!("{left} {} {c}", random.pick(&["==", "<=", "<=", "!=", ">"]))
+    };
+    let mut model = COUNTING_PRELUDE.to_owned();
+    for number in 0..4 {
+        let body: Vec<_> = (0..=random.below(2)).map(|_| random.pick(COUNTING_STATEMENTS)).collect();
+        let (message, use_of_it) = [("", ""), (", note in net", "net.remove(note); ")][usize::from(number == 0)];
+        let guard = comparison(&mut random);
+        model += &format!("rule R{number}(n, o: Node{message}) when {guard} {{ {use_of_it}{} }}\n", body.join("; "));
+    }
+    for number in 0..2 {
+        model += &format!("property c{number} = forall n: Node. {}\n", comparison(&mut random));
+    }
+    model
+}
+
 fn failures(result: &Value) -> impl Iterator<Item = &Value> {
     [result, &result["initiation"], &result["safety"]].into_iter().flat_map(|it| it["failures"].as_array().unwrap())
 }
@@ -145,6 +232,11 @@ fn compare_many(model: impl Fn(u64) -> String) {
 #[test]
 fn general_models_agree_with_the_finite_engine() {
     compare_many(|seed| RandomModel::new(seed).to_string());
+}
+
+#[test]
+fn models_that_count_agree_with_the_finite_engine() {
+    compare_many(counting_model);
 }
 
 #[test]

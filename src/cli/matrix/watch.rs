@@ -69,7 +69,7 @@ fn failure_names(checked: &Checked) -> BTreeSet<String> {
         }
         Checked::AnySize(any_size) => {
             let (model, failures) = (&any_size.outcome.model, any_size.outcome.failures());
-            failures.map(|(obligation, _)| report::any_size::obligation_name(model, obligation)).collect()
+            failures.map(|(obligation, _)| obligation.name(model)).collect()
         }
     }
 }

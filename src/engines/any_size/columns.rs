@@ -4,32 +4,46 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::effort::Effort;
-use super::outcome::{Doubt, Obligation};
-use super::query::{Answer, Encoder, Query, Subject};
-use crate::base::budget::{Budget, Stop};
+use super::outcome::Obligation;
+use super::query::{Encoder, Query, Subject};
+use super::reuse::{self, Keys};
+use super::search::{Answer, Finding, Search};
+use super::{Argument, Options};
+use crate::base::budget::Budget;
 use crate::base::error::Result;
-use crate::lang::model::{ConjunctId, RuleId};
+use crate::lang::model::RuleId;
 use crate::semantics::solvers::isolated;
-
-/// Bounds on the size up to which to look for a counterexample that the formulas are known to have. The model's own
-/// may need more elements than theirs, if it rests on their order.
-const LARGEST_SIZE: (usize, usize) = (4, 16);
 
 /// What was found for one rule, or for one `init`.
 pub struct Column {
     pub rule: Option<RuleId>,
-    /// An obligation without a doubt holds.
-    pub findings: Vec<(Obligation, Option<Doubt>)>,
+    pub findings: Vec<(Obligation, Finding)>,
     /// The step neither happens nor faults. Only [`Effort::FIRST`] asks.
     pub vacuous: bool,
     pub solver_calls: usize,
+    /// If they were asked for.
+    pub arguments: Vec<Argument>,
+}
+
+/// A query, and what is known of it.
+struct Question {
+    query: Query,
+    keys: Option<Keys>,
+    answer: Answer,
+}
+
+/// A question that has been dealt with.
+struct Closed {
+    keys: Option<Keys>,
+    answer: Answer,
+    obligations: Vec<Obligation>,
+    argument: Option<Argument>,
 }
 
 struct Questions {
     rule: Option<RuleId>,
-    conjuncts: Vec<ConjunctId>,
-    consecution: Query,
-    safety: Option<Query>,
+    /// That about the conjuncts, and then any about the safety checks.
+    questions: Vec<Question>,
 }
 
 /// `wanted` is in ascending order. `progress` is told of each finished rule.
@@ -37,6 +51,7 @@ pub fn decide(
     encoder: &Encoder,
     wanted: &[Obligation],
     effort: Effort,
+    options: Options,
     progress: &(dyn Fn() + Sync),
 ) -> Result<Vec<Column>> {
     let model = encoder.model;
@@ -49,57 +64,93 @@ pub fn decide(
     let work = by_rule.flat_map(|group| subjects(group[0].rule).into_iter().map(move |it| (it, group))).collect_vec();
     // Everything is lowered before anything is solved, so that a refusal comes at once, and is always the first one.
     let lowered: Vec<_> =
-        work.into_par_iter().map(|(subject, group)| Questions::new(encoder, subject, group)).collect();
-    let questions: Vec<Questions> = lowered.into_iter().try_collect()?;
-    let answer = |questions: Questions| {
-        let answer = || questions.answer(effort, encoder.budget);
-        // With the budget spent nothing reaches Z3, and a context takes time to make.
-        let column = if encoder.budget.check().is_ok() { isolated::in_new_context(answer) } else { answer() };
-        column.rule.inspect(|_| progress());
-        column
+        work.into_par_iter().map(|(subject, group)| Questions::new(encoder, subject, group, options)).collect();
+    let mut all: Vec<Questions> = lowered.into_iter().try_collect()?;
+    if let Some(store) = options.store {
+        let questions = all.iter_mut().flat_map(|it| &mut it.questions);
+        reuse::recall(store, &mut questions.filter_map(|it| Some((it.keys.as_ref()?, &mut it.answer))).collect_vec());
+    }
+    let close = |questions: Questions| {
+        let rule = questions.rule;
+        let closed = questions.close(effort, options, encoder.budget);
+        rule.inspect(|_| progress());
+        (rule, closed)
     };
-    Ok(questions.into_par_iter().with_max_len(1).map(answer).collect())
+    let closed: Vec<_> = all.into_par_iter().with_max_len(1).map(close).collect();
+    if let Some(store) = options.store {
+        reuse::remember(
+            store,
+            closed.iter().flat_map(|(_, it)| it).filter_map(|it| Some((it.keys.as_ref()?, &it.answer))),
+        );
+    }
+    Ok(closed.into_iter().map(|(rule, closed)| Column::new(rule, closed)).collect())
 }
 
 impl Questions {
-    fn new(encoder: &Encoder, subject: Subject, wanted: &[Obligation]) -> Result<Questions> {
+    fn new(encoder: &Encoder, subject: Subject, wanted: &[Obligation], options: Options) -> Result<Questions> {
         let conjuncts = wanted.iter().filter_map(|obligation| obligation.conjunct).collect_vec();
         let safety = (conjuncts.len() < wanted.len()).then(|| encoder.safety(subject)).transpose()?;
-        Ok(Questions {
-            rule: wanted[0].rule,
-            consecution: encoder.consecution(subject, &conjuncts)?,
-            conjuncts,
-            safety,
-        })
+        let question =
+            |query| Question { keys: options.store.map(|_| Keys::new(&query)), answer: Answer::new(&query), query };
+        let queries = [encoder.consecution(subject, &conjuncts)?].into_iter().chain(safety);
+        Ok(Questions { rule: wanted[0].rule, questions: queries.map(question).collect() })
     }
 
-    fn answer(self, effort: Effort, budget: &Budget) -> Column {
-        let Questions { rule, conjuncts, consecution, safety } = self;
-        let cells = consecution.decide(effort, effort == Effort::FIRST, budget);
-        let safety = safety.map(|safety| safety.decide(effort, false, budget));
-        let goals = conjuncts.iter().enumerate().map(|(goal, &conjunct)| (Some(conjunct), &cells, goal));
-        let findings = goals.chain(safety.iter().map(|safety| (None, safety, 0))).map(|(conjunct, answer, goal)| {
-            (Obligation { rule, conjunct }, answer.open.contains(&goal).then(|| doubt(answer, effort)))
+    fn close(self, effort: Effort, options: Options, budget: &Budget) -> Vec<Closed> {
+        let Questions { rule, questions } = self;
+        let tests_vacuity = |position: usize| position == 0 && effort == Effort::FIRST;
+        let may_need_z3 = questions.iter().enumerate().any(|(position, Question { query, answer, .. })| {
+            answer.is_open(tests_vacuity(position)) && query.theory.logic.has_integers()
         });
-        Column {
-            rule,
-            findings: findings.collect(),
-            vacuous: cells.vacuous && safety.as_ref().is_some_and(|safety| safety.open.is_empty()),
-            solver_calls: cells.solver_calls + safety.map_or(0, |safety| safety.solver_calls),
-        }
+        let close_all = || {
+            let close =
+                |(position, it): (usize, Question)| it.close(rule, effort, tests_vacuity(position), options, budget);
+            questions.into_iter().enumerate().map(close).collect()
+        };
+        // A context takes time to make.
+        if may_need_z3 && budget.check().is_ok() { isolated::in_new_context(close_all) } else { close_all() }
     }
 }
 
-fn doubt(answer: &Answer, effort: Effort) -> Doubt {
-    let largest_size = match answer.stop {
-        None => answer.elements.clamp(LARGEST_SIZE.0, LARGEST_SIZE.1),
-        Some(Stop::GaveUp(_)) => effort.largest_guess,
-        Some(_) => 0,
-    };
-    Doubt {
-        stop: answer.stop.clone(),
-        wants_more_rounds: answer.has_more_instances,
-        largest_size: largest_size as i64,
-        approximations: answer.approximations.iter().copied().sorted().dedup().collect(),
+impl Question {
+    fn close(
+        mut self,
+        rule: Option<RuleId>,
+        effort: Effort,
+        tests_vacuity: bool,
+        options: Options,
+        budget: &Budget,
+    ) -> Closed {
+        let mut search = Search::new(&mut self.query, &mut self.answer, effort, budget);
+        search.run(tests_vacuity);
+        let lemmas = search.instances.lemmas;
+        let Question { query, keys, answer } = self;
+        let obligations = query.goals.iter().map(|goal| Obligation { rule, conjunct: goal.conjunct }).collect_vec();
+        let argument = options.keeps_arguments.then(|| Argument {
+            goals: (0..obligations.len())
+                .map(|at| (obligations[at], query.goals[at].formula, answer.holds(at)))
+                .collect(),
+            logic: query.theory.logic,
+            step: query.step,
+            premises: query.premises,
+            lemmas: lemmas.into_iter().map(|(_, formula)| formula).collect(),
+        });
+        Closed { keys, answer, obligations, argument }
+    }
+}
+
+impl Column {
+    fn new(rule: Option<RuleId>, closed: Vec<Closed>) -> Column {
+        let is_safe = closed.get(1).is_some_and(|safety| safety.answer.holds(0));
+        let vacuous = closed[0].answer.is_vacuous == Some(true) && is_safe;
+        let mut column = Column { rule, findings: Vec::new(), vacuous, solver_calls: 0, arguments: Vec::new() };
+        for Closed { answer, obligations, argument, .. } in closed {
+            let findings =
+                answer.findings.into_iter().map(|finding| finding.expect("a search gives each goal a finding"));
+            column.findings.extend(std::iter::zip(obligations, findings));
+            column.solver_calls += answer.solver_calls;
+            column.arguments.extend(argument);
+        }
+        column
     }
 }

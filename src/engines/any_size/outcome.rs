@@ -6,10 +6,13 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::columns::Column;
+use super::search::Finding;
 use crate::base::budget::Stop;
 use crate::base::source::Span;
 use crate::engines::matrix::{self, Counts, Verdict};
 use crate::lang::model::{ConjunctId, InstanceId, Model, RuleId};
+use crate::semantics::any_size::logic::Logic;
+use crate::semantics::symbolic::Bool;
 use crate::semantics::trace::Trace;
 
 /// One cell of the matrix, or one safety check, for all arguments and all sizes.
@@ -21,9 +24,21 @@ pub struct Obligation {
     pub conjunct: Option<ConjunctId>,
 }
 
+impl Obligation {
+    /// "swmr after ISDData"
+    pub fn name(self, model: &Model) -> String {
+        let conjunct = self.conjunct.map(|id| model.conjuncts[id].header.title());
+        match (conjunct, self.rule.map(|id| model.rules[id].header.title())) {
+            (Some(conjunct), Some(rule)) => format!("{conjunct} after {rule}"),
+            (Some(conjunct), None) => format!("{conjunct} in the initial states"),
+            (None, rule) => format!("the safety checks of {}", rule.as_deref().unwrap_or("the initial states")),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) enum Status {
-    Holds,
+    Holds { is_cached: bool },
     Fails(Failure),
     Unknown(Doubt),
 }
@@ -50,18 +65,28 @@ impl Failure {
 pub struct Doubt {
     /// Without a reason to stop, the first-order formulas have a counterexample.
     pub stop: Option<Stop>,
-    /// The rounds of instances ran out, and no other limit was met.
-    pub(super) wants_more_rounds: bool,
     /// The largest size worth searching for a counterexample.
     pub largest_size: i64,
     /// Code whose dependence on the order of the elements was over-approximated.
     pub approximations: Vec<Span>,
 }
 
+/// The formulas that the solver had for one step. None has a quantifier.
+pub struct Argument {
+    pub logic: Logic,
+    pub step: Bool,
+    pub premises: Vec<Bool>,
+    pub lemmas: Vec<Bool>,
+    /// The failure of each obligation, and whether the other formulas were found to rule it out.
+    pub goals: Vec<(Obligation, Bool, bool)>,
+}
+
 pub struct Outcome {
     /// At the sizes that the files declare. Rules and conjuncts have the same ids at every size.
     pub model: Model,
     pub indices: Vec<String>,
+    /// The model is refused at sizes that do not meet these.
+    pub conditions: Vec<String>,
     /// The selected obligations.
     pub(super) obligations: BTreeMap<Obligation, Status>,
     /// Rules that cannot fire in any state that meets the invariant, at any size.
@@ -73,26 +98,43 @@ pub struct Outcome {
     /// Why that search, or a later attempt at a proof, ended early.
     pub replay_stop: Option<Stop>,
     pub solver_calls: usize,
+    /// Those of every attempt, if they were asked for.
+    pub arguments: Vec<Argument>,
 }
 
 impl Outcome {
-    pub(super) fn new(model: Model, indices: Vec<String>, partial: bool) -> Outcome {
-        let (obligations, blocked_rules, searched) = Default::default();
-        Outcome { model, indices, obligations, blocked_rules, searched, partial, replay_stop: None, solver_calls: 0 }
+    pub(super) fn new(model: Model, indices: Vec<String>, conditions: Vec<String>, partial: bool) -> Outcome {
+        let (obligations, blocked_rules, searched, arguments) = Default::default();
+        Outcome {
+            model,
+            indices,
+            conditions,
+            obligations,
+            blocked_rules,
+            searched,
+            arguments,
+            partial,
+            replay_stop: None,
+            solver_calls: 0,
+        }
     }
 
     /// Each `init` has a column, and an obligation of the initial states holds only if it does in all of them.
-    pub(super) fn record(&mut self, columns: Vec<Column>) {
+    pub(super) fn record(&mut self, mut columns: Vec<Column>) {
+        self.arguments.extend(columns.iter_mut().flat_map(|column| column.arguments.drain(..)));
         self.solver_calls += columns.iter().map(|column| column.solver_calls).sum::<usize>();
-        for (obligation, doubts) in columns.into_iter().flat_map(|column| column.findings).into_group_map() {
-            let widest = doubts.into_iter().flatten().max_by_key(|doubt| doubt.largest_size);
+        for (obligation, findings) in columns.into_iter().flat_map(|column| column.findings).into_group_map() {
+            let is_cached = findings.iter().all(|finding| matches!(finding, Finding::Holds { is_cached: true }));
+            let doubts =
+                findings.into_iter().filter_map(|it| if let Finding::Doubted(doubt) = it { Some(doubt) } else { None });
+            let widest = doubts.max_by_key(|doubt| doubt.largest_size);
             // An attempt that was cut short says less than the one before it.
             if widest.as_ref().is_some_and(|doubt| doubt.largest_size == 0)
                 && self.obligations.contains_key(&obligation)
             {
                 continue;
             }
-            self.obligations.insert(obligation, widest.map_or(Status::Holds, Status::Unknown));
+            self.obligations.insert(obligation, widest.map_or(Status::Holds { is_cached }, Status::Unknown));
         }
     }
 
@@ -104,12 +146,17 @@ impl Outcome {
         }
     }
 
+    pub fn holds(&self, obligation: Obligation) -> bool {
+        matches!(self.obligations.get(&obligation), Some(Status::Holds { .. }))
+    }
+
     pub fn counts(&self, wanted: impl Fn(Obligation) -> bool) -> Counts {
         let mut counts = Counts::default();
         for (_, status) in self.obligations.iter().filter(|(obligation, _)| wanted(**obligation)) {
             counts.total += 1;
+            counts.cached += usize::from(matches!(status, Status::Holds { is_cached: true }));
             *match status {
-                Status::Holds => &mut counts.holds,
+                Status::Holds { .. } => &mut counts.holds,
                 Status::Fails(_) => &mut counts.fails,
                 Status::Unknown(_) => &mut counts.unknown,
             } += 1;

@@ -1,14 +1,10 @@
-//! The obligations of one step, as one question: can the premises hold together with one of the goals?
+//! The obligations of one step, as one question: can the step and the premises hold together with one of the goals?
 
-use super::effort::Effort;
-use crate::base::budget::{Budget, Stop};
+use crate::base::budget::Budget;
 use crate::base::error::Result;
-use crate::base::source::Span;
 use crate::lang::model::{ConjunctId, Model, Rule};
-use crate::semantics::any_size::instances::Instances;
 use crate::semantics::any_size::layout::Layout;
 use crate::semantics::any_size::lower::{Faults, Lowering, Step, Theory};
-use crate::semantics::any_size::solver::Solver;
 use crate::semantics::symbolic::Bool;
 
 /// What leads to the state in which the conjuncts must hold.
@@ -21,30 +17,26 @@ pub enum Subject<'a> {
 }
 
 pub struct Query {
-    theory: Theory,
-    premises: Vec<Bool>,
+    pub theory: Theory,
+    /// That the step happens, or for the safety checks that it faults.
+    pub step: Bool,
+    /// The theory's facts are among them.
+    pub premises: Vec<Bool>,
     /// Each is the failure of an obligation.
-    goals: Vec<Bool>,
+    pub goals: Vec<Goal>,
+    /// Lemmas that are seldom needed.
+    pub reserve: Vec<Bool>,
 }
 
-/// What came of a query.
-#[derive(Default)]
-pub struct Answer {
-    /// The positions of the goals that are not ruled out.
-    pub open: Vec<usize>,
-    /// Why the search for a proof ended early. Without a reason, the formulas have a counterexample for each open goal.
-    pub stop: Option<Stop>,
-    /// It ended for want of more rounds.
-    pub has_more_instances: bool,
-    /// The premises cannot hold.
-    pub vacuous: bool,
-    /// A counterexample of the formulas needs no more elements of any index than this.
-    pub elements: usize,
-    pub approximations: Vec<Span>,
-    pub solver_calls: usize,
+#[derive(Clone, Copy)]
+pub struct Goal {
+    /// `None` for the safety checks.
+    pub conjunct: Option<ConjunctId>,
+    pub formula: Bool,
 }
 
 pub struct Encoder<'a> {
+    /// The open model.
     pub model: &'a Model,
     pub layout: &'a Layout,
     pub budget: &'a Budget,
@@ -53,114 +45,59 @@ pub struct Encoder<'a> {
 impl Encoder<'_> {
     /// Whether the step can end in a state that breaks each of `conjuncts`.
     pub fn consecution(&self, subject: Subject, conjuncts: &[ConjunctId]) -> Result<Query> {
-        let (mut lowering, mut premises, step) = self.step(subject, Faults::Certain);
-        premises.push(step.fires);
+        let mut lowering = Lowering::new(self.model, self.layout, self.budget);
+        let (mut premises, step) = self.step(&mut lowering, subject, Faults::Certain);
         if let Subject::Start(_) = subject {
             premises.extend(self.model.initially.iter().map(|condition| lowering.holds(condition, Faults::Certain)));
         }
-        let breaks = |&id: &ConjunctId| !lowering.holds(&self.model.conjuncts[id].condition, Faults::Possible);
+        let breaks = |&id: &ConjunctId| {
+            let conjunct = &self.model.conjuncts[id];
+            lowering.logic.purpose = format!("{} after", conjunct.header.name);
+            Goal { conjunct: Some(id), formula: !lowering.holds(&conjunct.condition, Faults::Possible) }
+        };
         let goals = conjuncts.iter().map(breaks).collect();
-        Ok(Query { theory: lowering.finish()?, premises, goals })
+        Query::new(lowering, step.fires, premises, goals, Vec::new())
     }
 
     /// Whether the step can fail a safety check.
     pub fn safety(&self, subject: Subject) -> Result<Query> {
-        let (lowering, premises, step) = self.step(subject, Faults::Possible);
-        // Most rules have no check that can fail, whatever the state.
-        let premises = if step.faults == Bool::FALSE { Vec::new() } else { premises };
-        Ok(Query { theory: lowering.finish()?, premises, goals: vec![step.faults] })
+        let mut lowering = Lowering::new(self.model, self.layout, self.budget);
+        let reserve = lowering.partitions_of_bags();
+        let (premises, step) = self.step(&mut lowering, subject, Faults::Possible);
+        Query::new(lowering, step.faults, premises, vec![Goal { conjunct: None, formula: Bool::TRUE }], reserve)
     }
 
-    fn step(&self, subject: Subject, reading: Faults) -> (Lowering<'_>, Vec<Bool>, Step) {
-        let mut lowering = Lowering::new(self.model, self.layout, self.budget);
+    fn step(&self, lowering: &mut Lowering, subject: Subject, reading: Faults) -> (Vec<Bool>, Step) {
         let (assumed, rule) = match subject {
             Subject::Rule(rule) => (&self.model.conjuncts[..], Some(rule)),
             Subject::Start(init) => (&[][..], init),
         };
-        let premises = assumed.iter().map(|conjunct| lowering.holds(&conjunct.condition, Faults::Certain)).collect();
-        let step = rule.map_or(Step { fires: Bool::TRUE, faults: Bool::FALSE }, |rule| lowering.run(rule, reading));
-        (lowering, premises, step)
+        let premises = assumed.iter().map(|conjunct| {
+            lowering.logic.purpose = format!("{} before", conjunct.header.name);
+            lowering.holds(&conjunct.condition, Faults::Certain)
+        });
+        let premises = premises.collect();
+        lowering.logic.purpose = "step".into();
+        (premises, rule.map_or(Step { fires: Bool::TRUE, faults: Bool::FALSE }, |rule| lowering.run(rule, reading)))
     }
 }
 
 impl Query {
-    /// With `test_premises`, also finds out whether the premises can hold at all.
-    pub fn decide(self, effort: Effort, test_premises: bool, budget: &Budget) -> Answer {
-        let mut answer = Answer {
-            open: (0..self.goals.len()).filter(|&goal| self.goals[goal] != Bool::FALSE).collect(),
-            stop: budget.check().err(),
-            approximations: self.theory.approximations.clone(),
-            ..Answer::default()
-        };
-        if answer.stop.is_none() && (test_premises || !answer.open.is_empty()) {
-            let mut search = Search::new(self, effort, budget);
-            answer.stop = search.run(&mut answer, effort.rounds, test_premises).err();
-            answer.elements = search.instances.most_elements();
-        }
-        answer
-    }
-}
-
-struct Search<'a> {
-    query: Query,
-    instances: Instances,
-    solver: Solver,
-    budget: &'a Budget,
-}
-
-impl<'a> Search<'a> {
-    fn new(mut query: Query, effort: Effort, budget: &'a Budget) -> Self {
-        let (mut instances, mut solver) = (Instances::at_most(effort.instances), Solver::new(effort.solver_work));
-        let Theory { logic, facts, .. } = &mut query.theory;
-        for goal in &mut query.goals {
-            *goal = instances.skolemise(logic, *goal, 0);
-            instances.add(logic, *goal);
-        }
-        for &premise in query.premises.iter().chain(&*facts) {
-            instances.add(logic, premise);
-            solver.assert(logic, premise);
-        }
-        Search { query, instances, solver, budget }
+    fn new(
+        lowering: Lowering,
+        step: Bool,
+        mut premises: Vec<Bool>,
+        goals: Vec<Goal>,
+        reserve: Vec<Bool>,
+    ) -> Result<Query> {
+        let mut theory = lowering.finish()?;
+        theory.logic.purpose = "lemma".into();
+        premises.extend(&theory.facts);
+        Ok(Query { theory, step, premises, goals, reserve })
     }
 
-    fn run(&mut self, answer: &mut Answer, rounds: usize, test_premises: bool) -> Result<(), Stop> {
-        for round in 0..=rounds {
-            let lemmas = self.instances.round(&mut self.query.theory.logic, self.budget)?;
-            if round > 0 && lemmas.is_empty() {
-                return Ok(());
-            } else if round == rounds {
-                break;
-            }
-            lemmas.into_iter().for_each(|lemma| self.solver.assert(&self.query.theory.logic, lemma));
-            self.rule_out(answer)?;
-            if answer.open.is_empty() {
-                answer.solver_calls += usize::from(test_premises);
-                answer.vacuous = test_premises && self.satisfy(&[Bool::TRUE])?.is_none();
-                return Ok(());
-            }
-        }
-        answer.has_more_instances = true;
-        let reason = "the quantifiers are outside the decidable fragment, and their instances gave no proof";
-        Err(Stop::GaveUp(reason.into()))
-    }
-
-    /// Asks about all open goals at once. Those that hold in the solver's answer are set aside, until none does.
-    fn rule_out(&mut self, answer: &mut Answer) -> Result<(), Stop> {
-        let mut batch = answer.open.clone();
-        while !batch.is_empty() {
-            answer.solver_calls += 1;
-            let goals: Vec<Bool> = batch.iter().map(|&goal| self.query.goals[goal]).collect();
-            let Some(holding) = self.satisfy(&goals)? else { break };
-            if !holding.contains(&true) {
-                return Err(Stop::GaveUp("Z3 gave a model that meets no goal".into()));
-            }
-            batch = batch.into_iter().zip(holding).filter(|(_, holds)| !holds).map(|(goal, _)| goal).collect();
-        }
-        answer.open.retain(|goal| batch.binary_search(goal).is_err());
-        Ok(())
-    }
-
-    fn satisfy(&mut self, goals: &[Bool]) -> Result<Option<Vec<bool>>, Stop> {
-        self.solver.satisfy(&self.query.theory.logic, goals, self.budget)
+    /// Whether the goal can be ruled out by its form, as when the step leaves all that a conjunct reads alone.
+    pub fn is_trivial(&self, goal: &Goal) -> bool {
+        self.step == Bool::FALSE || goal.formula == Bool::FALSE || self.premises.contains(&!goal.formula)
     }
 }

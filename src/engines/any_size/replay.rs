@@ -74,7 +74,7 @@ fn record(outcome: &mut Outcome, sizes: &[i64], model: &Arc<Model>, matrix: &Mat
         let obligation = Obligation { rule: instance.map(|id| model.instances[id].rule), conjunct };
         let Some(status) = outcome.obligations.get_mut(&obligation) else { continue };
         match status {
-            Status::Holds => {
+            Status::Holds { .. } => {
                 return Err(Error::Internal(format!(
                     "{obligation:?} has a proof for any size, but fails at {sizes:?}"
                 )));

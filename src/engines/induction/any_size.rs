@@ -9,7 +9,7 @@ use super::details::{self, Detail};
 use super::{Encoding, Explaining, Observer, Request};
 use crate::base::budget::{Budget, Stop};
 use crate::base::error::{Error, Result};
-use crate::engines::any_size::{Obligation, Outcome, Problem};
+use crate::engines::any_size::{Obligation, Options, Outcome, Problem};
 use crate::engines::matrix::{Certification, Diagnosis, OtherSizes, Prepared};
 use crate::load::design::Design;
 use crate::semantics::symbolic::Ground;
@@ -29,23 +29,18 @@ pub struct AnySize {
     pub certification: Option<Certification>,
 }
 
-pub fn check(
-    design: &Design,
-    indices: &[String],
-    request: &Request,
-    observer: &dyn Observer,
-    budget: &Budget,
-) -> Result<AnySize> {
+pub fn check(design: &Design, request: &Request, observer: &dyn Observer, budget: &Budget) -> Result<AnySize> {
     const NEEDS_SIZES: &str = "the encoding with datatypes needs a size for each index";
     if request.shard.is_some() {
-        return Err(Error::Usage("--shard needs the cache, which a check for any size does not use".into()));
+        return Err(Error::Usage("--shard needs a size for each index".into()));
     } else if request.encoding == Encoding::Datatypes {
         return Err(Error::Usage(NEEDS_SIZES.into()));
     }
-    let problem = Problem::new(design, indices)?;
+    let problem = Problem::new(design)?;
     let selection = request.selection(&problem.model, observer)?;
     observer.begin(if selection.rules.is_empty() { problem.model.rules.len() } else { selection.rules.len() }, "rules");
-    let outcome = problem.run(&selection, budget, &|| observer.advance(1))?;
+    let options = Options { store: request.store, uses_all_time: true, keeps_arguments: false };
+    let outcome = problem.run(&selection, options, budget, &|| observer.advance(1))?;
     let mut details = explain(&outcome, request.explaining, budget)?;
     try_other_sizes(design, &outcome, &mut details, request.explaining, budget)?;
     let certification = request.certify.then(|| Certification::undecided(Stop::GaveUp(NEEDS_SIZES.into())));
@@ -103,6 +98,6 @@ fn try_other_sizes(
 /// Whether a suggested conjunct makes sense for any size, and no size is seen to make it false.
 fn is_plausible(sizes: &OtherSizes, suggestion: &str) -> Result<bool> {
     let design = sizes.design.with_text("(suggested)", suggestion)?;
-    let Ok(problem) = Problem::new(&design, sizes.indices) else { return Ok(false) };
+    let Ok(problem) = Problem::new(&design) else { return Ok(false) };
     problem.model.conjuncts.len().checked_sub(1).map_or(Ok(false), |suggested| sizes.allows(&design, suggested))
 }

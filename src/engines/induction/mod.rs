@@ -13,7 +13,6 @@ pub use details::Detail;
 
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
-use crate::engines::any_size::open_indices;
 use crate::engines::cache::Store;
 use crate::engines::matrix::{self, Certification, Matrix, Prepared, Selection, Shard};
 use crate::lang::model::Model;
@@ -93,9 +92,9 @@ pub fn check(design: &Design, request: &Request, observer: &dyn Observer, budget
     } else if request.encoding == Encoding::Datatypes && request.shard.is_some() {
         return Err(Error::Usage("--shard needs the cache, which the encoding with datatypes does not use".into()));
     }
-    Ok(match &open_indices(design)[..] {
-        [] => Checked::Finite(Box::new(finite(design.model()?, request, observer, budget)?)),
-        indices => Checked::AnySize(Box::new(any_size::check(design, indices, request, observer, budget)?)),
+    Ok(match design.open_sizes().is_empty() {
+        true => Checked::Finite(Box::new(finite(design.model()?, request, observer, budget)?)),
+        false => Checked::AnySize(Box::new(any_size::check(design, request, observer, budget)?)),
     })
 }
 

@@ -26,17 +26,32 @@ struct Implication {
     forbidden: Vec<Part>,
 }
 
+/// The names that a new conjunct cannot have.
+pub struct Names(FxHashSet<String>);
+
+impl Names {
+    pub fn new(model: &Model) -> Names {
+        let headers = model.conjuncts.iter().map(|own| &own.header).chain(model.progress.iter().map(|own| &own.header));
+        let headers = headers.chain(model.assumptions.iter().map(|own| &own.header));
+        Names(headers.chain(model.covers.iter().map(|own| &own.header)).map(|header| header.name.clone()).collect())
+    }
+
+    /// The stem, cut to length, and with a number if it is taken.
+    pub fn fresh(&mut self, stem: &str) -> String {
+        let stem = stem.chars().take(LONGEST_NAME).collect::<String>().trim_end_matches('_').to_owned();
+        let numbered = (2..).map(|number| format!("{stem}_{number}"));
+        [stem.clone()].into_iter().chain(numbered).find(|name| self.0.insert(name.clone())).unwrap_or_default()
+    }
+}
+
 /// `invariant` declarations that say what the lemmas say. Lemmas with the same premises share one. Names and order
 /// depend on what is said, and not on the order in which it was found.
 pub fn declarations(orbits: &Orbits, lemmas: &[Lemma]) -> Vec<String> {
     let model = orbits.model;
-    let headers = model.conjuncts.iter().map(|own| &own.header).chain(model.progress.iter().map(|own| &own.header));
-    let headers = headers.chain(model.assumptions.iter().map(|own| &own.header));
-    let headers = headers.chain(model.covers.iter().map(|own| &own.header));
-    let mut taken: FxHashSet<String> = headers.map(|header| header.name.clone()).collect();
+    let mut names = Names::new(model);
     let mut implications = grouped(lemmas.iter().map(|lemma| readings(orbits, lemma)).collect());
     implications.sort_by_key(|found| (found.premises.literals.len(), found.premises.clone(), found.forbidden.clone()));
-    implications.iter().map(|implication| implication.declaration(model, &mut taken)).collect()
+    implications.iter().map(|implication| implication.declaration(model, &mut names)).collect()
 }
 
 /// The ways to read a lemma as premises and one forbidden literal, with the best first. That forbids a comparison, or
@@ -94,12 +109,9 @@ fn grouped(mut lemmas: Vec<Vec<(Premises, Part)>>) -> Vec<Implication> {
 }
 
 impl Implication {
-    fn declaration(&self, model: &Model, taken: &mut FxHashSet<String>) -> String {
+    fn declaration(&self, model: &Model, names: &mut Names) -> String {
         let speaker = Speaker::new(model, &self.premises.quantified, &self.premises.named);
-        let stem = self.name(model, &speaker);
-        let numbered = (2..).map(|number| format!("{stem}_{number}"));
-        let name =
-            [stem.clone()].into_iter().chain(numbered).find(|name| taken.insert(name.clone())).unwrap_or_default();
+        let name = names.fresh(&self.name(model, &speaker));
         let conjunction = |literals: &[Part], negated, opening: &str| {
             let joints = [opening].into_iter().chain(std::iter::repeat("&& "));
             joints.zip(literals).map(|(joint, part)| format!("{joint}{}", speaker.part(part, negated))).collect_vec()
@@ -113,8 +125,7 @@ impl Implication {
     /// The first that is short enough, of those that sum up two premises, one, or none.
     fn name(&self, model: &Model, speaker: &Speaker) -> String {
         let names = [2, 1, 0].map(|premises| self.name_with(model, speaker, premises));
-        let shortest = || names[2].chars().take(LONGEST_NAME).collect::<String>().trim_end_matches('_').to_owned();
-        names.iter().find(|name| name.chars().count() <= LONGEST_NAME).cloned().unwrap_or_else(shortest)
+        names.iter().find(|name| name.chars().count() <= LONGEST_NAME).unwrap_or(&names[2]).clone()
     }
 
     fn name_with(&self, model: &Model, speaker: &Speaker, most_premises: usize) -> String {

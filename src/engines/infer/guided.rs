@@ -9,8 +9,10 @@ use itertools::Itertools;
 use super::cells::names_a_cell;
 use super::claims::{ClaimId, Claims, GOAL};
 use super::cube::{Cube, Part};
+use super::lift;
 use super::messages::describe;
 use super::orbits::{Lemma, Named, Orbits};
+use super::outlook::Outlook;
 use super::rosters;
 use super::samples::Samples;
 use super::shrink::shrink;
@@ -64,8 +66,10 @@ impl Guide<'_, '_> {
             described.bags.iter().for_each(|bag| state[bag.slots()].copy_from_slice(&step.state[bag.slots()]));
             let next = claims.system.successor(&Move { state, ..step })?;
             self.learn_state(claims, next)?;
-        } else if let Some(lemma) = excluding(self.samples, orbits, &described.pools, symmetric, budget)? {
-            let lemma = about_fewer(self.samples, claims.system, &described.pools, &lemma)?.unwrap_or(lemma);
+        } else if let Some(lemma) = self.for_every_size(claims.system, &described.pools, &step.state)? {
+            self.offer(claims, lemma)?;
+        } else if let Some(lemma) = excluding(self.samples, orbits, &described.pools, symmetric, None, budget)? {
+            let lemma = about_fewer(self.samples, claims.system, &described.pools, &lemma, None)?.unwrap_or(lemma);
             let names_all = |&&ty: &&TypeId| {
                 let size = orbits.model.types.domain(ty).size() as usize;
                 self.is_shrunk && size >= LEAST_FOR_ALL && orbits.named_in(&lemma.cube, &[ty]).len() == size
@@ -73,12 +77,25 @@ impl Guide<'_, '_> {
             let about_all = lemma.quantified.iter().filter(names_all);
             let about_all =
                 about_all.map(|&ty| rosters::about_all(orbits, self.samples, ty, &cube, &step.state)).collect_vec();
-            let general = excluding(self.samples, orbits, &about_all, symmetric, budget)?;
+            let general = excluding(self.samples, orbits, &about_all, symmetric, None, budget)?;
             self.offer(claims, general.unwrap_or(lemma))?;
         } else {
             return Ok(false);
         }
         Ok(self.patience > 0)
+    }
+
+    /// A lemma against a state that does not depend on the size. It may need more of the state than `pools` have.
+    fn for_every_size(&self, system: &System, pools: &[Cube], state: &[i64]) -> Result<Option<Lemma>, Stop> {
+        let System { orbits, model, slice, symmetric, budget, .. } = system;
+        let Some(outlook) = orbits.outlook else { return Ok(None) };
+        let whole = describe(orbits, self.samples, &lift::point(model, &slice.slots, state), state).pools;
+        let coarse =
+            pools.iter().chain(&whole).map(|pool| outlook.counters.coarsened(model, pool)).unique().collect_vec();
+        let Some(lemma) = excluding(self.samples, orbits, &coarse, symmetric, Some(outlook), budget)? else {
+            return Ok(None);
+        };
+        Ok(Some(about_fewer(self.samples, system, &coarse, &lemma, Some(outlook))?.unwrap_or(lemma)))
     }
 
     /// Adds a lemma, unless a sample or an initial state refutes it.
@@ -114,7 +131,13 @@ fn invites_coincidences(orbits: &Orbits) -> bool {
 
 /// A lemma against one of the cubes that leaves out one of the index values which `lemma` names. It is likelier to be
 /// a law of the protocol than a coincidence of so few nodes, even if it is longer.
-fn about_fewer(samples: &Samples, system: &System, cubes: &[Cube], lemma: &Lemma) -> Result<Option<Lemma>, Stop> {
+fn about_fewer(
+    samples: &Samples,
+    system: &System,
+    cubes: &[Cube],
+    lemma: &Lemma,
+    outlook: Option<&Outlook>,
+) -> Result<Option<Lemma>, Stop> {
     let System { model, orbits, symmetric, budget, .. } = system;
     if !invites_coincidences(orbits) {
         return Ok(None);
@@ -128,7 +151,7 @@ fn about_fewer(samples: &Samples, system: &System, cubes: &[Cube], lemma: &Lemma
     };
     let smaller =
         cubes.iter().cartesian_product(named.iter().rev().filter(is_one_of_several)).map(without).collect_vec();
-    let found = excluding(samples, orbits, &smaller, symmetric, budget)?;
+    let found = excluding(samples, orbits, &smaller, symmetric, outlook, budget)?;
     Ok(found.filter(|fewer| fewer.quantified == lemma.quantified && !names_a_cell(orbits, &fewer.cube)))
 }
 
@@ -139,6 +162,7 @@ pub fn excluding(
     orbits: &Orbits,
     cubes: &[Cube],
     symmetric: &[TypeId],
+    outlook: Option<&Outlook>,
     budget: &Budget,
 ) -> Result<Option<Lemma>, Stop> {
     let others = orbits.types.iter().copied().filter(|ty| !symmetric.contains(ty)).collect_vec();
@@ -146,5 +170,5 @@ pub fn excluding(
     let choices = [others.clone()].into_iter().chain(singles).chain([Vec::new()]).unique();
     let choices = choices.map(|extra| symmetric.iter().copied().chain(extra).sorted().collect_vec()).collect_vec();
     let mut attempts = cubes.iter().cartesian_product(&choices);
-    attempts.find_map(|(cube, types)| shrink(samples, orbits, cube, types, budget).transpose()).transpose()
+    attempts.find_map(|(cube, types)| shrink(samples, orbits, cube, types, outlook, budget).transpose()).transpose()
 }

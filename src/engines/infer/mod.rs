@@ -4,7 +4,7 @@
 //! here is trusted. `instance` solves one size by `guided` or `pdr`. Both ask `system`, which asks `decider`,
 //! and both learn lemmas (`orbits`) that forbid cubes (`cube`). `messages` turns what a cube says of the cells of `channels`
 //! into a `count` of their messages. `claims` drops those that are not needed, and
-//! `conjuncts` writes the rest.
+//! `conjuncts` writes the rest. For any size, `laws` says what counters count, and `outlook` keeps the size out of lemmas.
 
 mod backtrack;
 mod bounds;
@@ -20,10 +20,12 @@ mod forecast;
 mod guided;
 mod instance;
 mod lane;
+mod laws;
 mod lift;
 mod mask;
 mod messages;
 mod orbits;
+mod outlook;
 mod pdr;
 mod phrase;
 mod phrase_counts;
@@ -31,6 +33,7 @@ mod rosters;
 mod samples;
 mod search;
 mod shrink;
+mod signs;
 mod sizes;
 mod survey;
 mod system;
@@ -170,7 +173,7 @@ pub fn suggest(
     reachable.for_each(|state| samples.add(&state));
     let excluding = |slots| {
         let described = messages::describe(&orbits, &samples, &lift::point(model, slots, unreachable), unreachable);
-        guided::excluding(&samples, &orbits, &described.pools, &[], budget)
+        guided::excluding(&samples, &orbits, &described.pools, &[], None, budget)
     };
     let lemma = excluding(telling).transpose().or_else(|| excluding(slots).transpose()).transpose()?;
     Ok(conjuncts::declarations(&orbits, lemma.as_slice()).pop())

@@ -3,11 +3,14 @@
 use std::mem::discriminant;
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::channels::{Channel, Kind};
 use super::count::Count;
 use super::cube::{Cube, EQUAL, GREATER, LESS, Literal, Part};
-use super::mask::{Mask, has_masks};
+use super::mask::{Mask, has_masks, innermost};
+use super::outlook::Outlook;
+use super::phrase::lists_allowed;
 use super::rosters;
 use crate::lang::model::{Model, SlotId, State, Type, TypeId};
 use crate::semantics::symmetry::{Permutation, Placement};
@@ -42,6 +45,9 @@ pub struct Orbits<'a> {
     pub types: Vec<TypeId>,
     pub channels: Vec<Channel>,
     pub rosters: Vec<Channel>,
+    /// Present if the lemmas are meant for every size, and some numbers grow with it.
+    pub outlook: Option<&'a Outlook<'a>>,
+    slots_by_name: FxHashMap<&'a str, SlotId>,
     /// The first slot of each bag, if they are all channels and nothing depends on their order. Otherwise none.
     unordered: Vec<SlotId>,
 }
@@ -61,6 +67,8 @@ impl<'a> Orbits<'a> {
             placements,
             channels,
             rosters: rosters::all(model),
+            outlook: None,
+            slots_by_name: model.slots.iter().enumerate().rev().map(|(id, slot)| (&*slot.name, id)).collect(),
             unordered: unordered.collect(),
         }
     }
@@ -242,7 +250,7 @@ impl<'a> Orbits<'a> {
     /// What a lemma of `smaller` says here, if it quantifies over every index type that it names and that has grown.
     pub fn carry_over(&self, smaller: &Orbits, lemma: &Lemma) -> Option<Lemma> {
         let (old, new) = (smaller.model, self.model);
-        let slot_here = |slot: SlotId| new.slots.iter().position(|other| other.name == old.slots[slot].name);
+        let slot_here = |slot: SlotId| self.slots_by_name.get(&*old.slots[slot].name).copied();
         let named = smaller.named_in(&lemma.cube, &lemma.quantified);
         let literal_here = |&literal: &Literal| {
             let [a, b] = literal.slots();
@@ -250,11 +258,17 @@ impl<'a> Orbits<'a> {
             let grown = new.slots[slot].domain;
             match literal {
                 Literal::Among(_, mask) if has_masks(new, slot) => {
-                    // A new value is treated like the last one that the lemma does not name.
-                    let stand_in = domain.values().rfind(|&value| !named.contains(&(smaller.stored(a), value)));
-                    let old_value =
-                        |value| if domain.contains(value) { Some(value) } else { stand_in.filter(|v| *v >= 1) };
-                    let allowed = |value| old_value(value).is_some_and(|value| mask.contains(domain, value));
+                    let is_number = matches!(old.types[innermost(&old.types, old.slots[a].ty)], Type::Int(_));
+                    let unnamed =
+                        domain.values().rfind(|&value| value >= 1 && !named.contains(&(smaller.stored(a), value)));
+                    // A new number is treated like the nearest, and a new element as the lemma's text treats it.
+                    let allowed = |value: i64| match unnamed {
+                        _ if is_number || domain.contains(value) => {
+                            mask.contains(domain, value.clamp(domain.low, domain.high))
+                        }
+                        Some(unnamed) => mask.contains(domain, unnamed),
+                        None => !lists_allowed(old, old.slots[a].ty, mask),
+                    };
                     Some(Literal::Among(slot, Mask::of(grown, allowed)))
                 }
                 Literal::Within(_, low, high) if grown == domain => Some(Literal::Within(slot, low, high)),

@@ -44,7 +44,7 @@ impl<'a> Speaker<'a> {
         self.variables.iter().find(|(named, _)| *named == wanted).map(|(_, name)| name.as_str())
     }
 
-    fn value(&self, ty: TypeId, value: i64) -> String {
+    pub fn value(&self, ty: TypeId, value: i64) -> String {
         self.variable(ty, value).map_or_else(|| self.model.types.tag_name(ty, value), str::to_owned)
     }
 
@@ -112,14 +112,13 @@ impl<'a> Speaker<'a> {
     /// The values to list for a mask, and whether they are the ones that it allows. A quantified index value without
     /// a variable cannot be listed.
     fn listed(&self, ty: TypeId, mask: Mask) -> (Vec<i64>, bool) {
-        let domain @ Domain { low, .. } = self.model.types.domain(ty);
+        let domain = self.model.types.domain(ty);
         let is_quantified = self.quantified.contains(&innermost(&self.model.types, ty));
         let is_nameless = |&value: &i64| is_quantified && value >= 1 && self.variable(ty, value).is_none();
         let values = |mask: Mask| mask.values(domain).collect_vec();
         let (allowed, excluded) = (values(mask), values(mask.others(domain)));
         let lists_allowed = match (allowed.iter().any(is_nameless), excluded.iter().any(is_nameless)) {
-            (false, false) if is_option(self.model, ty) && excluded == [low] => false,
-            (false, false) => allowed.len() <= excluded.len(),
+            (false, false) => lists_allowed(self.model, ty, mask),
             (nameless, _) => !nameless,
         };
         if lists_allowed { (allowed, true) } else { (excluded, false) }
@@ -237,6 +236,12 @@ impl<'a> Speaker<'a> {
             _ => subject,
         }
     }
+}
+
+/// Where either would do, whether a condition lists the values that it allows, and not the others.
+pub fn lists_allowed(model: &Model, ty: TypeId, mask: Mask) -> bool {
+    let excluded = mask.others(model.types.domain(ty));
+    mask.len() <= excluded.len() && !(is_option(model, ty) && excluded == Mask::bit(0))
 }
 
 /// The operator for a comparison, and a word for it.

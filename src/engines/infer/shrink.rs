@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::cube::{Cube, Part};
 use super::orbits::{Lemma, Orbits};
+use super::outlook::Outlook;
 use super::samples::Samples;
 use super::widen::Widener;
 use crate::base::budget::{Budget, Stop};
@@ -17,16 +18,18 @@ const MOST_STEPS: usize = 20_000;
 /// How many of the shortest cubes are widened, to keep the largest.
 const CANDIDATES: usize = 12;
 
-/// A short lemma that forbids all of `cube` and that every sample satisfies, if there is one.
+/// A short lemma that forbids all of `cube` and that every sample satisfies, and that any `outlook` allows, if there is one.
 pub fn shrink(
     samples: &Samples,
     orbits: &Orbits,
     cube: &Cube,
     types: &[TypeId],
+    outlook: Option<&Outlook>,
     budget: &Budget,
 ) -> Result<Option<Lemma>, Stop> {
     let (model, parts) = (orbits.model, &cube.parts());
-    let mut search = Search { samples, orbits, parts, types, budget, misses: Vec::new(), found: Vec::new(), steps: 0 };
+    let mut search =
+        Search { samples, orbits, parts, types, outlook, budget, misses: Vec::new(), found: Vec::new(), steps: 0 };
     let nothing = FixedBitSet::with_capacity(parts.len());
     for size in 0..=MOST_LITERALS {
         if search.found.is_empty() {
@@ -35,7 +38,7 @@ pub fn shrink(
     }
     let judge = |cube: &Cube| {
         budget.check()?;
-        Ok(samples.avoid(orbits, cube, types))
+        Ok(samples.avoid(orbits, cube, types) && outlook.is_none_or(|it| it.allows(orbits, cube, types)))
     };
     if search.found.is_empty() && judge(cube)? {
         search.found.push(cube.clone());
@@ -70,6 +73,7 @@ struct Search<'a> {
     orbits: &'a Orbits<'a>,
     parts: &'a [Part],
     types: &'a [TypeId],
+    outlook: Option<&'a Outlook<'a>>,
     budget: &'a Budget,
     /// For each sample met so far, the literals that it falsifies.
     misses: Vec<FixedBitSet>,
@@ -107,11 +111,17 @@ impl Search<'_> {
         if !self.samples.can_test(self.orbits, &cube, self.types) {
             return Ok(None);
         }
-        let Some(state) = self.samples.find(self.orbits, &cube, self.types) else {
+        let excluding = match self.samples.find(self.orbits, &cube, self.types) {
+            Some(state) => Some(self.parts.iter().positions(|part| !part.holds(model, &state)).collect()),
+            None => {
+                self.outlook.and_then(|outlook| outlook.excluding_parts(self.orbits, &cube, self.parts, self.types))
+            }
+        };
+        let Some(excluding) = excluding else {
             self.found.push(cube);
             return Ok(None);
         };
-        self.misses.push(self.parts.iter().positions(|part| !part.holds(model, &state)).collect());
+        self.misses.push(excluding.into_iter().collect());
         Ok(self.misses.last().cloned())
     }
 }

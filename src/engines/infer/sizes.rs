@@ -4,7 +4,10 @@ use itertools::Itertools;
 
 use super::conjuncts::declarations;
 use super::instance::{self, Finding};
+use super::laws::{self, Law};
 use super::orbits::{Lemma, Orbits};
+use super::outlook::{NextSize, Outlook};
+use super::signs::Counters;
 use super::system::Shortcuts;
 use super::{Invariant, Method, Progress, Refutation, Verdict};
 use crate::base::budget::{Budget, Stop};
@@ -17,13 +20,34 @@ use crate::load::design::Design;
 /// The sizes at which to learn, for an index that is larger.
 const SMALL_SIZES: std::ops::RangeInclusive<i64> = 2..=5;
 
+/// Where numbers grow, the next size costs more than the check for every size, so that follows each size from this one on.
+const CHECKED_SIZE: i64 = 3;
+
 pub fn infer(design: &Design, method: Method, budget: &Budget, progress: &Progress) -> Result<Verdict> {
-    let open = any_size::open_indices(design);
-    let declared = if open.is_empty() { design.model()? } else { any_size::Problem::new(design, &open)?.model };
-    let mut learner = Learner { design, open: &open, method, budget, progress, learnt: None, refused: None };
+    let learner =
+        Learner { design, open_model: None, laws: &[], method, budget, progress, learnt: None, refused: None };
+    if design.open_sizes().is_empty() {
+        return climb(learner, design.model()?);
+    }
+    let any_size::Problem { model, open_model, .. } = any_size::Problem::new(design)?;
+    let mut laws = laws::guess(design, &open_model, budget)?;
+    laws.retain(|law| design.with_text("(inferred)", &law.text).is_ok_and(|it| any_size::Problem::new(&it).is_ok()));
+    loop {
+        let design = &design.with_text("(laws)", &laws.iter().map(|law| &law.text).join("\n"))?;
+        let learner =
+            Learner { design, open_model: Some(&open_model), laws: &laws, learnt: None, refused: None, ..learner };
+        let verdict = climb(learner, model.clone())?;
+        let is_false = |law: &Law| matches!(&verdict, Verdict::Violated(found) if found.helper() == Some(&law.name));
+        let Some(position) = laws.iter().position(is_false) else { return Ok(verdict) };
+        laws.remove(position);
+    }
+}
+
+fn climb(mut learner: Learner, declared: Model) -> Result<Verdict> {
+    let (design, open) = (learner.design, learner.design.open_sizes());
     // Size 1 teaches little, but a proof for every size may fail just because it has a violation.
     for size in SMALL_SIZES.chain((!open.is_empty()).then_some(1)) {
-        let sizes = shrunk(&declared, &open, size);
+        let sizes = shrunk(&declared, learner.open_model, &open, size);
         let smaller = sizes.iter().fold(design.clone(), |design, (name, size)| design.with_setting(name, size));
         // A size that the model refuses teaches nothing.
         let Some(Ok(model)) = (!sizes.is_empty()).then(|| smaller.model()) else { continue };
@@ -46,19 +70,24 @@ pub fn infer(design: &Design, method: Method, budget: &Budget, progress: &Progre
     verdict.ok_or_else(|| Error::Internal("the matrix does not confirm the inferred invariant".into()))
 }
 
-/// Each index that is open or larger than `size`, with that size.
-fn shrunk(model: &Model, open: &[String], size: i64) -> Vec<(String, i64)> {
-    let shrink = |ty| match &model.types[ty] {
-        Type::Index { name, size: own } if *own > size || open.contains(name) => Some((name.clone(), size)),
-        _ => None,
+/// Each size that is open, and each other index that is larger than `size`, with that size.
+fn shrunk(model: &Model, open_model: Option<&Model>, open: &[String], size: i64) -> Vec<(String, i64)> {
+    let follows = |name: &String| {
+        open_model.is_some_and(|it| it.types.growth.indices.iter().any(|index| it.types.name(index.ty) == *name))
     };
-    model.types.ids().filter_map(shrink).collect()
+    let indices = model.types.ids().filter_map(|ty| match &model.types[ty] {
+        Type::Index { name, size: own } if open.contains(name) || *own > size && !follows(name) => Some(name),
+        _ => None,
+    });
+    indices.chain(open).unique().map(|name| (name.clone(), size)).collect()
 }
 
 struct Learner<'a> {
+    /// It has the laws among its conjuncts.
     design: &'a Design,
-    /// The indices that are set to `any`.
-    open: &'a [String],
+    /// Present if a size is set to `any`.
+    open_model: Option<&'a Model>,
+    laws: &'a [Law],
     method: Method,
     budget: &'a Budget,
     progress: &'a Progress<'a>,
@@ -73,18 +102,32 @@ impl Learner<'_> {
         self.progress.update(|coverage| coverage.obstacles.push((sizes.to_vec(), reason)));
     }
 
+    /// The instance in which each open size is one larger.
+    fn next_size(&self, sizes: &[(String, i64)]) -> Option<Model> {
+        let open = self.design.open_sizes();
+        let larger = sizes.iter().map(|(name, size)| (name, size + i64::from(open.contains(name))));
+        larger.fold(self.design.clone(), |design, (name, size)| design.with_setting(name, size)).model().ok()
+    }
+
     /// A violation in this instance, or a proof of the whole design. `None` if the invariant of this instance does
     /// not carry over.
     fn learn(&mut self, model: Model, sizes: Vec<(String, i64)>, shortcuts: Shortcuts) -> Result<Option<Verdict>> {
         self.progress.update(|coverage| (coverage.sizes, coverage.states, coverage.depth) = (sizes.clone(), 0, 0));
-        let orbits = Orbits::new(&model);
+        let counters = self.open_model.map(|open_model| Counters::new(&model, open_model)).filter(|it| !it.is_empty());
+        let larger = counters.as_ref().and_then(|_| self.next_size(&sizes));
+        let next_size = larger.as_ref().map(|model| NextSize::new(model, self.budget)).transpose()?;
+        let outlook = counters.map(|counters| Outlook { counters, next_size });
+        let mut orbits = Orbits::new(&model);
+        orbits.outlook = outlook.as_ref();
         let guesses = self.learnt.iter().flat_map(|(smaller, lemmas)| {
             let smaller = Orbits::new(smaller);
             lemmas.iter().filter_map(|lemma| orbits.carry_over(&smaller, lemma)).collect_vec()
         });
+        let may_last =
+            |guess: &Lemma| orbits.outlook.is_none_or(|it| it.allows(&orbits, &guess.cube, &guess.quantified));
         let (lemmas, is_settled) = match instance::solve(
             &orbits,
-            guesses.collect(),
+            guesses.filter(may_last).collect(),
             self.method,
             shortcuts,
             !sizes.is_empty(),
@@ -99,15 +142,19 @@ impl Learner<'_> {
         };
         self.progress.update(|coverage| coverage.inductive_at.extend((!sizes.is_empty()).then(|| sizes.clone())));
         let added = declarations(&orbits, &lemmas);
-        let invariant =
-            Invariant { text: added.join("\n"), added: added.len(), conjuncts: model.conjuncts.len() + added.len() };
+        let invariant = Invariant {
+            text: self.laws.iter().map(|law| &law.text).chain(&added).join("\n"),
+            added: self.laws.len() + added.len(),
+            conjuncts: model.conjuncts.len() + added.len(),
+        };
+        let least_checked = if outlook.is_none() { *SMALL_SIZES.end() } else { CHECKED_SIZE };
         self.learnt = Some((model, lemmas));
         // The check can cost far more than the next size, so it waits until a size has taught nothing new.
-        let is_last = sizes.iter().all(|(_, size)| size == SMALL_SIZES.end());
-        if !(is_settled || is_last) || self.refused.replace(invariant.text.clone()).as_ref() == Some(&invariant.text) {
+        let is_due = sizes.iter().all(|&(_, size)| size >= least_checked);
+        if !(is_settled || is_due) || self.refused.replace(invariant.text.clone()).as_ref() == Some(&invariant.text) {
             return Ok(None);
         }
-        match self.objection(&invariant.text) {
+        match self.objection(&added.join("\n")) {
             Ok(None) => Ok(Some(Verdict::Proved(invariant))),
             Ok(Some(reason)) => {
                 self.note_obstacle(&sizes, reason);
@@ -126,11 +173,11 @@ impl Learner<'_> {
     /// Why the text, parsed afresh, does not make the design inductive.
     fn objection(&self, text: &str) -> Result<Option<String>> {
         let design = self.design.with_text("(inferred)", text)?;
-        let (verdict, stop, failing_sizes) = if self.open.is_empty() {
+        let (verdict, stop, failing_sizes) = if self.open_model.is_none() {
             let checked = super::check::whole_matrix(&design.model()?, self.budget)?;
             (checked.verdict(), checked.stop().cloned(), None)
         } else {
-            let checked = any_size::prove(&design, self.open, self.budget)?;
+            let checked = any_size::prove(&design, any_size::Options::default(), self.budget)?;
             let smallest = checked.failures().next().map(|(_, failure)| failure.sizes.iter().join(", "));
             (checked.verdict(), checked.stop(), smallest)
         };

@@ -4,6 +4,7 @@
 //! symmetric one, and a conjunct is applied to the next state by the solver. The premises are hints: a wrong one makes
 //! an obligation fail, never pass.
 
+pub mod any_size;
 pub mod datatypes;
 mod terms;
 

@@ -122,19 +122,23 @@ impl<'a> Printer<'a> {
         // QF_LIA has no `div` or `mod`, and multiplies only a numeral by a free constant. Not even a slot is sure to
         // be one, since a conjunct is also applied to the terms of the next state.
         self.is_nonlinear |= operator.divides() || operator == Arithmetic::Multiply;
-        let symbol = match operator {
-            Arithmetic::Add => "+",
-            Arithmetic::Subtract => "-",
-            Arithmetic::Multiply => "*",
-            Arithmetic::Divide => "div",
-            Arithmetic::Remainder => "mod",
-        };
-        let plain = format!("({symbol} {a} {b})");
-        // SMT-LIB keeps a remainder positive, where the language rounds towards zero.
-        if operator.divides() {
-            format!("(ite (= {b} 0) 0 (ite (>= {a} 0) {plain} (- ({symbol} (- {a}) {b}))))")
-        } else {
-            plain
-        }
+        applied(operator, &a, &b)
+    }
+}
+
+pub fn applied(operator: Arithmetic, a: &str, b: &str) -> String {
+    let symbol = match operator {
+        Arithmetic::Add => "+",
+        Arithmetic::Subtract => "-",
+        Arithmetic::Multiply => "*",
+        Arithmetic::Divide => "div",
+        Arithmetic::Remainder => "mod",
+    };
+    let plain = format!("({symbol} {a} {b})");
+    // SMT-LIB keeps a remainder positive, where the language rounds towards zero.
+    if operator.divides() {
+        format!("(ite (= {b} 0) 0 (ite (>= {a} 0) {plain} (- ({symbol} (- {a}) {b}))))")
+    } else {
+        plain
     }
 }

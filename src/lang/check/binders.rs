@@ -5,9 +5,7 @@ use super::containers::{Captured, Case, MOST_COPIED};
 use super::expressions::let_in;
 use super::{Checked, Checker, Context, Storage};
 use crate::base::source::Span;
-use crate::lang::model::{
-    Binders, Expr, ExprKind, LocalId, Node, Quantifier, Stmt, StmtKind, Type, TypeId, Types, Written,
-};
+use crate::lang::model::{Binders, Expr, ExprKind, LocalId, Node, Quantifier, Stmt, StmtKind, TypeId, Types, Written};
 use crate::lang::syntax::ast::{self, Range};
 
 /// Code that runs through a union is written out for each variant, while that takes at most so many parts.
@@ -85,7 +83,7 @@ impl Checker<'_> {
             let is_in = Expr { span, ..self.at(container.clone(), self.local(span, local)) };
             return Ok(Bound { entry: vec![is_in], ..Bound::simple(local) });
         }
-        let Type::Queue { element, scripted: false, .. } = self.model.types[container.ty] else {
+        let Some(element) = self.message_type(container.ty) else {
             let message = format!("expected a bag, a set or a queue, found `{}`", self.type_name(container.ty));
             return self.fail(container.span, message);
         };

@@ -10,6 +10,9 @@ use crate::lang::syntax::ast::{self, Comparison};
 impl Checker<'_> {
     pub(super) fn convert(&mut self, value: Expr, ty: TypeId) -> Checked<Expr> {
         let (span, types) = (value.span, &self.model.types);
+        if let Some(bounds) = types.growing_range(ty).filter(|_| value.ty != ty && self.is_integer(value.ty)).cloned() {
+            return Ok(self.within_growing_range(value, ty, &bounds));
+        }
         match (&types[value.ty], &types[ty], &value.kind) {
             _ if value.ty == ty => Ok(value),
             (Type::Int(_), Type::Index { size, name }, ExprKind::Constant(number)) => {
@@ -154,9 +157,9 @@ impl Checker<'_> {
         let ty = self.common_type(&left, &right);
         let narrow = |side: &Expr| {
             let content = self.innermost(ty);
-            self.is_integer(content)
-                && side.ty != ty
-                && !self.model.types.domain(content).includes(self.known_range(side))
+            let always_fits = self.model.types.domain(content).includes(self.known_range(side))
+                && self.model.types.growing_range(content).is_none();
+            self.is_integer(content) && side.ty != ty && !always_fits
         };
         if self.option_depth(ty) > 0
             && self.option_depth(left.ty) != self.option_depth(right.ty)

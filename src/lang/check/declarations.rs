@@ -54,7 +54,7 @@ impl Checker<'_> {
     pub(super) fn declaration(&mut self, declaration: &Declaration) -> Checked<Meaning> {
         let name = &declaration.name;
         match &declaration.kind {
-            DeclarationKind::Const(value) => return self.setting(name, value).map(|(ty, v)| Meaning::Constant(ty, v)),
+            DeclarationKind::Const(value) => return self.named_constant(name, value),
             DeclarationKind::Index(size) => return self.index_type(name, size),
             DeclarationKind::Alias(ty) => return self.ty(ty).map(Meaning::Type),
             DeclarationKind::Enum(variants) => return self.enum_type(name, variants),

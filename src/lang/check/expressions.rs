@@ -1,9 +1,10 @@
 //! Checking expressions. An expected type, where there is one, picks among variants of one name.
 
 use super::names::{Meaning, Namespace};
-use super::{Checked, Checker, Context, Storage};
+use super::parts::number;
+use super::{Checked, Checker, Storage};
 use crate::base::source::{Diagnostic, Span};
-use crate::lang::model::{Arithmetic, Expr, ExprKind, LocalId, Type, TypeId, Types};
+use crate::lang::model::{Arithmetic, Expr, ExprKind, Extent, LocalId, Type, TypeId, Types};
 use crate::lang::syntax::ast::{self, ExprKind as Written};
 
 impl Checker<'_> {
@@ -98,23 +99,24 @@ impl Checker<'_> {
         let (ty, kind) = match (global, expected_enum) {
             (Some(Meaning::Var(var)), _) => (self.model.vars[var].ty, ExprKind::Var(var)),
             (_, Some(ty)) => return self.variant(span, ty, &written(), &[]),
-            (Some(Meaning::Constant(ty, value)), _) => (ty, ExprKind::Constant(value)),
+            (Some(Meaning::Constant(ty, value)), _) => match self.growing_constant(name, span)? {
+                Some(growing) => return Ok(growing),
+                None => (ty, ExprKind::Constant(value)),
+            },
             (Some(function), _) => return self.apply(span, function, &written(), &[]),
             (None, None) => match self.index_size(name, span)? {
-                Some(size) => (Types::INT, ExprKind::Constant(size)),
+                Some(size) => return Ok(size),
                 None => return self.only_enum(&written(), hint).and_then(|ty| self.variant(span, ty, &written(), &[])),
             },
         };
         Ok(Expr { ty, span, kind })
     }
 
-    fn index_size(&mut self, name: &str, span: Span) -> Checked<Option<i64>> {
+    fn index_size(&mut self, name: &str, span: Span) -> Checked<Option<Expr>> {
         let Some(Meaning::Type(ty)) = self.look_up(Namespace::Type, name, span).transpose()? else { return Ok(None) };
         let Type::Index { size, .. } = self.model.types[ty] else { return Ok(None) };
-        if !self.scope.in_litmus && self.scope.context != Context::Requirement {
-            self.model.types.measured.push((ty, span));
-        }
-        Ok(Some(size))
+        let grows = self.sees_growth() && self.model.types.open_index(ty).is_some();
+        Ok(Some(if grows { self.extent_value(span, &Extent::Size(ty)) } else { number(span, size) }))
     }
 
     /// The one enum that has a variant of this name, when nothing else can be meant.

@@ -12,6 +12,7 @@ mod covers;
 mod declarations;
 mod expansion;
 mod expressions;
+mod growth;
 mod litmus;
 mod names;
 mod parts;
@@ -30,6 +31,7 @@ use crate::lang::model::{Check, CheckId, ChoiceId, Function, FunctionId, Local, 
 use crate::lang::syntax::ast;
 use containers::Containers;
 use expansion::Expansion;
+use growth::Open;
 use names::Names;
 pub use names::same_subject;
 
@@ -42,11 +44,13 @@ pub enum Streams {
     Scripted,
 }
 
-/// Checks `files`, each of which comes after the files that it uses. `settings` are the `--set` pairs.
+/// Checks `files`, each of which comes after the files that it uses. `settings` are the `--set` pairs, and `open`
+/// the names that are set to `any`.
 pub fn check(
     sources: &Sources,
     files: &[Arc<ast::File>],
     settings: &[(String, String)],
+    open: &[String],
     streams: Streams,
 ) -> Result<Model> {
     let mut diagnostics = Vec::new();
@@ -56,6 +60,7 @@ pub fn check(
         settings: constants::parse_settings(&names, settings)?,
         script_length: (streams == Streams::Scripted).then_some(longest_list),
         model: Model { sources: sources.clone(), ..Model::default() },
+        open: Open::new(open),
         names,
         diagnostics,
         scope: Scope::default(),
@@ -65,20 +70,27 @@ pub fn check(
         choices: 0,
         depth: 0,
     };
+    checker.require_sizes()?;
     checker.declarations();
+    checker.refuse_order_of_growing_bags();
     let assumed = checker.assumed();
     let Checker { mut model, mut diagnostics, containers, expansion, .. } = checker;
     diagnostics.extend(expansion.too_large_for_access(&model));
-    if diagnostics.is_empty() {
+    // Who may read what is checked at the declared sizes.
+    if diagnostics.is_empty() && open.is_empty() {
         diagnostics = access::violations(&model);
     }
-    model.reads_bag_by_position = containers.reads_bag_by_position;
+    model.reads_bag_by_position = containers.read_by_position.is_some();
     if model.reads_bag_by_position {
         model.functions.iter_mut().for_each(|function| function.sorts_a_bag = false);
     }
     if diagnostics.is_empty() {
         assumed.into_iter().for_each(|assumed| assumptions::impose(&mut model, assumed));
         return Ok(model);
+    }
+    if !open.is_empty() {
+        let prefix = format!("cannot check this for any size of `{}`: ", open.join("` and `"));
+        diagnostics.iter_mut().for_each(|diagnostic| diagnostic.message.insert_str(0, &prefix));
     }
     diagnostics.sort_by_key(|diagnostic| diagnostic.span);
     Err(sources.reject(diagnostics.into_iter().dedup().take(limits::DIAGNOSTICS)))
@@ -93,6 +105,7 @@ type Checked<T> = Result<T, Reported>;
 struct Checker<'a> {
     names: Names<'a>,
     settings: constants::Settings,
+    open: Open<'a>,
     script_length: Option<usize>,
     model: Model,
     diagnostics: Vec<Diagnostic>,

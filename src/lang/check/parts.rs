@@ -43,6 +43,10 @@ impl Checker<'_> {
 
     pub(super) fn list(&mut self, span: Span, entries: &[ast::Expr], hint: Option<TypeId>) -> Checked<Expr> {
         let Some(ty) = hint.map(|ty| self.innermost(ty)) else { return self.needs_type(span, "a list") };
+        if let Some((_, message)) = self.model.types.growing_bag(ty) {
+            let entries = self.each(entries, |checker, entry| checker.expect(entry, message))?;
+            return Ok(self.bag_literal(span, ty, entries));
+        }
         let (element, fits) = match self.model.types[ty] {
             _ if self.model.types.set_member(ty).is_some() => return self.fail(span, "a set is written `{a, b}`"),
             Type::Array { index, element } => (element, self.model.types.domain(index).size() == entries.len() as u64),
@@ -156,7 +160,11 @@ impl Checker<'_> {
 
     pub(super) fn field(&mut self, span: Span, base: Expr, name: &ast::Name) -> Checked<Expr> {
         let ty = base.ty;
+        let grows = self.model.types.growing_bag(ty).is_some();
         let known: Vec<String> = match (&self.model.types[ty], name.text.as_str()) {
+            (_, "head") if grows => return self.refuse_cell(span),
+            (_, test @ ("empty" | "full")) if grows => return Ok(self.all_cells(span, base, test == "full")),
+            (_, "len") if grows => return Ok(self.message_count(span, base)),
             (Type::Option(_), _) => {
                 return self.content(base.span, base).and_then(|inner| self.field(span, inner, name));
             }
@@ -173,9 +181,7 @@ impl Checker<'_> {
             (Type::Queue { .. }, "head") => return self.written_entry(span, base, number(span, 0)),
             (Type::Queue { .. }, "empty") => return Ok(self.lacks_entry(span, base, 0)),
             (Type::Queue { capacity, .. }, "full") => return Ok(self.lacks_entry(span, base, capacity - 1).negated()),
-            (Type::Queue { .. }, "len") => {
-                return Ok(Expr { ty: Types::INT, span, kind: ExprKind::Length(Box::new(base)) });
-            }
+            (Type::Queue { .. }, "len") => return Ok(self.message_count(span, base)),
             (Type::Queue { .. } | Type::Stream(_), _) => ["head", "empty", "full", "len"].map(String::from).into(),
             _ => match self.model.types.fields(ty).iter().position(|field| field.name == name.text) {
                 Some(field) => return Ok(self.checked_field(span, base, field, name)),
@@ -197,6 +203,10 @@ impl Checker<'_> {
         self.distributed(Expr { span, ..self.known_field(base, field) })
     }
 
+    fn refuse_cell(&mut self, span: Span) -> Checked<Expr> {
+        self.fail_with_help(span, "this reads a cell of a bag that grows", "write `forall m in bag. ...`")
+    }
+
     /// `queue[position]` in the model's text.
     fn written_entry(&mut self, span: Span, queue: Expr, position: Expr) -> Checked<Expr> {
         if self.model.types.is_bag(queue.ty) {
@@ -208,7 +218,7 @@ impl Checker<'_> {
                     help,
                 );
             }
-            self.containers.reads_bag_by_position = true;
+            self.containers.read_by_position.get_or_insert(span);
         }
         Ok(self.entry(span, queue, position))
     }
@@ -234,6 +244,7 @@ impl Checker<'_> {
             return self.expect(index, union).map(|index| self.union_element(span, base, index));
         }
         match self.model.types[base.ty] {
+            _ if self.model.types.growing_bag(base.ty).is_some() => self.refuse_cell(span),
             Type::Array { index: index_type, element } => {
                 let index = self.expect(index, index_type)?;
                 Ok(self.distributed(Expr { ty: element, span, kind: ExprKind::Index(Box::new(base), Box::new(index)) }))

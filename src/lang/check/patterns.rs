@@ -158,7 +158,10 @@ impl Checker<'_> {
             _ => {
                 return match self.look_up(Namespace::Value, &name.text, name.span).transpose()? {
                     Some(Meaning::Constant(ty, value)) if patterns.is_empty() => {
-                        self.literal(name.span, subject, ty, value)
+                        match self.growing_constant(&name.text, name.span)? {
+                            Some(size) => self.equal(name.span, subject, size).map(Matched::test),
+                            None => self.literal(name.span, subject, ty, value),
+                        }
                     }
                     _ => self.fail(name.span, format!("`{}` is not a pattern for `{}`", name.text, self.type_name(ty))),
                 };

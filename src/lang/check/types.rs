@@ -4,7 +4,7 @@ use super::names::{Meaning, Namespace};
 use super::{Checked, Checker, Reported};
 use crate::base::limits;
 use crate::base::source::Span;
-use crate::lang::model::{Domain, Field, Order, Type, TypeId, Types, Variant};
+use crate::lang::model::{Domain, Extent, Field, Order, Type, TypeId, Types, Variant};
 use crate::lang::syntax::ast::{self, TypeKind};
 
 impl Checker<'_> {
@@ -19,7 +19,10 @@ impl Checker<'_> {
             TypeKind::Int => Type::Int(Domain::INT),
             TypeKind::Nat => Type::Int(Domain::at_least(0)),
             TypeKind::Range(low, high) => {
-                let (low, high) = (self.constant(low, Types::INT)?, self.constant(high, Types::INT)?);
+                let bounds = [self.written_extent(low)?, self.written_extent(high)?];
+                let [Extent::Number(low), Extent::Number(high)] = bounds else {
+                    return Ok(self.model.types.intern_growing_range(bounds));
+                };
                 if low > high {
                     return self.fail(ty.span, format!("the range {low}..{high} is empty"));
                 } else if low < -limits::RANGE_BOUND || high > limits::RANGE_BOUND {
@@ -36,8 +39,10 @@ impl Checker<'_> {
                 Type::Array { index, element }
             }
             TypeKind::Option(content) => Type::Option(self.streamless_type(content)?),
-            TypeKind::Queue(element, capacity) => self.channel(ty.span, element, capacity, Order::FirstInFirstOut)?,
-            TypeKind::Bag(element, capacity) => self.channel(ty.span, element, capacity, Order::Unordered)?,
+            TypeKind::Queue(element, capacity) => {
+                return self.channel(ty.span, element, capacity, Order::FirstInFirstOut);
+            }
+            TypeKind::Bag(element, capacity) => return self.channel(ty.span, element, capacity, Order::Unordered),
             TypeKind::Set(member) => {
                 let member = self.simple_type(member)?;
                 self.limit_width(ty.span, self.model.types.domain(member).size(), Types::BOOL)?;
@@ -70,7 +75,11 @@ impl Checker<'_> {
         if self.model.types.is_simple(resolved) {
             return Ok(resolved);
         }
-        let help = "use bool, a range, an index, an enum without fields, or an option of one of these";
+        let types = &self.model.types;
+        let help = match types.any_part(resolved, &|part| types.growing_range(part).is_some()) {
+            true => "range over the index itself, or use `any` to choose a number",
+            false => "use bool, a range, an index, an enum without fields, or an option of one of these",
+        };
         self.fail_with_help(ty.span, format!("cannot range over `{}`", self.type_name(resolved)), help)
     }
 
@@ -93,9 +102,13 @@ impl Checker<'_> {
         }
     }
 
-    fn channel(&mut self, span: Span, element: &ast::Type, written: &ast::Expr, order: Order) -> Checked<Type> {
+    fn channel(&mut self, span: Span, element: &ast::Type, written: &ast::Expr, order: Order) -> Checked<TypeId> {
         let element = self.streamless_type(element)?;
-        let capacity = self.constant(written, Types::INT)?;
+        let capacity = match self.written_extent(written)? {
+            Extent::Number(capacity) => capacity,
+            growing if order == Order::Unordered => return Ok(self.model.types.intern_growing_bag(element, growing)),
+            _ => return self.fail_with_help(written.span, "a queue's capacity cannot grow", "that of a bag can"),
+        };
         if capacity < 1 {
             let kind = if order == Order::Unordered { "bag" } else { "queue" };
             return self.fail(written.span, format!("a {kind}'s capacity must be at least 1"));
@@ -103,7 +116,7 @@ impl Checker<'_> {
             self.require_sortable(span, element)?;
         }
         let cell = self.cell_type(span, element, capacity as u64)?;
-        Ok(Type::Queue { element, cell, capacity: capacity as usize, scripted: false, order })
+        Ok(self.model.types.intern(Type::Queue { element, cell, capacity: capacity as usize, scripted: false, order }))
     }
 
     fn cell_type(&mut self, span: Span, element: TypeId, capacity: u64) -> Checked<TypeId> {

@@ -15,7 +15,7 @@ pub struct BagExtent {
 
 impl Types {
     pub fn is_bag(&self, ty: TypeId) -> bool {
-        matches!(self[ty], Type::Queue { order: Order::Unordered, .. })
+        matches!(self[ty], Type::Queue { order: Order::Unordered, .. }) || self.growing_bag(ty).is_some()
     }
 
     /// Whether the type, or one that it is built from, passes the test.

@@ -18,7 +18,7 @@ use std::ops::RangeInclusive;
 
 use rustc_hash::FxHashMap;
 
-use crate::base::source::Span;
+use super::Growth;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct TypeId(u32);
@@ -163,14 +163,17 @@ pub struct Types {
     ids: FxHashMap<Type, TypeId>,
     /// For a type of members, the type of its sets: an array of Booleans with an id of its own.
     sets: FxHashMap<TypeId, TypeId>,
-    /// Index types whose size the model reads as a number, and where. Litmus tests and `require` do not count.
-    pub measured: Vec<(TypeId, Span)>,
+    pub growth: Growth,
 }
 
 impl Default for Types {
     fn default() -> Self {
-        let mut types =
-            Types { entries: Vec::new(), ids: FxHashMap::default(), sets: FxHashMap::default(), measured: Vec::new() };
+        let mut types = Types {
+            entries: Vec::new(),
+            ids: FxHashMap::default(),
+            sets: FxHashMap::default(),
+            growth: Growth::default(),
+        };
         types.intern(Type::Bool);
         types.intern(Type::Int(Domain::INT));
         types
@@ -207,7 +210,7 @@ impl Types {
         id
     }
 
-    fn add(&mut self, ty: Type) -> TypeId {
+    pub(super) fn add(&mut self, ty: Type) -> TypeId {
         let layout = self.lay_out(&ty);
         self.entries.push((ty, layout));
         TypeId(self.entries.len() as u32 - 1)
@@ -241,18 +244,18 @@ impl Types {
         Tags::Range(Domain::at_least(self.domain(option).low + 1))
     }
 
-    /// Whether the first slot is a bounded tag, which an enclosing option can share.
+    /// Whether the first slot is a tag with a least value, which an enclosing option can share.
     pub fn has_tag(&self, ty: TypeId) -> bool {
         match &self[ty] {
             Type::Bool | Type::Index { .. } | Type::Enum { .. } | Type::Option(_) => true,
-            Type::Int(domain) => domain.is_bounded(),
+            Type::Int(domain) => domain.is_bounded() || domain.low != i64::MIN && self.growing_range(ty).is_some(),
             _ => false,
         }
     }
 
     /// Whether arrays, quantifiers and loops can range over the type.
     pub fn is_simple(&self, ty: TypeId) -> bool {
-        self.has_tag(ty) && self.width(ty) == 1
+        self.has_tag(ty) && self.width(ty) == 1 && self.domain(ty).is_bounded()
     }
 
     /// Whether it is an enum with fields, all of simple types. Most of what ranges over a simple type can range over it.

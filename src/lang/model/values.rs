@@ -8,6 +8,11 @@ use super::{Domain, Field, Type, TypeId, Types};
 impl Types {
     /// The type as it is written.
     pub fn name(&self, ty: TypeId) -> String {
+        if let Some([low, high]) = self.growing_range(ty) {
+            return format!("{}..{}", self.show_extent(low), self.show_extent(high));
+        } else if let Some((cells, _)) = self.growing_bag(ty) {
+            return self.name(cells);
+        }
         match &self[ty] {
             Type::Bool => "bool".into(),
             Type::Int(Domain::INT) => "int".into(),

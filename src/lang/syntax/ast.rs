@@ -300,6 +300,16 @@ impl Arithmetic {
         }
     }
 
+    pub fn symbol(self) -> char {
+        match self {
+            Arithmetic::Add => '+',
+            Arithmetic::Subtract => '-',
+            Arithmetic::Multiply => '*',
+            Arithmetic::Divide => '/',
+            Arithmetic::Remainder => '%',
+        }
+    }
+
     pub fn divides(self) -> bool {
         matches!(self, Arithmetic::Divide | Arithmetic::Remainder)
     }

@@ -9,6 +9,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 use crate::base::error::Result;
 use crate::base::source::Sources;
 use crate::lang::check::{Streams, check};
@@ -70,6 +72,20 @@ impl Design {
         design
     }
 
+    /// The names that the settings give the value `any`.
+    pub fn open_sizes(&self) -> Vec<String> {
+        let in_force = self.settings.iter().rev().unique_by(|(name, _)| name);
+        in_force.filter(|(_, value)| value == "any").map(|(name, _)| name.clone()).sorted().collect()
+    }
+
+    /// This design, with the sizes that its files declare in place of `any`.
+    pub fn without_open_sizes(&self) -> Design {
+        let (mut design, open) = (self.clone(), self.open_sizes());
+        // An `any` that is left has been overridden by a later number.
+        design.settings.retain(|(name, value)| !open.contains(name) && value != "any");
+        design
+    }
+
     /// This design with one size for all of `indices`.
     pub fn with_size(&self, indices: &[String], size: i64) -> Design {
         let mut design = indices.iter().fold(self.clone(), |design, index| design.with_setting(index, size));
@@ -109,16 +125,22 @@ impl Design {
     }
 
     pub fn model(&self) -> Result<Model> {
-        self.checked(Streams::Arbitrary)
+        self.checked(&[], Streams::Arbitrary)
+    }
+
+    /// The model in which what depends on the sizes `open` grows with them. It is for the reading for any size alone.
+    /// The design must give a [`Self::model`].
+    pub fn open_model(&self, open: &[String]) -> Result<Model> {
+        self.checked(open, Streams::Arbitrary)
     }
 
     /// The model with its litmus tests, in which every stream is a queue that a test fills.
     pub fn scripted(&self) -> Result<Model> {
-        self.checked(Streams::Scripted)
+        self.checked(&[], Streams::Scripted)
     }
 
-    fn checked(&self, streams: Streams) -> Result<Model> {
-        let mut model = check(&self.sources, &self.files, &self.settings, streams)?;
+    fn checked(&self, open: &[String], streams: Streams) -> Result<Model> {
+        let mut model = check(&self.sources, &self.files, &self.settings, open, streams)?;
         // All are resolved before any is applied, since one may remove the use that another names.
         let relaxations: Vec<_> =
             self.relaxations.iter().map(|text| model.find_relaxation(text)).collect::<Result<_>>()?;

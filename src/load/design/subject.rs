@@ -41,6 +41,9 @@ impl Design {
             _ => None,
         });
         let mut sizes = declared.collect_vec();
+        for index in self.indices_that_follow_a_constant() {
+            sizes.iter_mut().filter(|(name, _)| *name == index).for_each(|(_, size)| *size = Size::Any);
+        }
         for (name, text) in &self.settings {
             match sizes.iter_mut().find(|(known, _)| known == name) {
                 Some((_, size)) => *size = Size::of_setting(text),
@@ -48,5 +51,14 @@ impl Design {
             }
         }
         sizes
+    }
+
+    /// The indices that have no setting, and whose sizes are open all the same.
+    fn indices_that_follow_a_constant(&self) -> Vec<String> {
+        let open = self.open_sizes();
+        let Some(Ok(model)) = (!open.is_empty()).then(|| self.without_open_sizes().open_model(&open)) else {
+            return Vec::new();
+        };
+        model.types.growth.indices.iter().map(|index| model.types.name(index.ty)).collect()
     }
 }

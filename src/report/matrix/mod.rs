@@ -25,13 +25,7 @@ pub fn summary(model: &Model, matrix: &Matrix) -> String {
     let size =
         format!("{} × {}", counted(model.conjuncts.len(), "conjunct"), counted(model.instances.len(), "rule instance"));
     rows.insert(0, vec!["  matrix".into(), size]);
-    let reuse = format!(
-        "{}; {} of {} cells reused from the cache",
-        counted(matrix.solver_calls, "solver call"),
-        grouped(cells.cached),
-        grouped(cells.total)
-    );
-    rows.push(vec!["  work".into(), reuse]);
+    rows.push(vec!["  work".into(), work_text(matrix.solver_calls, cells)]);
     let warnings = warnings(model, &matrix.blocked_rules)
         .into_iter()
         .map(|warning| format!("{}: {warning}\n", caution("warning")));
@@ -76,6 +70,11 @@ fn headline(model: &Model, matrix: &Matrix) -> String {
 pub fn counts_text(counts: Counts) -> String {
     let parts = [(counts.holds, "hold"), (counts.fails, "fail"), (counts.unknown, "unknown")].into_iter();
     parts.filter(|(count, _)| *count > 0).map(|(count, word)| format!("{} {word}", grouped(count))).join(", ")
+}
+
+pub fn work_text(solver_calls: usize, cells: Counts) -> String {
+    let (calls, cached, total) = (counted(solver_calls, "solver call"), grouped(cells.cached), grouped(cells.total));
+    format!("{calls}; {cached} of {total} cells reused from the cache")
 }
 
 pub fn warnings(model: &Model, blocked_rules: &[RuleId]) -> Vec<String> {

@@ -1,4 +1,4 @@
-//! Refuses code that tells the elements of an open index apart, or that depends on how many there are.
+//! Refuses code that tells the elements of an open index apart.
 
 use super::layout::{ANY_ELEMENT, Layout};
 use crate::base::source::{Diagnostic, Span};
@@ -11,10 +11,6 @@ pub fn refusal(model: &Model, index: TypeId, span: Span, reason: &str) -> Diagno
 /// Loops are judged later, while they are lowered.
 pub fn refusals(model: &Model, layout: &Layout) -> Vec<Diagnostic> {
     let mut scan = Scan { model, layout, seen: vec![false; model.functions.len()], found: Vec::new() };
-    for &(index, span) in model.types.measured.iter().filter(|(index, _)| layout.open_index(*index).is_some()) {
-        let help = "use a quantifier or an array of flags in place of a count";
-        scan.found.push(refusal(model, index, span, "it reads the size as a number").with_help(help));
-    }
     for rule in model.rules.iter().chain(&model.inits) {
         scan.visit(Node::Expr(&rule.guard));
         scan.visit(Node::Block(&rule.body));

@@ -1,49 +1,45 @@
-//! Replaces quantifiers by their instances.
-//!
-//! The solver takes a `Forall` for an opaque Boolean, and learns of it through lemmas: if it is true, so is its body
-//! for each element that the formulas name; if it is false, its body is false for a new element. The lemmas hold in
-//! every structure, once the new elements are chosen well, so leaving some out can lose a proof but never make one.
-//! If a round adds no lemma the formulas are in the decidable fragment, and nothing has been lost.
+//! The lemmas that have been stated for a query, and the terms that they have brought.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::hash_map::Entry;
 
-use super::logic::{Atom, Logic, Sort};
-use crate::base::budget::{Budget, Stop};
+use rustc_hash::FxHashMap;
+
+use super::lemmas::Lemma;
+use super::logic::{Atom, Binder, Logic, Sort};
 use crate::lang::model::TypeId;
-use crate::semantics::symbolic::{Bool, BoolNode, Int, IntNode, Variable};
+use crate::semantics::symbolic::{Bool, BoolNode, Variable};
+
+/// How many lemmas lie between the query and a term for an element.
+pub type Generation = u32;
 
 #[derive(Default)]
 pub struct Instances {
-    seen: FxHashSet<Bool>,
-    seen_values: FxHashSet<Int>,
-    /// The elements that the formulas name, in the order found.
-    elements: FxHashMap<TypeId, Vec<Int>>,
-    /// The quantifiers that may need to be true, and for how many of the elements each has its lemma.
-    universal: Vec<(Variable, usize)>,
-    /// The quantifiers that may need to be false, and have no lemma yet.
-    existential: Vec<Variable>,
+    generations: FxHashMap<Variable, Generation>,
     /// The elements that goals share, by index and depth.
-    shared: FxHashMap<(TypeId, usize), Int>,
+    shared: FxHashMap<(TypeId, usize), Variable>,
     skolemised: FxHashMap<(Bool, usize), Bool>,
-    lemmas: usize,
-    most_lemmas: usize,
-}
-
-/// The bound variable, its index and the body, if the atom is a quantifier.
-fn quantifier(logic: &Logic, atom: Variable) -> Option<(Variable, TypeId, Bool)> {
-    let &Atom::Forall(bound, body) = logic.atom(atom) else { return None };
-    let Sort::Element(index) = logic.sort(bound) else { return None };
-    Some((bound, index, body))
+    /// Whether each had something to say.
+    stated: FxHashMap<Lemma, bool>,
+    /// Those that had, in the order stated.
+    pub lemmas: Vec<(Lemma, Bool)>,
 }
 
 impl Instances {
-    pub fn at_most(most_lemmas: usize) -> Instances {
-        Instances { most_lemmas, ..Instances::default() }
+    /// An atom that the solver does not have is as old as its youngest argument.
+    pub(super) fn generation(&self, logic: &Logic, atom: Variable) -> Generation {
+        self.generations.get(&atom).copied().unwrap_or_else(|| match logic.atom(atom) {
+            Atom::Apply(_, arguments) => arguments.iter().map(|&it| self.generation(logic, it)).max().unwrap_or(0),
+            _ => 0,
+        })
     }
 
-    /// The most elements that the formulas name of any one index.
-    pub fn most_elements(&self) -> usize {
-        self.elements.values().map(Vec::len).max().unwrap_or(0)
+    pub(super) fn is_stated(&self, lemma: &Lemma) -> bool {
+        self.stated.contains_key(lemma)
+    }
+
+    /// Whether the lemma has been stated, and had something to say.
+    pub(super) fn says(&self, lemma: &Lemma) -> bool {
+        self.stated.get(lemma) == Some(&true)
     }
 
     /// Names the outermost existential elements of a goal. Only one goal of a query needs to hold, so they all use
@@ -53,14 +49,16 @@ impl Instances {
             return known;
         }
         let named = match logic.terms.node(goal).clone() {
-            BoolNode::Among(atom, _) if goal.is_negated() => {
-                quantifier(logic, atom).map_or(goal, |(bound, index, body)| {
-                    let new = || logic.unknown(Sort::Element(index), &[]);
-                    let element = *self.shared.entry((index, depth)).or_insert_with(new);
-                    let instance = logic.substitute(!body, bound, element);
+            BoolNode::Among(atom, _) if goal.is_negated() => match logic.definition(atom) {
+                Some((definition, _)) if definition.binder == Binder::Forall => {
+                    let index = definition.index;
+                    let element = *self.shared.entry((index, depth)).or_insert_with(|| logic.new_element(index));
+                    let body = logic.body_at(atom, element);
+                    let instance = !logic.terms.is(body, 1);
                     self.skolemise(logic, instance, depth + 1)
-                })
-            }
+                }
+                _ => goal,
+            },
             BoolNode::And(operands) if goal.is_negated() => {
                 let options: Vec<Bool> = operands.iter().map(|&option| self.skolemise(logic, !option, depth)).collect();
                 logic.terms.or(options)
@@ -81,102 +79,38 @@ impl Instances {
         named
     }
 
-    /// Notes the elements and the quantifiers of a formula that may need to be true.
-    pub fn add(&mut self, logic: &mut Logic, formula: Bool) {
-        if !self.seen.insert(formula) {
+    /// Takes in a formula, whose new elements are of this generation, and states the lemmas that go with its atoms
+    /// whatever their values.
+    pub fn add(&mut self, logic: &mut Logic, formula: Bool, generation: Generation) {
+        logic.atoms(formula).into_iter().for_each(|atom| self.add_atom(logic, atom, generation));
+    }
+
+    fn add_atom(&mut self, logic: &mut Logic, atom: Variable, of_new_elements: Generation) {
+        if self.generations.contains_key(&atom) {
             return;
         }
-        match logic.terms.node(formula).clone() {
-            BoolNode::True => {}
-            BoolNode::And(operands) => {
-                operands.iter().for_each(|operand| self.add(logic, operand.negated_if(formula.is_negated())));
-            }
-            BoolNode::Equal(a, b) | BoolNode::AtMost(a, b) => {
-                [a, b].into_iter().for_each(|it| self.add_value(logic, it))
-            }
-            BoolNode::Among(atom, _) => match logic.atom(atom) {
-                Atom::Forall(..) if formula.is_negated() => self.existential.push(atom),
-                Atom::Forall(..) => self.universal.push((atom, 0)),
-                _ => self.add_atom(logic, atom),
-            },
+        match logic.atom(atom).clone() {
+            Atom::Apply(_, arguments) => arguments.into_iter().for_each(|it| self.add_atom(logic, it, of_new_elements)),
+            Atom::Same(a, b) => [a, b].into_iter().for_each(|it| self.add_atom(logic, it, of_new_elements)),
+            Atom::Bound(_) | Atom::Hole(..) => unreachable!("a formula is closed"),
+        }
+        let own = if let Sort::Element(_) = logic.sort(atom) { of_new_elements } else { 0 };
+        self.generations.insert(atom, own.max(self.generation(logic, atom)));
+        match (logic.sort(atom), logic.binder(atom)) {
+            (_, Some(Binder::Sum)) => self.state(logic, Lemma::Update { sum: atom }, of_new_elements),
+            (Sort::Number(values), None) if !values.is_bounded() => self.state(logic, Lemma::Bounds { value: atom }, 0),
+            _ => {}
         }
     }
 
-    fn add_atom(&mut self, logic: &mut Logic, atom: Variable) {
-        let value = logic.terms.read(atom);
-        self.add_value(logic, value);
-    }
-
-    fn add_value(&mut self, logic: &mut Logic, value: Int) {
-        if !self.seen_values.insert(value) {
-            return;
+    /// New elements in it are of this generation.
+    pub(super) fn state(&mut self, logic: &mut Logic, lemma: Lemma, generation: Generation) {
+        let Entry::Vacant(entry) = self.stated.entry(lemma.clone()) else { return };
+        let formula = lemma.state(logic);
+        entry.insert(formula.is_some());
+        if let Some(formula) = formula.filter(|&formula| formula != Bool::TRUE) {
+            self.add(logic, formula, generation);
+            self.lemmas.push((lemma, formula));
         }
-        match logic.terms.int_node(value) {
-            IntNode::Constant(_) => {}
-            IntNode::If(condition, a, b) => {
-                [condition, !condition].into_iter().for_each(|it| self.add(logic, it));
-                [a, b].into_iter().for_each(|it| self.add_value(logic, it));
-            }
-            IntNode::Arithmetic(_, a, b) => [a, b].into_iter().for_each(|it| self.add_value(logic, it)),
-            IntNode::Variable(atom) => {
-                match logic.atom(atom).clone() {
-                    Atom::Apply(_, arguments) => arguments.into_iter().for_each(|it| self.add_atom(logic, it)),
-                    Atom::Same(a, b) => [a, b].into_iter().for_each(|it| self.add_atom(logic, it)),
-                    Atom::Bound(_) | Atom::Forall(..) => unreachable!("a formula is closed, and tests its quantifiers"),
-                }
-                if let Sort::Element(index) = logic.sort(atom) {
-                    self.elements.entry(index).or_default().push(value);
-                }
-            }
-        }
-    }
-
-    /// The lemmas for the elements known so far. Elements that these lemmas name wait for the next round.
-    pub fn round(&mut self, logic: &mut Logic, budget: &Budget) -> Result<Vec<Bool>, Stop> {
-        let mut lemmas = Vec::new();
-        while let Some(atom) = self.existential.pop() {
-            let Some((_, index, _)) = quantifier(logic, atom) else { continue };
-            let element = logic.unknown(Sort::Element(index), &[]);
-            lemmas.push(self.lemma(logic, atom, element, false, budget)?);
-        }
-        let mut known: FxHashMap<TypeId, usize> =
-            self.elements.iter().map(|(index, all)| (*index, all.len())).collect();
-        let mut next = 0;
-        while let Some(&(atom, done)) = self.universal.get(next) {
-            if let Some((_, index, _)) = quantifier(logic, atom) {
-                // An index always has an element.
-                let count = *known.entry(index).or_insert_with(|| {
-                    let first = logic.first(index);
-                    self.add_value(logic, first);
-                    1
-                });
-                for number in done..count {
-                    lemmas.push(self.lemma(logic, atom, self.elements[&index][number], true, budget)?);
-                }
-                self.universal[next].1 = count;
-            }
-            next += 1;
-        }
-        Ok(lemmas)
-    }
-
-    /// If the quantifier has this truth value, so has its body at `element`.
-    fn lemma(
-        &mut self,
-        logic: &mut Logic,
-        atom: Variable,
-        element: Int,
-        truth: bool,
-        budget: &Budget,
-    ) -> Result<Bool, Stop> {
-        budget.check()?;
-        self.lemmas += 1;
-        let Some((bound, _, body)) = quantifier(logic, atom).filter(|_| self.lemmas <= self.most_lemmas) else {
-            return Err(Stop::GaveUp(format!("the quantifiers need more than {} instances", self.most_lemmas)));
-        };
-        let instance = logic.substitute(body, bound, element).negated_if(!truth);
-        self.add(logic, instance);
-        let premise = logic.truth(atom).negated_if(!truth);
-        Ok(logic.terms.or([!premise, instance]))
     }
 }

@@ -12,14 +12,15 @@ use crate::lang::model::{Field, Type, TypeId, Types};
 pub struct Openness {
     /// The open index that the slot holds, perhaps inside options.
     pub index: Option<TypeId>,
-    /// The arrays over open indices that the slot lies in.
+    /// The range that grows, if the slot holds one, perhaps as the tag of an option.
+    pub range: Option<TypeId>,
+    /// The arrays over open indices that the slot lies in, the innermost first.
     pub arrays: Vec<TypeId>,
 }
 
 pub struct Layout {
     /// The model's types, under the same ids, with each open index of size 1.
     pub types: Types,
-    open: Vec<TypeId>,
     slots: FxHashMap<TypeId, Vec<Openness>>,
 }
 
@@ -27,20 +28,23 @@ pub struct Layout {
 pub const ANY_ELEMENT: i64 = 1;
 
 impl Layout {
-    pub fn new(sized: &Types, open: &[TypeId]) -> Layout {
-        let mut layout = Layout { types: Types::default(), open: open.to_vec(), slots: FxHashMap::default() };
+    /// `sized` are the types of an open model.
+    pub fn new(sized: &Types) -> Layout {
+        let mut layout = Layout { types: Types::default(), slots: FxHashMap::default() };
+        layout.types.growth.indices.clone_from(&sized.growth.indices);
         // A type comes after its parts.
         for id in sized.ids() {
             let mut ty = sized[id].clone();
             match &mut ty {
-                Type::Index { size, .. } if open.contains(&id) => *size = ANY_ELEMENT,
+                Type::Index { size, .. } if sized.open_index(id).is_some() => *size = ANY_ELEMENT,
                 Type::Enum { fields, .. } => layout.pack(fields, 1),
                 Type::Record { fields, .. } => layout.pack(fields, 0),
                 _ => {}
             }
-            let copy = match sized.set_member(id) {
-                Some(member) => layout.types.intern_set(member),
-                None => layout.types.intern(ty),
+            let copy = match (sized.set_member(id), sized.growing_range(id)) {
+                (Some(member), _) => layout.types.intern_set(member),
+                (_, Some(bounds)) => layout.types.intern_growing_range(bounds.clone()),
+                _ => layout.types.intern(ty),
             };
             assert_eq!(copy, id, "types that differ must stay apart");
             layout.slots.insert(id, layout.describe(id));
@@ -63,13 +67,14 @@ impl Layout {
     pub fn open_index(&self, ty: TypeId) -> Option<TypeId> {
         match self.types[ty] {
             Type::Option(content) => self.open_index(content),
-            _ => self.open.contains(&ty).then_some(ty),
+            _ => self.types.open_index(ty).map(|index| index.ty),
         }
     }
 
     fn describe(&self, ty: TypeId) -> Vec<Openness> {
         let of = |part: TypeId| self.slots(part).iter().cloned();
-        let tag = std::iter::once(Openness { index: self.open_index(ty), arrays: Vec::new() });
+        let range = self.types.growing_range(ty).map(|_| ty);
+        let tag = std::iter::once(Openness { index: self.open_index(ty), range, arrays: Vec::new() });
         let fields = self.types.fields(ty).iter().flat_map(|field| of(field.ty));
         match self.types[ty] {
             Type::Bool | Type::Int(_) | Type::Index { .. } | Type::Enum { .. } => tag.chain(fields).collect(),

@@ -4,12 +4,12 @@
 //! tree of `If` whose leaves are elements or the tags of `none`.
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::base::limits;
 use crate::lang::model::{Domain, TypeId};
-use crate::semantics::symbolic::{Bool, Int, IntNode, Reach, Rewriter, Terms, Variable};
+use crate::semantics::symbolic::{Bool, Int, IntNode, Reach, Terms, Variable};
 
 pub type Variables = SmallVec<[Variable; 2]>;
 
@@ -20,44 +20,99 @@ pub enum Sort {
     Element(TypeId),
 }
 
-/// An uninterpreted function of elements, or a constant.
+/// A function of elements, or a constant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Symbol(usize);
+pub struct Symbol(pub usize);
+
+#[derive(Clone, Debug)]
+pub enum Meaning {
+    Unknown(Unknown),
+    Defined(Definition),
+}
+
+#[derive(Clone, Debug)]
+pub struct Unknown {
+    /// No other symbol has both. They do not depend on what else has been lowered, as far as that can be helped.
+    pub origin: (String, usize),
+    /// The least and the greatest value, where its sort does not give them.
+    pub bounds: Option<[Int; 2]>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Binder {
+    /// The body and the result are 1 or 0.
+    Forall,
+    Sum,
+}
+
+/// The body names no element but through `bound` and `parameters`. All definitions draw these from one supply, so
+/// two that are written alike are one.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Definition {
+    pub binder: Binder,
+    pub index: TypeId,
+    pub bound: Variable,
+    pub parameters: Variables,
+    pub body: Int,
+}
+
+struct Declaration {
+    sort: Sort,
+    meaning: Meaning,
+    /// The unknown symbols that it rests on.
+    unknowns: FxHashSet<Symbol>,
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Atom {
     /// An element that a quantifier binds, or that stands for every position of an array.
     Bound(usize),
+    /// A variable of definitions, by its index and its number.
+    Hole(TypeId, usize),
     Apply(Symbol, Variables),
     Same(Variable, Variable),
-    Forall(Variable, Bool),
 }
 
-struct Meaning {
+struct Entry {
     atom: Atom,
     sort: Sort,
-    /// The `Bound` atoms in it that no quantifier binds.
+    /// The variables in it.
     free: Variables,
 }
 
 #[derive(Default)]
 pub struct Logic {
     pub terms: Terms,
-    symbols: Vec<Sort>,
+    symbols: Vec<Declaration>,
+    /// What new unknown symbols are for, and how many there are for each purpose.
+    pub purpose: String,
+    unknown_counts: FxHashMap<String, usize>,
+    defined: FxHashMap<Definition, Symbol>,
     /// One for each variable of `terms`.
-    meanings: Vec<Meaning>,
+    entries: Vec<Entry>,
     variables: FxHashMap<Atom, Variable>,
+    /// What [`Self::body_at`] has given.
+    pub(super) bodies: FxHashMap<(Variable, Variable), Int>,
     firsts: FxHashMap<TypeId, Int>,
     leaves: FxHashMap<Int, Vec<(Int, Bool)>>,
 }
 
 impl Logic {
     pub fn atom(&self, variable: Variable) -> &Atom {
-        &self.meanings[variable.index()].atom
+        &self.entries[variable.index()].atom
     }
 
     pub fn sort(&self, variable: Variable) -> Sort {
-        self.meanings[variable.index()].sort
+        self.entries[variable.index()].sort
+    }
+
+    /// Whether the atom is a number with too many values to list.
+    pub fn is_integer(&self, atom: Variable) -> bool {
+        matches!(self.sort(atom), Sort::Number(_)) && !self.terms.is_small(atom)
+    }
+
+    pub fn has_integers(&self) -> bool {
+        self.terms.variables().any(|atom| self.is_integer(atom))
     }
 
     pub fn size(&self) -> usize {
@@ -74,13 +129,12 @@ impl Logic {
             Sort::Element(_) => Domain { low: 1, high: limits::RANGE_BOUND },
         });
         let free = match &atom {
-            Atom::Bound(_) => Variables::from_slice(&[variable]),
+            Atom::Bound(_) | Atom::Hole(..) => Variables::from_slice(&[variable]),
             Atom::Apply(_, arguments) => self.free_among(arguments),
             Atom::Same(a, b) => self.free_among(&[*a, *b]),
-            Atom::Forall(bound, body) => self.free(*body).into_iter().filter(|free| free != bound).collect(),
         };
         self.variables.insert(atom.clone(), variable);
-        self.meanings.push(Meaning { atom, sort, free });
+        self.entries.push(Entry { atom, sort, free });
         variable
     }
 
@@ -95,7 +149,7 @@ impl Logic {
     }
 
     fn free_among(&self, atoms: &[Variable]) -> Variables {
-        atoms.iter().flat_map(|atom| &self.meanings[atom.index()].free).copied().sorted().dedup().collect()
+        atoms.iter().flat_map(|atom| &self.entries[atom.index()].free).copied().sorted().dedup().collect()
     }
 
     /// The atoms of a formula, without those inside other atoms.
@@ -105,7 +159,7 @@ impl Logic {
         reach.variables
     }
 
-    fn atoms_of_value(&self, value: Int) -> Vec<Variable> {
+    pub(super) fn atoms_of_value(&self, value: Int) -> Vec<Variable> {
         let mut reach = Reach::default();
         reach.int(&self.terms, value);
         reach.variables
@@ -115,41 +169,115 @@ impl Logic {
         self.free_among(&self.atoms(formula))
     }
 
-    pub fn mentions(&self, value: Int, bound: Variable) -> bool {
-        self.free_among(&self.atoms_of_value(value)).contains(&bound)
+    pub(super) fn free_in_value(&self, value: Int) -> Variables {
+        self.free_among(&self.atoms_of_value(value))
     }
 
-    pub fn new_symbol(&mut self, sort: Sort) -> Symbol {
-        self.symbols.push(sort);
-        Symbol(self.symbols.len() - 1)
+    pub fn mentions(&self, value: Int, bound: Variable) -> bool {
+        self.free_in_value(value).contains(&bound)
+    }
+
+    pub(super) fn atom_mentions(&self, atom: Variable, bound: Variable) -> bool {
+        self.entries[atom.index()].free.contains(&bound)
+    }
+
+    pub fn meaning(&self, symbol: Symbol) -> &Meaning {
+        &self.symbols[symbol.0].meaning
+    }
+
+    pub(super) fn result_sort(&self, symbol: Symbol) -> Sort {
+        self.symbols[symbol.0].sort
+    }
+
+    /// The definition and the arguments, if the atom is a quantifier or a sum.
+    pub fn definition(&self, atom: Variable) -> Option<(&Definition, &[Variable])> {
+        let Atom::Apply(symbol, arguments) = self.atom(atom) else { return None };
+        let Meaning::Defined(definition) = self.meaning(*symbol) else { return None };
+        Some((definition, arguments))
+    }
+
+    pub fn binder(&self, atom: Variable) -> Option<Binder> {
+        self.definition(atom).map(|(definition, _)| definition.binder)
+    }
+
+    /// The unknown symbols that a value rests on, also through definitions.
+    pub fn unknowns(&self, value: Int) -> FxHashSet<Symbol> {
+        let (mut pending, mut found) = (self.atoms_of_value(value), FxHashSet::default());
+        while let Some(atom) = pending.pop() {
+            match self.atom(atom) {
+                Atom::Bound(_) | Atom::Hole(..) => {}
+                Atom::Same(a, b) => pending.extend([a, b]),
+                Atom::Apply(symbol, arguments) => {
+                    found.extend(&self.symbols[symbol.0].unknowns);
+                    pending.extend(arguments);
+                }
+            }
+        }
+        found
+    }
+
+    /// Whether the definitions of two atoms have an unknown symbol in common.
+    pub(super) fn share_an_unknown(&self, a: Variable, b: Variable) -> bool {
+        let (Atom::Apply(a, _), Atom::Apply(b, _)) = (self.atom(a), self.atom(b)) else { return false };
+        !self.symbols[a.0].unknowns.is_disjoint(&self.symbols[b.0].unknowns)
     }
 
     /// A new, unknown function of `arguments`.
     pub fn unknown(&mut self, sort: Sort, arguments: &[Variable]) -> Int {
-        let symbol = self.new_symbol(sort);
+        self.unknown_within(sort, None, arguments)
+    }
+
+    pub fn unknown_within(&mut self, sort: Sort, bounds: Option<[Int; 2]>, arguments: &[Variable]) -> Int {
+        let (symbol, count) =
+            (Symbol(self.symbols.len()), self.unknown_counts.entry(self.purpose.clone()).or_default());
+        let meaning = Meaning::Unknown(Unknown { origin: (self.purpose.clone(), *count), bounds });
+        *count += 1;
+        self.symbols.push(Declaration { sort, meaning, unknowns: FxHashSet::from_iter([symbol]) });
         self.application(symbol, arguments.into())
     }
 
-    fn application(&mut self, symbol: Symbol, arguments: Variables) -> Int {
-        let variable = self.intern(Atom::Apply(symbol, arguments), self.symbols[symbol.0]);
+    /// A new, unknown element.
+    pub fn new_element(&mut self, index: TypeId) -> Variable {
+        let element = self.unknown(Sort::Element(index), &[]);
+        self.element(element).expect("an application is an atom")
+    }
+
+    pub(super) fn symbol_for(&mut self, definition: Definition, values: Domain) -> Symbol {
+        if let Some(&known) = self.defined.get(&definition) {
+            return known;
+        }
+        let (symbol, unknowns) = (Symbol(self.symbols.len()), self.unknowns(definition.body));
+        self.defined.insert(definition.clone(), symbol);
+        self.symbols.push(Declaration { sort: Sort::Number(values), meaning: Meaning::Defined(definition), unknowns });
+        symbol
+    }
+
+    pub(super) fn application(&mut self, symbol: Symbol, arguments: Variables) -> Int {
+        let variable = self.intern(Atom::Apply(symbol, arguments), self.result_sort(symbol));
         self.terms.read(variable)
     }
 
+    pub(super) fn hole(&mut self, index: TypeId, number: usize) -> Variable {
+        self.intern(Atom::Hole(index, number), Sort::Element(index))
+    }
+
     pub fn new_bound(&mut self, sort: Sort) -> Variable {
-        self.intern(Atom::Bound(self.meanings.len()), sort)
+        self.intern(Atom::Bound(self.entries.len()), sort)
     }
 
     /// The index's default. Nothing is known of it but that it is always the same element.
     pub fn first(&mut self, index: TypeId) -> Int {
         if !self.firsts.contains_key(&index) {
+            let outer = std::mem::replace(&mut self.purpose, format!("first {index:?}"));
             let first = self.unknown(Sort::Element(index), &[]);
+            self.purpose = outer;
             self.firsts.insert(index, first);
         }
         self.firsts[&index]
     }
 
     /// The leaves of an index term, each with the condition that picks it.
-    fn leaves(&mut self, term: Int) -> Vec<(Int, Bool)> {
+    pub(super) fn leaves(&mut self, term: Int) -> Vec<(Int, Bool)> {
         let IntNode::If(condition, then, otherwise) = self.terms.int_node(term) else {
             return vec![(term, Bool::TRUE)];
         };
@@ -167,8 +295,9 @@ impl Logic {
         merged
     }
 
-    fn element(&self, leaf: Int) -> Option<Variable> {
-        if let IntNode::Variable(element) = self.terms.int_node(leaf) { Some(element) } else { None }
+    pub(super) fn element(&self, leaf: Int) -> Option<Variable> {
+        let IntNode::Variable(atom) = self.terms.int_node(leaf) else { return None };
+        matches!(self.sort(atom), Sort::Element(_)).then_some(atom)
     }
 
     /// Whether two index terms are equal.
@@ -186,98 +315,5 @@ impl Logic {
         };
         let cases: Vec<Bool> = pairs.map(case).collect();
         self.terms.or(cases)
-    }
-
-    /// `bound` must not be used outside `body` afterwards, so that no substitution can capture it.
-    pub fn forall(&mut self, bound: Variable, body: Bool) -> Bool {
-        // An index always has an element.
-        if self.free(body).contains(&bound) { self.proposition(Atom::Forall(bound, body)) } else { body }
-    }
-
-    pub fn exists(&mut self, bound: Variable, body: Bool) -> Bool {
-        !self.forall(bound, !body)
-    }
-
-    /// Quantifies over variables that stay in use.
-    pub fn for_all_of(&mut self, variables: &[Variable], body: Bool) -> Bool {
-        variables.iter().fold(body, |body, &variable| {
-            let bound = self.new_bound(self.sort(variable));
-            let renamed = self.terms.read(bound);
-            let body = self.substitute(body, variable, renamed);
-            self.forall(bound, body)
-        })
-    }
-
-    pub fn substitute(&mut self, formula: Bool, bound: Variable, by: Int) -> Bool {
-        Substitution { logic: self, bound, by, done: FxHashMap::default() }.formula(formula)
-    }
-
-    pub fn substitute_in_value(&mut self, value: Int, bound: Variable, by: Int) -> Int {
-        let atoms = self.atoms_of_value(value);
-        let mut rewriter = Substitution { logic: self, bound, by, done: FxHashMap::default() }.rewriter(atoms);
-        rewriter.int(&mut self.terms, value)
-    }
-}
-
-struct Substitution<'a> {
-    logic: &'a mut Logic,
-    bound: Variable,
-    by: Int,
-    done: FxHashMap<Variable, Int>,
-}
-
-impl Substitution<'_> {
-    fn rewriter(&mut self, mut atoms: Vec<Variable>) -> Rewriter {
-        atoms.retain(|&atom| self.affects(atom));
-        Rewriter::new(atoms.into_iter().map(|atom| (atom, self.atom(atom))))
-    }
-
-    fn affects(&self, atom: Variable) -> bool {
-        self.logic.meanings[atom.index()].free.contains(&self.bound)
-    }
-
-    fn formula(&mut self, formula: Bool) -> Bool {
-        self.rewriter(self.logic.atoms(formula)).bool(&mut self.logic.terms, formula)
-    }
-
-    fn atom(&mut self, variable: Variable) -> Int {
-        if !self.affects(variable) {
-            return self.logic.terms.read(variable);
-        } else if let Some(&known) = self.done.get(&variable) {
-            return known;
-        }
-        let replaced = match self.logic.atom(variable).clone() {
-            Atom::Bound(_) => self.by,
-            Atom::Apply(symbol, arguments) => self.apply(symbol, &arguments),
-            Atom::Same(a, b) => {
-                let (a, b) = (self.atom(a), self.atom(b));
-                let same = self.logic.same(a, b);
-                self.logic.terms.truth_value(same)
-            }
-            Atom::Forall(bound, body) => {
-                let body = self.formula(body);
-                let all = self.logic.forall(bound, body);
-                self.logic.terms.truth_value(all)
-            }
-        };
-        self.done.insert(variable, replaced);
-        replaced
-    }
-
-    /// An argument is `none` only where the result is not used, and there any result will do.
-    fn apply(&mut self, symbol: Symbol, arguments: &[Variable]) -> Int {
-        let mut cases = |&argument: &Variable| -> Vec<(Variable, Bool)> {
-            let replaced = self.atom(argument);
-            let leaves = self.logic.leaves(replaced).into_iter();
-            leaves.filter_map(|(leaf, picked)| Some((self.logic.element(leaf)?, picked))).collect()
-        };
-        let choices: Vec<_> = arguments.iter().map(&mut cases).collect();
-        let logic = &mut *self.logic;
-        let chain = choices.into_iter().multi_cartesian_product().fold(None, |otherwise, case| {
-            let value = logic.application(symbol, case.iter().map(|(element, _)| *element).collect());
-            let picked = logic.terms.and(case.iter().map(|(_, picked)| *picked));
-            Some(otherwise.map_or(value, |otherwise| logic.terms.select(picked, value, otherwise)))
-        });
-        chain.unwrap_or_else(|| logic.unknown(logic.symbols[symbol.0], &[]))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Not;
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
 use super::Answer;
@@ -14,6 +15,14 @@ use crate::base::budget::{Budget, Stop};
 pub struct Literal(pub(super) u32);
 
 impl Literal {
+    pub fn variable(self) -> usize {
+        self.0 as usize / 2
+    }
+
+    pub fn is_negated(self) -> bool {
+        self.0 % 2 == 1
+    }
+
     pub fn negated_if(self, negate: bool) -> Literal {
         Literal(self.0 ^ u32::from(negate))
     }
@@ -110,6 +119,13 @@ impl Engine {
             Backend::Sat(sat) => sat.core(),
             Backend::Z3(z3) => z3.core(),
         }
+    }
+
+    /// Those of [`Self::solution`], for use after more clauses have been added.
+    pub fn true_variables(&self) -> Result<FixedBitSet, Stop> {
+        let (solution, mut variables) = (self.solution()?, FixedBitSet::with_capacity(self.variables()));
+        variables.extend((0..self.variables).filter(|&it| solution.holds(Literal(2 * it))).map(|it| it as usize));
+        Ok(variables)
     }
 
     pub fn solution(&self) -> Result<Solution<'_>, Stop> {

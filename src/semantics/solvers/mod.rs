@@ -5,7 +5,7 @@
 
 mod cases;
 pub mod cvc5;
-mod engine;
+pub(super) mod engine;
 mod interrupter;
 pub mod isolated;
 mod sat;

@@ -13,6 +13,9 @@ use crate::lang::syntax::ast;
 
 impl Checker<'_> {
     pub(super) fn add_to_bag(&mut self, span: Span, bag: Expr, message: Expr) -> StmtKind {
+        if let Some((cells, _)) = self.model.types.growing_bag(bag.ty) {
+            return self.add_to_growing_bag(span, bag, message, cells);
+        }
         let mut steps = Vec::new();
         let bag = self.pinned(bag, &mut steps);
         let check = self.new_check(span, "an addition to a full bag");
@@ -59,6 +62,9 @@ impl Checker<'_> {
 
     /// Removes one copy of the message.
     pub(super) fn remove_from_bag(&mut self, span: Span, bag: Expr, message: Expr) -> StmtKind {
+        if let Some((cells, _)) = self.model.types.growing_bag(bag.ty) {
+            return self.remove_from_growing_bag(span, bag, message, cells);
+        }
         let mut steps = Vec::new();
         let bag = self.pinned(bag, &mut steps);
         let message = self.named("message", message, &mut steps);
@@ -101,7 +107,10 @@ impl Checker<'_> {
         let kept = self.assigned("kept", empty, &mut steps);
         let (is_filled, content) = self.cell(span, &bag, position);
         let stays = all(span, vec![is_filled, bind(message, content), test.negated()]);
-        let keep = self.append(&kept, self.local(span, message));
+        let keep = match self.model.types.growing_bag(bag.ty) {
+            Some(_) => assign(self.at(kept.clone(), self.local(span, position)), self.wrap(self.local(span, message))),
+            None => self.append(&kept, self.local(span, message)),
+        };
         steps.extend([for_each(span, position, vec![when(stays, vec![keep])]), assign(bag, kept)]);
         Ok(sequence(span, steps))
     }

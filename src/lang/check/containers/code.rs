@@ -110,6 +110,9 @@ impl Checker<'_> {
 
     /// A local that runs through the cells of a queue or a bag.
     pub(in crate::lang::check) fn new_position(&mut self, name: &str, queue: TypeId) -> LocalId {
+        if let Some((cells, _)) = self.model.types.growing_bag(queue) {
+            return self.new_local(name, cells);
+        }
         let last = self.model.types.cells(queue).1 as i64 - 1;
         let ty = self.model.types.intern(Type::Int(Domain { low: 0, high: last }));
         self.new_local(name, ty)
@@ -117,7 +120,10 @@ impl Checker<'_> {
 
     /// Whether a cell is filled, and the message that it then holds.
     pub(in crate::lang::check) fn cell(&self, span: Span, queue: &Expr, position: LocalId) -> (Expr, Expr) {
-        let entry = self.entry(span, queue.clone(), integer(self.local(span, position)));
+        let entry = match self.model.types.growing_bag(queue.ty) {
+            Some(_) => self.at(queue.clone(), self.local(span, position)),
+            None => self.entry(span, queue.clone(), integer(self.local(span, position))),
+        };
         (self.is_some(&entry), self.known_content(entry))
     }
 

@@ -1,6 +1,6 @@
 //! Equality of values that hold bags, whatever the order of their cells.
 
-use super::code::{all, any_of, choose, equal, for_each, length, quantify, when};
+use super::code::{all, any_of, choose, equal, for_each, quantify, when};
 use super::generated::Purpose;
 use crate::base::source::Span;
 use crate::lang::check::Checker;
@@ -23,7 +23,7 @@ impl Checker<'_> {
     fn same_parts(&mut self, span: Span, left: Expr, right: Expr) -> Expr {
         let ty = left.ty;
         match self.model.types[ty].clone() {
-            Type::Queue { .. } => {
+            _ if self.message_type(ty).is_some() => {
                 let position = self.new_position("cell", ty);
                 let (is_filled, message) = self.cell(span, &left, position);
                 let agrees = match self.model.types.is_bag(ty) {
@@ -32,7 +32,7 @@ impl Checker<'_> {
                 };
                 let cells =
                     quantify(span, Quantifier::Forall, position, any_of(span, vec![is_filled.negated(), agrees]));
-                all(span, vec![equal(length(left), length(right)), cells])
+                all(span, vec![equal(self.message_count(span, left), self.message_count(span, right)), cells])
             }
             Type::Array { index, .. } => {
                 let local = self.new_local("index", index);

@@ -1,6 +1,6 @@
 //! Functions that the checker writes.
 
-use super::code::{assign, give};
+use super::code::{assign, for_each, give};
 use crate::base::source::Span;
 use crate::lang::check::parts::number;
 use crate::lang::check::{Checker, Storage};
@@ -19,6 +19,8 @@ pub enum Purpose {
     WithoutCell,
     Ahead,
     Size,
+    FreeCell,
+    CellOf,
 }
 
 /// A value of the enclosing code, and the parameter that stands for it in a function.
@@ -87,6 +89,13 @@ impl Checker<'_> {
         steps.extend(loops(self, assign(total.clone(), Expr { ty: Types::INT, span, kind })));
         steps.push(give(total));
         Body::Block(steps)
+    }
+
+    /// A new function whose value is the size of an index.
+    pub(in crate::lang::check) fn element_counter(&mut self, span: Span, index: TypeId) -> FunctionId {
+        let element = self.new_local("element", index);
+        let body = self.counting(span, |_, increment| vec![for_each(span, element, vec![increment])]);
+        self.add_pure_function(&[], Types::INT, body)
     }
 
     /// Hides each local in scope behind a new one, so that the code checked next can become a function.

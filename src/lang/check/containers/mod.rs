@@ -4,6 +4,7 @@ mod bags;
 pub(super) mod code;
 mod equality;
 mod generated;
+mod growing_bags;
 mod order;
 mod queues;
 mod sets;
@@ -35,7 +36,8 @@ pub struct Containers {
     union_arrays: FxHashMap<TypeId, TypeId>,
     /// The locals of the choices of places in such arrays.
     choice_locals: FxHashSet<LocalId>,
-    pub reads_bag_by_position: bool,
+    /// Where an invariant first reads a cell of a bag.
+    pub read_by_position: Option<Span>,
 }
 
 #[derive(Clone)]
@@ -75,10 +77,18 @@ impl Kind {
 impl Checker<'_> {
     fn container_kind(&self, ty: TypeId) -> Option<Kind> {
         match self.model.types[ty] {
-            Type::Queue { element, .. } if self.model.types.is_bag(ty) => Some(Kind::Bag { element }),
+            _ if self.model.types.is_bag(ty) => self.message_type(ty).map(|element| Kind::Bag { element }),
             Type::Queue { element, .. } => Some(Kind::Queue { element }),
             Type::Stream(_) => Some(Kind::Stream),
             _ => self.model.types.set_member(ty).map(|member| Kind::Set { member }),
+        }
+    }
+
+    /// What a bag or a queue holds.
+    pub(super) fn message_type(&self, ty: TypeId) -> Option<TypeId> {
+        match self.model.types[ty] {
+            Type::Queue { element, scripted: false, .. } => Some(element),
+            _ => self.model.types.growing_bag(ty).map(|(_, message)| message),
         }
     }
 

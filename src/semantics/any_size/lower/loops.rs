@@ -5,12 +5,14 @@
 //!
 //! - the iteration's own element of an array, and the loop updates all elements at once;
 //! - a slot that the loop never reads, which keeps the value of the last iteration that writes it;
+//! - a counter, to which each iteration adds (`counters`);
 //! - a function's result, which is that of the first iteration that returns.
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::Lowering;
+use super::counters::Counters;
 use super::memory::{Accesses, Indices, Write};
 use crate::base::source::Span;
 use crate::lang::model::{Expr, ExprKind, LocalId, Stmt, TypeId};
@@ -28,7 +30,26 @@ pub struct Witnesses {
     pub facts: Vec<Bool>,
 }
 
+const CONTESTED: &str = "an iteration of this loop may read what another writes to";
+
 /// One run of a loop's body.
+struct Run {
+    iteration: Iteration,
+    /// The writes are in the order of their slots.
+    accesses: Accesses,
+    goes_on: Bool,
+    faults: Bool,
+}
+
+impl Run {
+    /// The writes to each slot that has any, and the indices of the reads from it.
+    fn slots(&self) -> impl Iterator<Item = (&[Write], Vec<&Indices>)> {
+        let mut reads = self.accesses.reads.iter().map(|(address, indices)| (*address, indices)).into_group_map();
+        let writes = self.accesses.writes.chunk_by(|a, b| a.address == b.address);
+        writes.map(move |writes| (writes, reads.remove(&writes[0].address).unwrap_or_default()))
+    }
+}
+
 struct Iteration {
     span: Span,
     index: TypeId,
@@ -41,51 +62,98 @@ impl Lowering<'_> {
         if self.path == Bool::FALSE {
             return;
         }
+        let (before, mut counters) = (self.memory.clone(), Counters::default());
+        let mut run = self.iterate(span, local, index, body);
+        let contested = run.slots().filter(|(writes, reads)| self.is_contested(&run.iteration, writes, reads));
+        let contested = contested.collect_vec();
+        if !contested.is_empty() && !run.iteration.returns && self.failure.is_none() {
+            contested.iter().for_each(|(writes, reads)| self.start_counter(&mut counters, writes, reads));
+            run = self.iterate(span, local, index, body);
+            self.memory = before;
+            if run.iteration.returns
+                || run.slots().filter(|(writes, _)| counters.has(writes[0].address)).count() < counters.len()
+            {
+                return self.refuse(&run.iteration, counters.first(), CONTESTED);
+            }
+        }
+        for (writes, reads) in run.slots() {
+            match self.summary(&run.iteration, writes, &reads, &mut counters) {
+                Ok(write) => self.commit(write),
+                Err((address, reason)) => self.refuse(&run.iteration, address, reason),
+            }
+        }
+        if let Some(outer) = &mut self.accesses {
+            outer.reads.extend(run.accesses.reads);
+        }
+        let (element, faults) = (run.iteration.element, self.counted_faults(&counters, run.faults));
+        let (faults, runs_through) = (self.logic.exists(element, faults), self.logic.forall(element, run.goes_on));
+        self.may_fault_if(faults, runs_through, span);
+        self.path = self.logic.terms.and([self.path, runs_through]);
+    }
+
+    /// Runs the body, and takes back what it does.
+    fn iterate(&mut self, span: Span, local: LocalId, index: TypeId, body: &[Stmt]) -> Run {
         let (before, outer) = (self.memory.clone(), self.accesses.replace(Accesses::default()));
         let (element, goes_on, faults) = self.for_any_element(local, index, |this| {
             this.block(body);
             this.path
         });
-        let Accesses { mut reads, mut writes } = std::mem::replace(&mut self.accesses, outer).unwrap_or_default();
+        let mut accesses = std::mem::replace(&mut self.accesses, outer).unwrap_or_default();
         // What lies past `before` is the iteration's own.
-        reads.retain(|(address, _)| *address < before.len());
-        writes.retain(|write| write.address < before.len());
-        writes.sort_by_key(|write| write.address);
+        accesses.reads.retain(|(address, _)| *address < before.len());
+        accesses.writes.retain(|write| write.address < before.len());
+        accesses.writes.sort_by_key(|write| write.address);
         self.memory = before;
-        let iteration = Iteration { span, index, element, returns: goes_on != Bool::TRUE };
-        let reads_of = reads.iter().map(|(address, indices)| (*address, indices)).into_group_map();
-        for writes in writes.chunk_by(|a, b| a.address == b.address) {
-            let reads = reads_of.get(&writes[0].address).map_or(&[][..], Vec::as_slice);
-            match self.summary(&iteration, writes, reads) {
-                Ok(write) => self.commit(write),
-                Err(reason) => self.refuse(&iteration, writes[0].address, reason),
-            }
-        }
-        if let Some(outer) = &mut self.accesses {
-            outer.reads.extend(reads);
-        }
-        let (faults, runs_through) = (self.logic.exists(element, faults), self.logic.forall(element, goes_on));
-        self.may_fault_if(faults, runs_through, span);
-        self.path = self.logic.terms.and([self.path, runs_through]);
+        Run { iteration: Iteration { span, index, element, returns: goes_on != Bool::TRUE }, accesses, goes_on, faults }
     }
 
-    /// One write with the effect that all iterations have on one slot.
-    fn summary(&mut self, iteration: &Iteration, writes: &[Write], reads: &[&Indices]) -> Result<Write, &'static str> {
+    /// The position at which each access to a slot takes the iteration's element, if there is one.
+    fn own_position(&self, iteration: &Iteration, writes: &[Write], reads: &[&Indices]) -> Option<Variable> {
+        let accesses = writes.iter().map(|write| &write.indices).chain(reads.iter().copied());
+        let is_own = |index: &&(Variable, Int)| {
+            self.logic.element(index.1) == Some(iteration.element) && accesses.clone().all(|it| it.contains(index))
+        };
+        writes[0].indices.iter().find(is_own).map(|&(position, _)| position)
+    }
+
+    /// Whether an iteration may read from a slot what another has written.
+    fn is_contested(&self, iteration: &Iteration, writes: &[Write], reads: &[&Indices]) -> bool {
+        !reads.is_empty() && self.own_position(iteration, writes, reads).is_none()
+    }
+
+    /// One write with the effect that all iterations have on one slot, or else the slot at fault and the reason.
+    fn summary(
+        &mut self,
+        iteration: &Iteration,
+        writes: &[Write],
+        reads: &[&Indices],
+        counters: &mut Counters,
+    ) -> Result<Write, (usize, &'static str)> {
         let Write { address, is_result, ref indices, value, .. } = writes[0];
         let (element, terms) = (iteration.element, &mut self.logic.terms);
         let written = terms.or(writes.iter().map(|write| write.condition));
         let value = writes.iter().fold(value, |earlier, write| terms.select(write.condition, write.value, earlier));
         let mut indices = indices.clone();
         indices.retain(|index| writes.iter().all(|write| write.indices.contains(index)));
-        let own_element = terms.read(element);
-        let is_own = |index: &&(Variable, Int)| index.1 == own_element && reads.iter().all(|read| read.contains(index));
-        let (condition, value) = match indices.iter().find(is_own) {
-            _ if iteration.returns && !is_result => return Err("this loop may return early, and changes"),
-            Some(&(position, _)) => {
+        let effect = [terms.truth_value(written), value];
+        let (condition, value) = match self.own_position(iteration, writes, reads) {
+            _ if iteration.returns && !is_result => return Err((address, "this loop may return early, and changes")),
+            _ if counters.has(address) => {
+                let whole = Write { address, indices: indices.clone(), condition: written, value, is_result };
+                let has_one_place = writes.iter().all(|write| write.indices == indices);
+                let after = has_one_place.then(|| self.counted(counters, element, &whole)).flatten();
+                let after = after.ok_or((address, CONTESTED))?;
+                indices.retain(|(_, at)| !self.logic.mentions(*at, element));
+                (self.is_at(&indices), self.at_indices(after, &indices))
+            }
+            _ if effect.into_iter().any(|it| counters.affect(&self.logic, it)) => {
+                return Err((counters.first(), CONTESTED));
+            }
+            Some(position) => {
                 let at = self.logic.terms.read(position);
                 (self.logic.substitute(written, element, at), self.logic.substitute_in_value(value, element, at))
             }
-            None if !reads.is_empty() => return Err("an iteration of this loop may read what another writes to"),
+            None if !reads.is_empty() => return Err((address, CONTESTED)),
             None if !self.logic.mentions(value, element) => (self.logic.exists(element, written), value),
             None => {
                 let writer = self.witness(iteration, written, is_result);
@@ -122,8 +190,7 @@ impl Lowering<'_> {
         let owns = |&id: &usize| (starts(id)..starts(id) + self.types.width(self.model.vars[id].ty)).contains(&address);
         let var = (0..self.vars.len()).find(owns).map(|id| format!("`{}`", self.model.vars[id].header.name));
         let reason = format!("{reason} {}", var.as_deref().unwrap_or("a local variable"));
-        let help =
-            "an iteration may update its own element, set what the loop does not read, or only search and return";
+        let help = "an iteration may update its own element, add to a counter, set what the loop does not read, or only search and return";
         let diagnostic = refusal(self.model, iteration.index, iteration.span, &reason).with_help(help);
         self.failure.get_or_insert(self.model.sources.reject([diagnostic]));
     }

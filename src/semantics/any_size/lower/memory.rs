@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::Lowering;
 use crate::lang::model::{Domain, Expr, ExprKind, LocalId, Shape, Tags, Type, TypeId};
-use crate::semantics::any_size::layout::ANY_ELEMENT;
+use crate::semantics::any_size::layout::{ANY_ELEMENT, Openness};
 use crate::semantics::any_size::logic::{Sort, Variables};
 use crate::semantics::symbolic::{Bool, Int, Variable};
 
@@ -65,7 +65,7 @@ impl Lowering<'_> {
         Some(*self.positions.entry(array).or_insert_with(|| self.logic.new_bound(sort)))
     }
 
-    fn positions_of(&mut self, ty: TypeId, slot: usize) -> Variables {
+    pub(super) fn positions_of(&mut self, ty: TypeId, slot: usize) -> Variables {
         self.layout.slots(ty)[slot].arrays.iter().filter_map(|&array| self.position(array)).collect()
     }
 
@@ -74,9 +74,14 @@ impl Lowering<'_> {
         slots
             .map(|(tag, slot)| match slot.index {
                 Some(index) if tag == ANY_ELEMENT => self.logic.first(index),
-                _ => self.logic.terms.constant(tag),
+                _ => self.growing_default(slot.range).unwrap_or_else(|| self.logic.terms.constant(tag)),
             })
             .collect()
+    }
+
+    /// The least value of a range, if that grows. No option shares its tag with such a range.
+    fn growing_default(&mut self, range: Option<TypeId>) -> Option<Int> {
+        self.bounds(range.filter(|&range| self.types.domain(range).low == i64::MIN)?).map(|[low, _]| low)
     }
 
     /// The default, with a free choice in the slots that `is_free` accepts. Each iteration of a loop has its own.
@@ -90,16 +95,21 @@ impl Lowering<'_> {
             if is_free(shape) {
                 let mut arguments = self.positions_of(ty, slot);
                 arguments.extend_from_slice(&self.scope);
-                let chosen = self.choose(shape.domain, self.layout.slots(ty)[slot].index, &arguments);
+                let chosen = self.choose(shape.domain, &self.layout.slots(ty)[slot], &arguments);
                 value[slot] = self.logic.terms.select(present[slot], chosen, value[slot]);
             }
         }
         value
     }
 
-    fn choose(&mut self, tags: Domain, index: Option<TypeId>, arguments: &[Variable]) -> Int {
-        let tag = self.logic.unknown(Sort::Number(tags), arguments);
-        let Some(index) = index else { return tag };
+    fn choose(&mut self, tags: Domain, slot: &Openness, arguments: &[Variable]) -> Int {
+        let mut bounds = slot.range.and_then(|range| self.bounds(range));
+        if let Some([low, _]) = bounds.as_mut().filter(|_| tags.low != i64::MIN) {
+            // The tags of `none` lie below the range.
+            *low = self.logic.terms.constant(tags.low);
+        }
+        let tag = self.logic.unknown_within(Sort::Number(tags), bounds, arguments);
+        let Some(index) = slot.index else { return tag };
         let element = self.logic.unknown(Sort::Element(index), arguments);
         (tags.low..ANY_ELEMENT).fold(element, |otherwise, none| {
             let (is_none, none) = (self.logic.terms.is(tag, none), self.logic.terms.constant(none));
@@ -180,10 +190,7 @@ impl Lowering<'_> {
             if let Some(accesses) = &mut self.accesses {
                 accesses.reads.extend(addresses.clone().map(|address| (address, indices.clone())));
             }
-            let at = |&slot: &Int| {
-                indices.iter().fold(slot, |slot, &(position, at)| self.logic.substitute_in_value(slot, position, at))
-            };
-            let here: Value = self.memory[addresses].iter().map(at).collect();
+            let here: Value = addresses.map(|address| self.at_indices(self.memory[address], indices)).collect();
             value = if value.is_empty() { here } else { self.select(*picked, &here, &value) };
         }
         value
@@ -192,16 +199,22 @@ impl Lowering<'_> {
     /// Assigns the place, if this point is reached.
     pub(super) fn write(&mut self, place: &Place, value: &[Int], is_result: bool) {
         for Candidate { picked, address, indices } in &place.0 {
-            let mut conditions = vec![self.path, *picked];
-            for &(position, at) in indices {
-                let position = self.logic.terms.read(position);
-                conditions.push(self.logic.same(position, at));
-            }
-            let condition = self.logic.terms.and(conditions);
+            let is_there = self.is_at(indices);
+            let condition = self.logic.terms.and([self.path, *picked, is_there]);
             for (address, &value) in (*address..).zip(value) {
                 self.commit(Write { address, indices: indices.clone(), condition, value, is_result });
             }
         }
+    }
+
+    /// That the positions are the indices.
+    pub(super) fn is_at(&mut self, indices: &Indices) -> Bool {
+        let is_taken = |&(position, at): &(Variable, Int)| {
+            let position = self.logic.terms.read(position);
+            self.logic.same(position, at)
+        };
+        let conditions: Vec<Bool> = indices.iter().map(is_taken).collect();
+        self.logic.terms.and(conditions)
     }
 
     pub(super) fn commit(&mut self, write: Write) {

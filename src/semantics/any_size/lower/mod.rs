@@ -3,9 +3,11 @@
 //! Values are canonical, as in the interpreter: an absent slot holds its default. After a failed safety check they
 //! mean nothing.
 
+mod counters;
 mod expressions;
 mod loops;
 mod memory;
+mod sizes;
 mod statements;
 
 use rustc_hash::FxHashMap;
@@ -41,7 +43,7 @@ pub struct Step {
 /// What the formulas of one [`Lowering`] refer to.
 pub struct Theory {
     pub logic: Logic,
-    /// What is known of the elements that loops pick.
+    /// What is known of the sizes, and of the elements that loops pick.
     pub facts: Vec<Bool>,
     /// The code whose dependence on the order of the elements was over-approximated.
     pub approximations: Vec<Span>,
@@ -99,6 +101,7 @@ impl<'a> Lowering<'a> {
             failure: None,
         };
         for var in &model.vars {
+            lowering.logic.purpose = format!("state {}", var.header.name);
             let value = lowering.arbitrary(var.ty, |_| true);
             let place = lowering.store(&value);
             lowering.vars.push(place);
@@ -136,8 +139,9 @@ impl<'a> Lowering<'a> {
         Step { fires: terms.and([allowed, guard, !guard_faults, !body_faults]), faults: terms.and([allowed, faults]) }
     }
 
-    pub fn finish(self) -> Result<Theory> {
-        let theory = Theory { logic: self.logic, facts: self.witnesses.facts, approximations: self.approximations };
+    pub fn finish(mut self) -> Result<Theory> {
+        let facts = [self.facts_of_sizes(), self.witnesses.facts].concat();
+        let theory = Theory { logic: self.logic, facts, approximations: self.approximations };
         self.failure.map_or(Ok(theory), Err)
     }
 
