@@ -14,7 +14,7 @@ from pathlib import Path
 
 from . import results
 from .measure import GNU_TIME, ROOT, Bench, Failed, Skipped
-from .rows import certify, circuits, cmurphi, explore, matrix, protocols, scaling, vcxlgen
+from .rows import certify, circuits, cmurphi, counting, explore, matrix, protocols, scaling, vcxlgen
 
 ROWS: dict[str, tuple[Callable[[Bench], results.Row], list[str]]] = {
     "matrix": (matrix.cold, ["z3"]),
@@ -26,6 +26,7 @@ ROWS: dict[str, tuple[Callable[[Bench], results.Row], list[str]]] = {
     "protocols": (protocols.inference, ["berkeley-abc", "prlimit"]),
     "slots": (protocols.slots, ["berkeley-abc", "prlimit"]),
     "dispatch": (protocols.dispatch, []),
+    "counting": (counting.mesi, []),
     "explore": (explore.sizes, ["rumur", "cc"]),
     "vcxlgen": (vcxlgen.beside_rumur, ["rumur", "cc"]),
     "cmurphi": (cmurphi.examples, ["g++"]),

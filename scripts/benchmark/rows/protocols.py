@@ -76,6 +76,10 @@ def dispatch(bench: Bench) -> Row:
     require(bmc.json()["verdict"] == "safe_to_depth", "bmc found a violation that Rumur does not")
     row.record(f"`bmc --depth {BMC_DEPTH}`, which lists the states", bmc)
     row.cost(f"`bmc --depth {BMC_DEPTH}`, `{DISPATCHING}`", f"{BMC_SECONDS} s", bmc.seconds / BMC_SECONDS, target=1)
+    if not bench.quick:
+        infer = bench.ours("infer", model, "-o", "found.cxl", "--no-cache")
+        require(infer.json()["verdict"] == "proved", "infer does not prove what Rumur does")
+        row.record(f"`infer`: proved, {infer.json()['added']} new conjuncts", infer)
     return row
 
 
