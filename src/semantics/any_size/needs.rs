@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 use super::lemmas::Lemma;
 use super::logic::{Atom, Logic, Sort};
 use super::structure::{Key, Structure};
+use crate::semantics::symbolic::first_visit;
 use crate::semantics::symbolic::{Bool, BoolNode, Int, IntNode, Variable};
 
 pub(super) struct Needs<'a> {
@@ -20,11 +21,6 @@ pub(super) struct Needs<'a> {
     elements: FxHashSet<i64>,
     /// Each with its value, and after its arguments.
     pub applications: Vec<(Variable, i64)>,
-}
-
-pub(super) fn is_first_visit(seen: &mut FixedBitSet, index: usize) -> bool {
-    seen.grow(index + 1);
-    !seen.put(index)
 }
 
 impl<'a> Needs<'a> {
@@ -63,7 +59,7 @@ impl<'a> Needs<'a> {
 
     /// Adds what is enough to give the formula its truth value.
     pub fn add(&mut self, formula: Bool) {
-        if !is_first_visit(&mut self.formulas, formula.index()) {
+        if !first_visit(&mut self.formulas, formula.index()) {
             return;
         }
         match self.logic.terms.node(formula).clone() {
@@ -94,7 +90,7 @@ impl<'a> Needs<'a> {
     }
 
     fn add_value(&mut self, value: Int) {
-        if !is_first_visit(&mut self.values, value.index()) {
+        if !first_visit(&mut self.values, value.index()) {
             return;
         }
         match self.logic.terms.int_node(value) {
@@ -110,7 +106,7 @@ impl<'a> Needs<'a> {
     }
 
     fn add_atom(&mut self, atom: Variable) {
-        if !is_first_visit(&mut self.atoms, atom.index()) {
+        if !first_visit(&mut self.atoms, atom.index()) {
             return;
         }
         match self.logic.atom(atom).clone() {

@@ -17,6 +17,7 @@ pub use cases::{Case, cases_taken};
 pub use confine::Confinement;
 pub use evaluate::Evaluator;
 pub use rewrite::Rewriter;
+pub(crate) use slice::first_visit;
 pub use slice::{Reach, Slice};
 pub use terms::{Bool, BoolNode, Int, IntNode, MOST_LISTED, Terms, Variable};
 

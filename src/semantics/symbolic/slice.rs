@@ -19,7 +19,8 @@ pub struct Reach {
     pub unbounded: bool,
 }
 
-fn first_visit(seen: &mut FixedBitSet, index: usize) -> bool {
+/// Marks `index` as seen, and says whether it was new.
+pub(crate) fn first_visit(seen: &mut FixedBitSet, index: usize) -> bool {
     seen.grow(index + 1);
     !seen.put(index)
 }

@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 
 use super::clauses::Clauses;
 use crate::semantics::any_size::logic::{Atom, Logic};
-use crate::semantics::any_size::needs::is_first_visit;
+use crate::semantics::symbolic::first_visit;
 use crate::semantics::symbolic::{Bool, BoolNode, Int, IntNode, Variable};
 
 #[derive(Default)]
@@ -33,7 +33,7 @@ impl Support {
 
     /// The formula must hold in the answer.
     pub fn add(&mut self, logic: &Logic, clauses: &Clauses, formula: Bool) {
-        if !is_first_visit(&mut self.formulas, formula.index()) {
+        if !first_visit(&mut self.formulas, formula.index()) {
             return;
         }
         match *logic.terms.node(formula) {
@@ -64,7 +64,7 @@ impl Support {
     }
 
     fn add_value(&mut self, logic: &Logic, clauses: &Clauses, value: Int) {
-        if !is_first_visit(&mut self.values, value.index()) {
+        if !first_visit(&mut self.values, value.index()) {
             return;
         }
         match logic.terms.int_node(value) {
@@ -80,7 +80,7 @@ impl Support {
     }
 
     fn add_atom(&mut self, logic: &Logic, clauses: &Clauses, atom: Variable) {
-        if !is_first_visit(&mut self.atoms, atom.index()) {
+        if !first_visit(&mut self.atoms, atom.index()) {
             return;
         }
         match *logic.atom(atom) {
